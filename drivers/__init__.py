@@ -1,0 +1,1 @@
+"""Hardware: RIS protocols, VNA dialects and the bench oracle."""

@@ -1,0 +1,1 @@
+"""RIS protocols."""

@@ -1,0 +1,1 @@
+"""VNA dialects."""

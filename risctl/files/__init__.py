@@ -1,0 +1,1 @@
+"""The files that labs bring: configs, patterns, reading tables and Touchstone."""

@@ -1,0 +1,1 @@
+"""Jobs: their queue, their workers and what they run."""

@@ -1,0 +1,22 @@
+"""Bounds on what a config or a request may ask for. docs/access.md lists them for users."""
+
+MIB = 2**20
+
+BENCH_ELEMENTS = 16_384
+SIMULATED_ELEMENTS = 2048
+# Complex entries over all frequencies of one simulated channel: 512 MiB.
+MODEL_ENTRIES = 2**25
+POINTS = 10_001
+READINGS = 2_000_000
+POPULATION = 20_000
+VERIFY = 100
+SEED = 2**53 - 1  # JavaScript and MATLAB hold larger integers inexactly
+
+BODY_BYTES = MIB
+UPLOAD_BYTES = 128 * MIB
+NESTING = 16
+QUEUED_JOBS = 1000
+STORED_ORACLES = 100
+SAVED_PATTERNS = 1000
+PAGE = 10_000
+WAIT_S = 300

@@ -1,0 +1,110 @@
+"""The one interface between an optimizer and a channel, simulated or real."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+import numpy.typing as npt
+
+from risctl.patterns import Pattern, squarest_shape
+from risctl.settings import Settings
+
+if TYPE_CHECKING:
+    from risctl.mnt import MntModel
+
+# One reading has shape (frequencies,); a batch has shape (count, frequencies).
+Reading = npt.NDArray[np.complex128]
+Floats = npt.NDArray[np.float64]
+
+_SMALLEST_GAIN = 1e-40  # keeps a perfect null finite, as JSON has no infinity
+
+
+class ChannelOracle(ABC):
+    """Answers "what is S21 under this pattern?". A subclass needs `elements` and `measure`."""
+
+    elements: int
+    #: Rows of the surface. None picks the squarest grid.
+    rows: int | None = None
+    #: The frequency of each value in a reading; empty if the channel has no frequency axis.
+    frequencies_hz: Sequence[float] = ()
+    #: True if a reading holds |S21| alone, with a phase of zero.
+    magnitude_only: bool = False
+    #: The exact model at each frequency, for model-based optimizers. Empty if unknown.
+    models: Sequence["MntModel"] = ()
+    #: The pattern in place, if known.
+    pattern: Pattern | None = None
+    #: How many patterns `measure_many` should get at once. A run stops only between calls.
+    batch_size: int = 1
+    #: What users should know before they trust the readings.
+    warnings: Sequence[str] = ()
+    #: Called with the cause each time a reading has to be repeated.
+    on_retry: Callable[[str], None] | None = None
+
+    @abstractmethod
+    def measure(self, pattern: Pattern) -> Reading:
+        """Set the pattern and return S21 at each frequency."""
+
+    def measure_many(self, patterns: Pattern) -> Reading:
+        """One row of S21 for each row of `patterns`."""
+        return np.array([np.atleast_1d(self.measure(p)) for p in patterns], dtype=complex)
+
+    def apply(self, pattern: Pattern) -> None:
+        """Leave the surface on this pattern."""
+        self.measure(pattern)
+        self.pattern = pattern.copy()
+
+    def open(self) -> None:  # noqa: B027
+        """Connect whatever is not connected yet, without changing the pattern."""
+
+    def close(self) -> None:  # noqa: B027
+        """Hand the instruments back. `open` may follow."""
+
+    def restart_noise(self, seed: int, skip: int = 0) -> None:  # noqa: B027
+        """Make simulated noise repeatable: start the seed's stream, `skip` readings in."""
+
+    def describe(self) -> dict[str, Any]:
+        """Identities and settings to keep with a job, as plain JSON. Does no I/O."""
+        return {}
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        if self.rows is None:
+            return squarest_shape(self.elements)
+        return self.rows, self.elements // self.rows
+
+    def __enter__(self) -> Self:
+        self.open()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class OracleSettings(Settings):
+    """One `[oracles.NAME]` table. Subclasses are found in the `risctl.oracles` entry points."""
+
+    #: True if a request may create this kind. It must then name no port, resource or path.
+    inline: ClassVar[bool] = False
+    #: True if measuring moves real instruments.
+    hardware: ClassVar[bool] = False
+
+    kind: str
+
+    @abstractmethod
+    def build(self) -> ChannelOracle:
+        """The oracle, not yet opened: no instrument is touched here."""
+
+
+def power(readings: Reading) -> Floats:
+    """|S21|², value by value."""
+    return readings.real**2 + readings.imag**2
+
+
+def mean_gain(readings: Reading) -> float:
+    return float(power(readings).mean())
+
+
+def decibels(gain: float) -> float:
+    return 10 * math.log10(max(gain, _SMALLEST_GAIN))

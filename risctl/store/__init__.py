@@ -1,0 +1,1 @@
+"""Jobs and measurements in SQLite."""

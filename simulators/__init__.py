@@ -1,0 +1,1 @@
+"""Simulated channels, instrument emulators and the ensemble study."""

@@ -1,0 +1,1 @@
+"""Instruments emulated behind real serial ports and sockets."""
