@@ -1,0 +1,95 @@
+"""What to measure for a calibration, and what that many readings can support."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from risctl import limits
+from risctl.errors import InputError
+from risctl.patterns import Pattern, random_patterns
+
+FEWEST_PATTERNS = 30  # below this, too few are held out to give an error worth reporting
+COUPLED_ELEMENTS = 384  # the most whose full coupling fits in the memory that a fit may take
+_READINGS_PER_UNKNOWN = 2.5
+_BATCH = 256
+_REFERENCES = 4
+_REFERENCE_EVERY = 40
+
+
+def unknowns(elements: int) -> int:
+    """Complex parameters of the full model: each pair, two paths an element, the direct path."""
+    return elements * (elements - 1) // 2 + 2 * elements + 1
+
+
+def readings_for_coupling(elements: int) -> int:
+    """How many readings it takes to fit every pair's coupling."""
+    return _round_up(_READINGS_PER_UNKNOWN * unknowns(elements))
+
+
+def default_budget(elements: int) -> int:
+    """Enough for full coupling up to about 120 elements, and for a simpler model beyond."""
+    if readings_for_coupling(elements) > 20_000:
+        return _round_up(16 * elements)
+    return max(500, _round_up(3 * unknowns(elements)))
+
+
+def _round_up(count: float) -> int:
+    step: int = 10 ** max(int(math.log10(count)) - 1, 1)
+    return math.ceil(count / step) * step
+
+
+def calibration_patterns(rng: np.random.Generator, elements: int, count: int) -> Iterator[Pattern]:
+    """Batches of uniform patterns. A few recur throughout, to show the noise and the drift."""
+    references = random_patterns(rng, _REFERENCES, elements)
+    for start in range(0, count, _BATCH):
+        batch = random_patterns(rng, min(_BATCH, count - start), elements)
+        turn, phase = np.divmod(start + np.arange(len(batch)), _REFERENCE_EVERY)
+        batch[phase == 0] = references[turn[phase == 0] % _REFERENCES]
+        yield batch
+
+
+def check_size(elements: int, readings: int) -> None:
+    if not 1 <= elements <= limits.SIMULATED_ELEMENTS:
+        raise InputError(
+            f"a twin has 1 to {limits.SIMULATED_ELEMENTS} elements, not {elements}; "
+            "optimize a larger surface on the bench itself"
+        )
+    if readings > limits.READINGS:
+        raise InputError(
+            f"a fit takes at most {limits.READINGS:,} readings, not {readings:,}; use fewer"
+        )
+
+
+def forecast(elements: int, readings: int) -> list[str]:
+    """Warnings about a calibration of this size. Raises InputError if it cannot be fitted."""
+    check_size(elements, readings)
+    fewest = max(FEWEST_PATTERNS + 10, math.ceil(1.25 * (elements + 1)))
+    if readings < fewest:
+        raise InputError(
+            f"{readings} readings are too few for any model of {elements} elements; "
+            f"use at least {fewest}, and better {default_budget(elements):,}"
+        )
+    return shortfalls(elements, readings)
+
+
+def shortfalls(elements: int, readings: int) -> list[str]:
+    warnings = []
+    if elements > COUPLED_ELEMENTS:
+        warnings.append(
+            f"Coupling is fitted for at most {COUPLED_ELEMENTS} elements, and {elements} have "
+            f"{unknowns(elements):,} unknowns, so the twin is a simpler, affine model."
+        )
+    elif readings < readings_for_coupling(elements):
+        warnings.append(
+            f"{readings:,} readings cannot support full coupling: {elements} elements have "
+            f"{unknowns(elements):,} unknowns, which take about "
+            f"{readings_for_coupling(elements):,} readings. A simpler model is chosen by "
+            "held-out error."
+        )
+    if readings < 4 * elements:
+        warnings.append(
+            f"Even an affine model of {elements} elements is rough with {readings:,} readings; "
+            f"use {4 * elements:,} or more."
+        )
+    return warnings
