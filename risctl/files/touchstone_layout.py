@@ -1,0 +1,198 @@
+"""One pass over a Touchstone file that checks every line and finds each frequency's numbers.
+
+scikit-rf trusts its input: it never returns from a cut-off [Reference], allocates whatever port
+count is declared, and takes some ordinary comments for data. So it gets only what passed here.
+"""
+
+import math
+import re
+from array import array
+from collections.abc import Iterator
+from decimal import Decimal
+
+from risctl import limits
+from risctl.errors import InputError
+from risctl.files.text import check_line_count, line_at, line_error
+from risctl.files.touchstone_header import MOST_PORTS, Header
+from risctl.settings import printable
+
+# A comment, or what stands before one. A long line comes in pieces, to bound their word lists.
+_PIECE = re.compile(r"![^\n]*|[^\s!][^\n!]{0,65536}[^\s!]*")
+_PORT_IMPEDANCE = re.compile(r"!\s*+port impedance(?=[-+.,\de\s]*+$)", re.IGNORECASE)
+_MOST_FREQUENCIES = 100 * limits.POINTS
+_NOISE_NUMBERS = 5  # on each line of a two-port's noise data
+
+
+class Layout:
+    def __init__(self, text: str, ports: int | None) -> None:
+        """`ports` is the count in the file's extension, if it has one."""
+        self.text, self.header = text, Header()
+        self.frequencies_hz = array("d")
+        #: From HFSS's comments: real and imaginary parts, by the index of their frequency.
+        self.port_impedances: dict[int, array[float]] = {}
+        self._starts = array("q")
+        self._numbers = 0  # of the current frequency, so far
+        self._marks: set[str] = set()
+        self._impedance_block: array[float] | None = None
+        self._in_information = False
+        self._end = len(text)
+        if ports is not None:
+            self.header.set_ports(ports)
+        check_line_count(text)
+        for piece in _PIECE.finditer(text):
+            try:
+                self._read(piece[0], piece.start())
+            except InputError as error:
+                raise line_error(line_at(text, piece.start()), str(error)) from None
+            if self._end < len(text):
+                break
+        self._check_whole()
+
+    def pieces(self, index: int) -> Iterator[str]:
+        """The numbers of one frequency, as lines with decimal points and no comments."""
+        stop = self._starts[index + 1] if index + 1 < len(self._starts) else self._end
+        for piece in _PIECE.finditer(self.text, self._starts[index], stop):
+            if piece[0][0] not in "!#":
+                yield " ".join(piece[0].replace(",", ".").split())
+
+    def line_of(self, index: int) -> int:
+        return line_at(self.text, self._starts[index])
+
+    def _read(self, piece: str, position: int) -> None:
+        if piece[0] == "!":
+            self._read_comment(piece)
+            return
+        self._impedance_block = None
+        if piece[0] == "[":
+            keyword, _, value = piece[1:].partition("]")
+            self._read_keyword(" ".join(keyword.lower().split()), value.strip(), position)
+        elif self._in_information:
+            pass
+        elif piece[0] == "#":
+            self.header.read_options(piece[1:])
+        elif self.header.awaits_references:
+            self.header.read_references(piece)
+        else:
+            self._read_numbers(piece, position)
+
+    def _read_comment(self, comment: str) -> None:
+        """HFSS follows each frequency with its port impedances, wrapped over several comments."""
+        if len(comment) > limits.MIB or not self._starts:
+            return
+        opening = _PORT_IMPEDANCE.match(comment)
+        if opening:
+            self._impedance_block = self.port_impedances[len(self._starts) - 1] = array("d")
+        if self._impedance_block is not None:
+            words = comment[opening.end() if opening else 1 :].replace(",", ".").split()
+            try:
+                self._impedance_block.extend([float(word) for word in words])
+            except ValueError:
+                self._impedance_block = None
+
+    def _read_keyword(self, keyword: str, value: str, position: int) -> None:
+        if keyword in ("begin information", "end information"):
+            self._in_information = keyword.startswith("begin")
+        elif self._in_information:
+            pass
+        elif keyword in ("end", "noise data"):
+            self._end = position
+        elif self._starts:
+            raise InputError(f"[{printable(keyword)}] stands among the data; move it above them")
+        elif self.header.awaits_references:
+            raise InputError("[Reference], above, has too few values; give one for each port")
+        else:
+            self.header.read_keyword(keyword, value)
+
+    def _read_numbers(self, piece: str, position: int) -> None:
+        if not self.header.has_options:
+            raise InputError(
+                f"found '{printable(piece, 30)}' before any option line; a Touchstone file starts "
+                "with one such as '# GHz S RI R 50', and its comments start with '!'"
+            )
+        words = self._checked_words(piece)
+        # Values come in pairs, so only a line that starts with a frequency has an odd count.
+        if self.header.ports is None and self._starts and len(words) % 2:
+            self._infer_ports()
+        size = self.header.numbers_per_frequency
+        if not self._starts or self._numbers == size:
+            hertz = float(Decimal(repr(float(words[0]))).scaleb(self.header.unit_exponent))
+            falls = bool(self._starts) and hertz <= self.frequencies_hz[-1]
+            if falls and self.header.ports == 2 and len(words) == _NOISE_NUMBERS:
+                self._end = position
+                return
+            if falls or not 0 <= hertz <= 1e15:
+                raise InputError(
+                    f"the frequency {printable(words[0])} is out of order or range; frequencies "
+                    f"must rise, and the port count ({self.header.ports}) must match the data"
+                )
+            if len(self._starts) == _MOST_FREQUENCIES:
+                raise InputError(f"over {_MOST_FREQUENCIES} frequencies; export fewer")
+            self.frequencies_hz.append(hertz)
+            self._starts.append(position)
+            self._numbers = 0
+        self._numbers += len(words)
+        if size and self._numbers > size:
+            raise InputError(
+                f"{self.header.ports} ports need {size} numbers for each frequency, but the one "
+                f"that starts in line {self.line_of(-1)} does not end with a line; check the "
+                "port count, and look for a missing or extra value"
+            )
+
+    def _checked_words(self, piece: str) -> list[str]:
+        self._marks.update(mark for mark in ".," if mark in piece)
+        if len(self._marks) > 1:
+            raise InputError("the data mix commas and points; put only spaces between numbers")
+        words = piece.replace(",", ".").split()
+        try:
+            if math.isfinite(sum(map(float, words))):
+                return words
+        except ValueError:
+            pass
+        for word in words:
+            # Exporters write a magnitude of exactly zero as -inf dB.
+            if not _is_finite(word) and (self.header.form, word.lower()) != ("db", "-inf"):
+                raise InputError(
+                    f"'{printable(word, 30)}' is not a finite number; export the file again, or "
+                    "start the line with '!' if it is a comment"
+                )
+        return words
+
+    def _infer_ports(self) -> None:
+        ports = math.isqrt(self._numbers // 2)
+        if self._numbers != 1 + 2 * ports**2 or not 1 <= ports <= MOST_PORTS:
+            raise InputError(
+                f"the first frequency has {self._numbers} numbers, which fits no port count up to "
+                f"{MOST_PORTS}; name the file .sNp for N ports, and check that it is whole"
+            )
+        self.header.ports = ports
+
+    def _check_whole(self) -> None:
+        header, found = self.header, len(self._starts)
+        if not found:
+            raise InputError("the file holds no network data; export it again as Touchstone")
+        if header.ports is None:
+            self._infer_ports()
+        if self._numbers != header.numbers_per_frequency:
+            raise line_error(
+                self.line_of(-1),
+                f"the last frequency has {self._numbers} of the {header.numbers_per_frequency} "
+                f"numbers that {header.ports} ports need; the file is cut off, or its port count "
+                "is wrong",
+            )
+        if header.declared_frequencies not in (None, found):
+            raise InputError(
+                f"[Number of Frequencies] is {header.declared_frequencies} but the file holds "
+                f"{found}; it is cut off or was edited, so export it again"
+            )
+        if len(header.references) not in (1, header.ports):
+            raise InputError(
+                f"the file has {len(header.references)} reference resistances for {header.ports} "
+                "ports; give one for each port"
+            )
+
+
+def _is_finite(word: str) -> bool:
+    try:
+        return math.isfinite(float(word))
+    except ValueError:
+        return False
