@@ -1,1 +1,9 @@
-"""VNA dialects."""
+"""Vector network analyzers: one interface, and a small declaration for each dialect."""
+
+from .base import Vna
+from .connect import open_vna
+from .dialect import ScpiDialect
+from .link import list_resources
+from .settings import VnaSettings
+
+__all__ = ["ScpiDialect", "Vna", "VnaSettings", "list_resources", "open_vna"]

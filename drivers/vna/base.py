@@ -1,0 +1,142 @@
+"""What every analyzer does with its traces, whatever its dialect."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+
+from risctl.errors import InstrumentError
+from risctl.oracle import Floats, Reading
+
+from .settings import VnaSettings
+
+# SCPI writes infinity as 9.9E37 and "not measured" as 9.91E37.
+_LARGEST_VALUE = 1e30
+# Synthesizers round a frequency, and so do ASCII replies.
+_FREQUENCY_TOLERANCE = 1e-6
+# A calibrated sweep drives each of up to four ports in turn.
+_SWEEP_MARGIN = 4
+
+
+class Vna(ABC):
+    """An analyzer that is connected and set up. After an InstrumentError, close and reopen it."""
+
+    frequencies_hz: tuple[float, ...] = ()
+
+    def __init__(self, settings: VnaSettings) -> None:
+        self.settings = settings
+        #: The identity, and the settings as read back.
+        self.details: dict[str, Any] = {}
+        #: Triggers per reading: 1 if the instrument does the averaging.
+        self.triggers = settings.averages
+        self._points = 0
+        self._earlier_traces: list[Reading] | None = None
+        self._last_trace = b""
+
+    @abstractmethod
+    def trigger(self) -> None:
+        """Start a sweep and wait for its end."""
+
+    @abstractmethod
+    def read_trace(self) -> Reading:
+        """The values of that sweep, once sure that the instrument is still as it was set up."""
+
+    @abstractmethod
+    def close(self, restore: bool = True) -> None:
+        """Disconnect; never raises. With `restore`, hand the front panel back as first found."""
+
+    def acquire(self) -> None:
+        """Measure, and wait until that is done."""
+        self._earlier_traces = None
+        traces = []
+        for _ in range(self.triggers - 1):
+            self.trigger()
+            traces.append(self._fresh_trace())
+        self.trigger()
+        self._earlier_traces = traces
+
+    def fetch(self) -> Reading:
+        """What `acquire` measured. The surface must hold its pattern until this returns."""
+        earlier, self._earlier_traces = self._earlier_traces, None
+        if earlier is None:
+            raise self.fault("has no new sweep to fetch; call acquire() before each fetch()")
+        traces = np.array([*earlier, self._fresh_trace()])
+        if self.settings.magnitude_only:
+            traces = np.abs(traces).astype(complex)
+        # At one frequency the points of a zero-span sweep are further samples of it.
+        samples = traces.reshape(-1, len(self.frequencies_hz))
+        reading: Reading = samples[0]
+        if len(samples) > 1:
+            # Averaging the differences leaves equal samples unrounded.
+            reading = reading + (samples - reading).mean(axis=0)
+        return reading
+
+    def describe(self) -> dict[str, Any]:
+        """The identity, and the settings as read back, as plain JSON. Does no I/O."""
+        first, last = self.frequencies_hz[0], self.frequencies_hz[-1]
+        band = {"start_hz": first, "stop_hz": last, "points": len(self.frequencies_hz)}
+        return {
+            **self.details,
+            **(band if self.settings.points else {"frequency_hz": first}),
+            **self.settings.model_dump(include={"parameter", "averages", "magnitude_only"}),
+        }
+
+    def fault(self, what: str) -> InstrumentError:
+        return InstrumentError(f"the VNA at {self.settings.resource} {what}")
+
+    def adopt_axis(self, axis: Floats) -> None:
+        """Take the instrument's frequencies, provided that they are the ones asked for."""
+        first, last = self.settings.span_hz
+        asked = np.linspace(first, last, self.settings.points or max(len(axis), 1))
+        if len(axis) != len(asked) or not np.allclose(axis, asked, _FREQUENCY_TOLERANCE, atol=1):
+            raise self.fault(
+                f"sweeps {_sweep_text(axis)}, not the linear {_sweep_text(asked)} asked for; "
+                "keep the frequency keys within its range"
+            )
+        self._points = len(axis)
+        self.frequencies_hz = tuple(axis.tolist()) if self.settings.points else (float(axis[0]),)
+
+    def sweep_timeout_s(self, sweep_s: float) -> float:
+        return self.settings.timeout_s + _SWEEP_MARGIN * sweep_s
+
+    def _fresh_trace(self) -> Reading:
+        trace = self._valid_trace()
+        # Noise makes real sweeps differ, so an exact repeat is stale or from a noise-free source.
+        # Only the latter repeats once more.
+        if trace.tobytes() == self._last_trace:
+            self.trigger()
+            if self._valid_trace().tobytes() != self._last_trace:
+                raise self.fault("returned a stale trace; check that nothing else triggers it")
+        self._last_trace = trace.tobytes()
+        return trace
+
+    def _valid_trace(self) -> Reading:
+        trace = self.read_trace()
+        if len(trace) != self._points:
+            raise self.fault(
+                f"returned {len(trace)} points instead of {self._points}; "
+                "leave its front panel alone during a run"
+            )
+        if not (np.abs(trace) < _LARGEST_VALUE).all():
+            raise self.fault(
+                "returned NaN or 9.91E37 instead of a measurement; "
+                "check it for an overload or an aborted sweep"
+            )
+        return trace
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def estimate_sweep_s(points: int, if_bandwidth_hz: float) -> float:
+    """For instruments that do not tell: the IF filter settles, and the source retunes, per point."""
+    return points * (1.5 / max(if_bandwidth_hz, 1) + 1e-3)
+
+
+def _sweep_text(axis: Floats) -> str:
+    return (
+        f"{len(axis)} points from {axis[0]:.10g} to {axis[-1]:.10g} Hz" if len(axis) else "nothing"
+    )

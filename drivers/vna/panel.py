@@ -1,0 +1,79 @@
+"""An analyzer's settings: changed with a read-back, watched during a run, and put back after."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from risctl.settings import printable
+
+from . import replies
+from .link import Link
+
+_PLAIN_VALUE = re.compile(r"[\w+,. -]+")
+
+
+class Panel:
+    def __init__(self, link: Link, error_query: str, undo: dict[str, str]) -> None:
+        self.link = link
+        #: By setting, the command that puts it back. They are sent last to first.
+        self.undo = undo
+        self._error_query = error_query
+        self._watched: dict[str, bytes] = {}
+
+    def read(self, header: str) -> str:
+        return self.link.ask(f"{header}?")
+
+    def read_number(self, header: str) -> float:
+        answer = self.read(header)
+        try:
+            return replies.number(answer)
+        except ValueError:
+            raise self.link.fault(
+                f"answers {header}? with '{printable(answer)}', which is not a number; "
+                "check vna.dialect, or leave this setting out of the config"
+            ) from None
+
+    def remember(self, headers: Iterable[str]) -> None:
+        """Note how to put these back, unless an earlier connection already did."""
+        for header in headers:
+            if header not in self.undo and _PLAIN_VALUE.fullmatch(value := self.read(header)):
+                self.undo[header] = f"{header} {value}"
+
+    def send(self, *commands: str) -> None:
+        for command in commands:
+            error = self.link.exchange([command, self._error_query])[0].decode("latin-1")
+            if replies.is_error(error):
+                raise self.link.fault(
+                    f"refused '{printable(command)}' with error {printable(error, 120)}; "
+                    "check the vna keys against what this model can do"
+                )
+
+    def set(self, values: Mapping[str, str]) -> None:
+        for header, value in values.items():
+            self.send(f"{header} {value}")
+            if not replies.agrees(answer := self.read(header), value):
+                raise self.link.fault(
+                    f"set {header} to {printable(answer)} instead of {value}; "
+                    "check the vna keys against what this model can do"
+                )
+
+    def watch(self, queries: Iterable[str]) -> None:
+        """From now on, a reading counts only if these queries get the answers they get now."""
+        for query in queries:
+            self._watched[query] = self.link.exchange([query])[0]
+
+    def fetch(self, commands: Sequence[str]) -> bytes:
+        """The answer to the one query in `commands`, provided that all is still well after it."""
+        data, *state, error = self.link.exchange([*commands, *self._watched, self._error_query])
+        if replies.is_error(error.decode("latin-1")):
+            raise self.link.fault(
+                f"reported error {printable(error.decode('latin-1'), 120)} during a sweep; "
+                "check its screen"
+            )
+        for (query, before), now in zip(self._watched.items(), state, strict=True):
+            if now != before:
+                was, became = (printable(a.decode("latin-1"), 40) for a in (before, now))
+                raise self.link.fault(
+                    f"was changed during the run ({query} went from {was} to {became}); "
+                    "leave its front panel alone, and let no other program control it"
+                )
+        return data

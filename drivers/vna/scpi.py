@@ -1,0 +1,175 @@
+"""The logic that all SCPI analyzers share. It never resets or presets one."""
+
+import logging
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from risctl.errors import InstrumentError
+from risctl.oracle import Floats, Reading
+from risctl.settings import printable
+
+from . import replies
+from .base import Vna, estimate_sweep_s
+from .link import Link
+from .panel import Panel
+from .settings import VnaSettings
+
+if TYPE_CHECKING:
+    from .dialect import ScpiDialect
+
+_log = logging.getLogger(__name__)
+_POWER_TOLERANCE_DB = 0.1
+_RESTORE_TIMEOUT_S = 2
+
+# How to undo our changes, by resource and identity. It outlives a connection, because after a
+# fault the next one finds our settings on the instrument and not the user's.
+_UNDO: dict[tuple[str, str], dict[str, str]] = {}
+
+
+class ScpiVna(Vna):
+    def __init__(self, settings: VnaSettings, dialect: "ScpiDialect", link: Link, idn: str) -> None:
+        super().__init__(settings)
+        self.dialect = dialect
+        self.idn = self.details["idn"] = idn
+        link.chains = dialect.chains
+        undo = _UNDO.setdefault((settings.resource, idn), {})
+        self.panel = Panel(link, dialect.error_query, undo)
+
+    def configure(self) -> None:
+        settings, dialect, panel = self.settings, self.dialect, self.panel
+        self._set_power()  # first, as the RF may be switched on below
+        stimulus = self._stimulus()
+        modes = dialect.cw if dialect.cw_frequency in stimulus else dialect.linear
+        modes = {**(modes or {}), **self._averaging(), **dialect.setup}
+        correction = [dialect.correction] if dialect.correction else []
+        # One setting can move another, so all are noted before any is changed.
+        panel.remember([*correction, *modes, *stimulus])
+        panel.set({**dialect.hold, **modes})
+        panel.send(*(f"{header} {value!r}" for header, value in stimulus.items()))
+        trace = dialect.trace(panel, settings.parameter)
+        self._fetch, axis = (
+            [command.format(trace=trace, parameter=settings.parameter) for command in commands]
+            for commands in (dialect.fetch, dialect.axis)
+        )
+        self.adopt_axis(self._read_axis(axis, cw=dialect.cw_frequency in stimulus))
+        self._set_timing()
+        if dialect.correction:
+            self.details["calibrated"] = replies.agrees(panel.read(dialect.correction), "1")
+        panel.watch(f"{header}?" for header in (*stimulus, *dialect.hold, *modes, *correction))
+        if axis and not dialect.linear:
+            panel.watch(axis[-1:])  # nothing else would show a change of sweep type
+
+    def _set_power(self) -> None:
+        settings, panel = self.settings, self.panel
+        asked = settings.power_dbm
+        if asked is None and settings.max_power_dbm is None and not self.dialect.always_has_power:
+            return
+        header = self.dialect.power.format(port=settings.parameter[2])
+        power = panel.read_number(header)
+        if asked is not None:
+            if settings.allows_power(power):  # a power above the limit is never put back
+                panel.remember([header])
+            panel.send(f"{header} {asked!r}")
+            power = panel.read_number(header)
+            if abs(power - asked) > _POWER_TOLERANCE_DB:
+                raise self.fault(
+                    f"set {power:g} dBm instead of {asked:g}; keep vna.power_dbm within its range"
+                )
+        if not settings.allows_power(power):
+            raise self.fault(
+                f"is set to {power:g} dBm, above vna.max_power_dbm ({settings.max_power_dbm:g}); "
+                "lower its power on the front panel or with vna.power_dbm"
+            )
+        self.details["power_dbm"] = power
+        panel.watch([f"{header}?"])
+
+    def _stimulus(self) -> dict[str, float]:
+        dialect, points = self.dialect, self.settings.points
+        first, last = self.settings.span_hz
+        if points is None and dialect.cw is not None:
+            return {dialect.cw_frequency: first, dialect.points: 1}
+        return {dialect.start: first, dialect.stop: last, dialect.points: points or 2}
+
+    def _averaging(self) -> dict[str, str]:
+        dialect, count = self.dialect, self.settings.averages
+        # An instrument averages complex values, which a wandering phase would cancel.
+        if count == 1 or dialect.averaging is None or self.settings.magnitude_only:
+            self._trigger = [*dialect.trigger, "*OPC?"]
+            return dict(dialect.no_averaging)
+        self.triggers = 1
+        self._trigger = [*dialect.averaged_trigger, "*OPC?"]
+        return {header: value.format(count=count) for header, value in dialect.averaging.items()}
+
+    def _read_axis(self, query: Sequence[str], cw: bool) -> Floats:
+        dialect, read = self.dialect, self.panel.read_number
+        if cw:  # the axis of a CW sweep is time
+            return np.full(int(read(dialect.points)), read(dialect.cw_frequency))
+        if not query:
+            return np.linspace(read(dialect.start), read(dialect.stop), int(read(dialect.points)))
+        try:
+            return self._floats(self.panel.fetch(query))
+        except ValueError as error:
+            raise self._garbled("frequency axis", error) from None
+
+    def _set_timing(self) -> None:
+        dialect, panel = self.dialect, self.panel
+        if self.settings.if_bandwidth_hz:
+            panel.remember([dialect.if_bandwidth])
+            panel.send(f"{dialect.if_bandwidth} {self.settings.if_bandwidth_hz!r}")
+        # Instruments round it to the nearest filter that they have.
+        bandwidth = self.details["if_bandwidth_hz"] = panel.read_number(dialect.if_bandwidth)
+        panel.watch([f"{dialect.if_bandwidth}?"])
+        if dialect.sweep_time:
+            sweep_s = self.details["sweep_time_s"] = panel.read_number(dialect.sweep_time)
+        else:
+            sweep_s = estimate_sweep_s(self._points, bandwidth)
+        self._timeout_s = self.sweep_timeout_s(sweep_s * self.settings.averages / self.triggers)
+
+    def trigger(self) -> None:
+        link = self.panel.link
+        done = link.exchange(self._trigger, self._timeout_s)[-1]
+        if done not in (b"1", b"+1"):
+            link.in_step = False
+            raise self.fault(
+                f"answered *OPC? with {printable(done)}; check that nothing else controls it"
+            )
+
+    def read_trace(self) -> Reading:
+        try:
+            return self.decode_trace(self.panel.fetch(self._fetch))
+        except ValueError as error:
+            raise self._garbled("trace", error) from None
+
+    def decode_trace(self, answer: bytes) -> Reading:
+        return replies.pairs(self._floats(answer))
+
+    def _floats(self, answer: bytes) -> Floats:
+        return (replies.binary_floats if self.dialect.binary else replies.ascii_floats)(answer)
+
+    def _garbled(self, what: str, error: ValueError) -> InstrumentError:
+        return self.fault(f"sent a garbled {what} ({printable(error)}); check vna.dialect")
+
+    def close(self, restore: bool = True) -> None:
+        try:
+            if restore and self.panel.undo:
+                self._restore()
+        except InstrumentError as error:
+            _log.warning("The front panel was not restored: %s", error)
+        finally:
+            self.panel.link.close()
+
+    def _restore(self) -> None:
+        panel = self.panel
+        timeout_s = min(self.settings.timeout_s, _RESTORE_TIMEOUT_S)
+        if not panel.link.in_step:
+            panel.link.close()
+            panel.link = Link(self.settings.resource, timeout_s)
+            if panel.link.identify() != self.idn:
+                raise self.fault("is another instrument now")
+        # A line each, so that one refused command does not take the rest with it.
+        panel.link.chains = False
+        commands = [*reversed(panel.undo.values()), *self.dialect.free_run]
+        panel.link.exchange([*commands, self.dialect.error_query], timeout_s)
+        panel.undo.clear()

@@ -1,0 +1,88 @@
+"""The `[oracles.NAME.vna]` table."""
+
+import re
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
+
+from risctl import plugins
+from risctl.errors import InputError
+from risctl.settings import Hertz, field_error, printable
+from risctl.sweep import Sweep
+
+_SERIAL_PORT = re.compile(r"/|\\\\\.\\|COM\d+$|[a-z0-9]+://", re.IGNORECASE)
+_VISA_RESOURCE = re.compile(r"[a-z][\w-]*|[a-z][\w/.-]*(::[!-9;-~]+(:[!-9;-~]+)*)+", re.IGNORECASE)
+
+
+class VnaSettings(Sweep):
+    """Where the analyzer is, and what it is to measure."""
+
+    resource: str = Field(max_length=512)
+    """A VISA resource, or the serial port of a NanoVNA."""
+    dialect: str | None = None
+    """By default the one that recognizes the answer to *IDN?; nanovna on a serial port."""
+    parameter: str = "S21"
+    timeout_s: float = Field(5, ge=0.01, le=3600)
+    """How long a reply may take, on top of the time allowed for sweeping."""
+    if_bandwidth_hz: Hertz | None = None
+    power_dbm: float | None = Field(None, ge=-150, le=50)
+    max_power_dbm: float | None = Field(None, ge=-150, le=50)
+    """Refuse to measure above this source power, whether set here or on the front panel."""
+    averages: int = Field(1, ge=1, le=65_536)
+    magnitude_only: bool = False
+    """Discard the phase, for a bench whose phase cannot be trusted."""
+
+    @field_validator("resource")
+    @classmethod
+    def _resource_or_port(cls, resource: str) -> str:
+        resource = resource.strip()
+        known_form = _SERIAL_PORT.match(resource) or _VISA_RESOURCE.fullmatch(resource)
+        if not (known_form and resource.isprintable()):
+            raise InputError(
+                f"'{printable(resource)}' is neither a VISA resource nor a serial port; write "
+                "TCPIP::HOST::5025::SOCKET, or for a NanoVNA /dev/ttyACM0 or COM3"
+            )
+        return resource
+
+    @field_validator("dialect")
+    @classmethod
+    def _lower_case(cls, dialect: str | None) -> str | None:
+        return dialect and dialect.lower()
+
+    @field_validator("parameter")
+    @classmethod
+    def _s_parameter(cls, parameter: str) -> str:
+        if not re.fullmatch(r"[Ss][1-9][1-9]", parameter):
+            raise InputError(f"'{printable(parameter)}' is not an S-parameter; write one like S21")
+        return parameter.upper()
+
+    @model_validator(mode="after")
+    def _can_be_measured(self) -> Self:
+        if self.frequencies() is None:
+            raise field_error(
+                "frequency_hz", "is required; add it, or start_hz, stop_hz and points"
+            )
+        if self.power_dbm is not None and not self.allows_power(self.power_dbm):
+            raise field_error("power_dbm", f"is above max_power_dbm ({self.max_power_dbm:g})")
+        if self.named_dialect is not None:
+            plugins.load("vna_dialects", "dialect", self.named_dialect).check(self)
+        return self
+
+    @property
+    def on_serial_port(self) -> bool:
+        return bool(_SERIAL_PORT.match(self.resource))
+
+    @property
+    def named_dialect(self) -> str | None:
+        """The dialect, if it is known without asking the instrument."""
+        return "nanovna" if self.dialect is None and self.on_serial_port else self.dialect
+
+    @property
+    def span_hz(self) -> tuple[float, float]:
+        """The first and the last frequency, which are equal for CW."""
+        frequencies = self.frequencies()
+        assert frequencies is not None
+        return float(frequencies[0]), float(frequencies[-1])
+
+    def allows_power(self, power_dbm: float) -> bool:
+        return self.max_power_dbm is None or power_dbm <= self.max_power_dbm

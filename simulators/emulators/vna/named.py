@@ -1,0 +1,80 @@
+"""Analyzers whose traces have names: the Keysight PNA and Rohde & Schwarz."""
+
+from .analyzer import PARAMETERS
+from .mainstream import Mainstream
+from .syntax import ScpiError, illegal_value, parse_choice, parse_number, parse_string
+
+
+class NamedTraces(Mainstream):
+    fewest_points = 1
+    first_trace: tuple[str, str]
+    quote: str
+
+    def preset(self) -> None:
+        super().preset()
+        self.traces = dict([self.first_trace])
+        self.selected: str | None = self.first_trace[0]
+
+    def declare(self) -> None:
+        super().declare()
+        self.real("SENSe#:FREQuency:CW|FIXed", "cw_hz", 9e3, self.highest_hz)
+        self.on("FORMat[:DATA]", self._set_format)
+        self.on("FORMat[:DATA]?", self._format)
+        self.choice("FORMat:BORDer", "byte_order", "NORMal", "SWAPped")
+        self.choice("CALCulate#:FORMat", "display_format", "MLOGarithmic", "POLar", "COMPlex")
+        self.on("CALCulate#:PARameter:SELect", self.select)
+        self.on("CALCulate#:PARameter:SELect?", lambda: self.string(self.selected or ""))
+        self.on("CALCulate#:PARameter:DELete[:NAME]", self._delete)
+        self.on("CALCulate#:PARameter:DELete:ALL", self._delete_all)
+        self.on("CALCulate#:DATA?", self.data)
+        self.on("DISPlay:WINDow#:TRACe@:FEED", self._display)
+
+    def _set_format(self, kind: str, length: str = "0") -> None:
+        bits = parse_number(length)
+        if bits not in ((32, 64) if parse_choice(kind, "ASCii", "REAL") == "REAL" else (0,)):
+            raise illegal_value()
+        self.bits = int(bits)
+
+    def _format(self) -> str:
+        return f"{'REAL' if self.bits else 'ASC'},{self.integer_format.format(self.bits)}"
+
+    def string(self, text: str) -> str:
+        return self.quote + text.replace(self.quote, self.quote * 2) + self.quote
+
+    def catalog(self) -> str:
+        return self.string(",".join(map(",".join, self.traces.items())) or "NO CATALOG")
+
+    def known(self, name: str) -> str:
+        if parse_string(name) not in self.traces:
+            raise illegal_value()
+        return parse_string(name)
+
+    def define(self, name: str, parameter: str) -> None:
+        if parse_string(name) in self.traces:
+            raise ScpiError(-221, "Settings conflict;duplicate trace name")
+        self.traces[parse_string(name)] = parse_choice(parameter.strip("'\""), *PARAMETERS)
+
+    def select(self, name: str) -> None:
+        self.selected = self.known(name)
+
+    def selection(self) -> str:
+        if self.selected is None:
+            raise ScpiError(-221, "Settings conflict;no trace is selected")
+        return self.selected
+
+    def _display(self, position: int, name: str) -> None:
+        self.known(name)
+
+    def _delete(self, name: str) -> None:
+        del self.traces[self.known(name)]
+        if self.selected not in self.traces:
+            self.selected = None
+
+    def _delete_all(self) -> None:
+        self.traces, self.selected = {}, None
+
+    def data(self, kind: str) -> bytes:
+        parameter = self.traces[self.selection()]
+        if parse_choice(kind, "SDATa", "FDATa") == "SDAT":
+            return self.complex_data(parameter)
+        return self.formatted_data(parameter)
