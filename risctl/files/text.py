@@ -38,7 +38,7 @@ def decode(data: bytes) -> str:
         try:
             text = data.decode()
         except UnicodeDecodeError:
-            # The code page is a guess. That is harmless in comments, and configs check the rest.
+            # A guess: harmless in comments and titles, and a wrongly guessed path is not found.
             text = data.decode("cp1252", errors="replace")
     # Files joined end to end keep their marks, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\r\n", "\n")
