@@ -1,6 +1,6 @@
 """The readings that models predict one flip away from a pattern, for all switches at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,7 +14,14 @@ from risctl.woodbury import Terminated
 class Neighbourhood:
     """Follows a pattern of switches through single flips, on one model per frequency."""
 
-    def __init__(self, models: Sequence[MntModel], grouping: Grouping, pattern: Pattern) -> None:
+    def __init__(
+        self,
+        models: Sequence[MntModel],
+        grouping: Grouping,
+        pattern: Pattern,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._checkpoint = checkpoint
         self.pattern = pattern.copy()
         self._held = [Terminated(model, grouping.expand(pattern)) for model in models]
         self._identity = grouping.identity
@@ -38,8 +45,13 @@ class Neighbourhood:
                 readings[switches, point] = held.group_trials(elements)
         return readings
 
+    def move_to(self, pattern: Pattern) -> None:
+        for switch in np.flatnonzero(pattern != self.pattern).tolist():
+            self.flip(switch)
+
     def flip(self, switch: int) -> None:
-        self.pattern[switch] ^= 1
+        self._checkpoint()
+        self.pattern[switch] = not self.pattern[switch]
         for held in self._held:
             for element in self._members[switch]:
                 held.flip(element)

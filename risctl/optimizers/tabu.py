@@ -10,12 +10,13 @@ from pydantic import Field
 from risctl.neighbourhood import Neighbourhood
 from risctl.objectives import GainCost
 from risctl.optimizers.base import Init, Optimizer, start
+from risctl.optimizers.on_model import model_objective, start_on_model
 from risctl.oracle import Floats, Reading
-from risctl.patterns import Pattern, random_patterns
+from risctl.patterns import Pattern
 from risctl.search import Search
 
 _SAME_COST = 1e-10  # relative: a pattern met again must not count as better through rounding
-_DRAWN_AT_ONCE = 16
+_DRAWN_AT_ONCE = 256
 
 
 class TabuSearch(Optimizer):
@@ -33,15 +34,11 @@ class TabuSearch(Optimizer):
     init: Init = "random"
 
     def run(self, search: Search) -> Pattern:
-        pattern = best = start(search, self.init)
-        left, best_cost = self.moves or _default_moves(search.elements), math.inf
-        while left:
-            walk = _Walk(search, pattern, best_cost)
-            left -= walk.run(left, self.tenure, self.patience)
-            if walk.best_cost < best_cost:
-                best, best_cost = walk.best, walk.best_cost
-            pattern = random_patterns(search.rng, 1, search.elements).ravel()
-        return best
+        walker = _Walker(search, start_on_model(search, self.init))
+        left = self.moves or _default_moves(search.elements)
+        while left := left - walker.walk(left, self.tenure, self.patience):
+            walker.here.move_to(start(search, "random"))
+        return walker.best
 
     def needs_model(self) -> bool:
         return True
@@ -54,29 +51,26 @@ def _default_moves(switches: int) -> int:
     return min(max(50 * switches, 1000), 20_000)
 
 
-class _Walk:
-    """The search from one start. `record` is the lowest cost of the walks before it."""
+class _Walker:
+    def __init__(self, search: Search, pattern: Pattern) -> None:
+        self._search, self._rank = search, _ranking(search)
+        self.here = Neighbourhood(search.models, search.grouping, pattern, search.checkpoint)
+        self.best, self._best_cost = pattern, math.inf
 
-    def __init__(self, search: Search, pattern: Pattern, record: float) -> None:
-        self._search, self._record, self._rank = search, record, _ranking(search)
-        self._here = Neighbourhood(search.models, search.grouping, pattern)
-        self._keep(self._rank(self._here.reading()[None]).item())
-
-    def run(self, moves: int, tenure: int, patience: int) -> int:
-        """Walk until progress ends or `moves` are made, and return how many were."""
-        search, here = self._search, self._here
+    def walk(self, moves: int, tenure: int, patience: int) -> int:
+        """Go on from `here` until progress ends or `moves` are made, and return how many were."""
+        search, here = self._search, self.here
+        to_beat = self._reached(self._rank(here.reading()[None]).item())
         longest = min(tenure, search.elements - 1)  # so that some flip is always allowed
         barred_until = np.zeros(search.elements, int)
         move = progress = 0
         while move < moves and move - progress < patience:
             if move % _DRAWN_AT_ONCE == 0:
-                search.checkpoint()
                 tenures = search.rng.integers(min(2, longest), longest + 1, _DRAWN_AT_ONCE).tolist()
             costs = self._rank(here.trials())
             search.evaluations += search.elements
             switch = int(costs.argmin())
-            cost = costs.item(switch)
-            better = cost < self._to_beat
+            better = costs.item(switch) < to_beat  # then even a barred flip is made
             if not better and barred_until.item(switch) > move:
                 costs[barred_until > move] = math.inf
                 switch = int(costs.argmin())
@@ -84,23 +78,21 @@ class _Walk:
             barred_until[switch] = move + 1 + tenures[move % _DRAWN_AT_ONCE]
             move += 1
             if better:
-                self._keep(cost)
-                progress = move
+                to_beat, progress = self._reached(costs.item(switch)), move
         return move
 
-    def _keep(self, cost: float) -> None:
-        self.best, self.best_cost = self._here.pattern.copy(), cost
-        self._to_beat = cost - _SAME_COST * abs(cost) if cost < math.inf else cost
-        if cost < self._record:
-            self._search.recommended = self.best
+    def _reached(self, cost: float) -> float:
+        """Note the cost of `here`, and return the cost that would be progress on it."""
+        if cost < self._best_cost:
+            self._search.recommended = self.best = self.here.pattern.copy()
+            self._best_cost = cost
+        return cost * (1 - math.copysign(_SAME_COST, cost))
 
 
 def _ranking(search: Search) -> Callable[[Reading], Floats]:
     """The objective's costs, or cheaper numbers in the same order."""
-    objective = search.objective
+    objective = model_objective(search)
     if isinstance(objective, GainCost) and len(search.models) == 1:
         sign = float(objective.sign)
-        return lambda readings: np.abs(readings[:, 0]) * sign
-    if search.magnitude_only:
-        return lambda readings: objective.costs(np.abs(readings).astype(complex))
+        return lambda readings: np.abs(readings.ravel()) * sign
     return objective.costs

@@ -1,0 +1,64 @@
+"""What the optimizers that search a model share: its costs, and their start."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from risctl.affine import cascaded
+from risctl.model_oracle import ModelOracle
+from risctl.objectives import ContrastCost, GainCost, Objective
+from risctl.optimizers.base import Init, start
+from risctl.oracle import Floats, Reading
+from risctl.patterns import Pattern
+from risctl.search import Search, Stop
+
+Cost = Callable[[Pattern], float]
+ModelName = Literal["mnt", "casc"]
+
+
+@dataclass(frozen=True)
+class _OfMagnitude(Objective):
+    objective: Objective
+
+    def costs(self, readings: Reading) -> Floats:
+        return self.objective.costs(np.abs(readings).astype(complex))
+
+
+def model_objective(search: Search) -> Objective:
+    """The objective for a model's S21. It sees no phase if the oracle reports none."""
+    if search.magnitude_only and not isinstance(search.objective, GainCost | ContrastCost):
+        return _OfMagnitude(search.objective)
+    return search.objective
+
+
+def predicted_cost(search: Search, predict: Callable[[Pattern], Reading]) -> Cost:
+    """The cost of a predicted reading, which counts as an evaluation and not as a reading."""
+    cost_of = model_objective(search).cost
+
+    def cost(pattern: Pattern) -> float:
+        search.checkpoint()
+        search.evaluations += 1
+        return cost_of(predict(pattern))
+
+    return cost
+
+
+def model_cost(search: Search, model: ModelName) -> Cost:
+    if model == "casc":
+        return predicted_cost(search, cascaded(search.models, search.grouping).reading)
+    oracle, expand = ModelOracle(search.models), search.grouping.expand
+    return predicted_cost(search, lambda pattern: oracle.measure(expand(pattern)))
+
+
+def start_on_model(search: Search, init: Init) -> Pattern:
+    """Like `start`, but a budget that ends within `init` does not end a search that needs none."""
+    try:
+        pattern = start(search, init)
+    except Stop as stop:
+        if stop.reason != "budget" or search.best is None:
+            raise
+        pattern = search.best.copy()
+    search.recommended = pattern
+    return pattern
