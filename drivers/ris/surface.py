@@ -1,0 +1,111 @@
+"""One or several boards as one surface."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from risctl.errors import InstrumentError
+from risctl.patterns import Pattern
+
+from .board import Board, BoardSettings
+from .layout import lay_out
+from .link import Link
+
+
+class Surface:
+    """Use as `set`, then `ask` and `confirm`. A failure in these closes every board."""
+
+    def __init__(self, settings: Sequence[BoardSettings]) -> None:
+        self._settings = settings
+        self.layout = lay_out(settings)
+        self.elements = self.layout.rows * self.layout.columns
+        self._boards: dict[int, Board] = {}
+        self._identities: dict[int, dict[str, Any]] = {}
+        self._devices: dict[int, str] = {}
+        self._found: dict[int, Pattern | None] = {}
+        self._sent: Pattern | None = None
+        #: The pattern that the boards last reported or confirmed; None while it is in doubt.
+        self.pattern: Pattern | None = None
+
+    def open(self) -> None:
+        """Connect the boards that are not connected. The error names each one that failed."""
+        if len(self._boards) == len(self._settings):
+            return
+        failures = []
+        for index in range(len(self._settings)):
+            try:
+                if index not in self._boards:
+                    self._connect(index)
+            except InstrumentError as error:
+                failures.append(self._blamed(index, error))
+        if failures:
+            raise InstrumentError(". ".join(failures))
+        self.pattern = self._pattern_found()
+
+    def set(self, pattern: Pattern) -> None:
+        """Return once every board has latched its part."""
+        self.pattern, self._sent = None, pattern.astype(np.uint8)
+        states = np.append(self._sent, np.uint8(0))  # a spare output, index -1, gets state 0
+
+        def send(index: int, board: Board) -> None:
+            bits = states[self.layout.outputs[index]]
+            board.send(bits ^ 1 if self._settings[index].invert else bits)
+
+        self._each(send)
+        self._each(lambda _, board: board.wait())
+
+    def ask(self) -> None:
+        self._each(lambda _, board: board.ask())
+
+    def confirm(self) -> None:
+        """Raise unless the pattern stayed in place from `set` until `ask`."""
+        self._each(lambda _, board: board.confirm())
+        self.pattern = self._sent
+
+    def close(self) -> None:
+        while self._boards:
+            self._boards.popitem()[1].link.close()
+
+    def describe(self) -> list[dict[str, Any]]:
+        return [
+            board.model_dump(mode="json")
+            | {"device": self._devices.get(index), "identity": self._identities.get(index)}
+            for index, board in enumerate(self._settings)
+        ]
+
+    def _connect(self, index: int) -> None:
+        settings = self._settings[index]
+        link = Link(settings.port, settings.baud, settings.timeout_s)
+        try:
+            board = settings.board(link)
+            self._found[index] = board.greet()
+            first = self._identities.setdefault(index, board.identity)
+            if board.identity != first:
+                raise InstrumentError(
+                    f"another board answers ({board.identity}, not {first}); "
+                    "plug the first one back in, or restart risctl to use this one"
+                )
+        except BaseException:
+            link.close()
+            raise
+        self._boards[index], self._devices[index] = board, link.device
+
+    def _pattern_found(self) -> Pattern | None:
+        states = np.zeros(self.elements + 1, np.uint8)
+        for index, bits in self._found.items():
+            if bits is None:
+                return None
+            states[self.layout.outputs[index]] = bits ^ self._settings[index].invert
+        return states[:-1]
+
+    def _each(self, step: Callable[[int, Board], None]) -> None:
+        for index, board in self._boards.items():
+            try:
+                step(index, board)
+            except InstrumentError as error:
+                self.close()  # the others are in the middle of an exchange too
+                raise InstrumentError(self._blamed(index, error)) from None
+
+    def _blamed(self, index: int, error: InstrumentError) -> str:
+        return f"RIS on {self._settings[index].port}: {error}"

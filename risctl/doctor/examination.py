@@ -1,0 +1,100 @@
+"""The doctor's round: repeats of one pattern, random patterns, the repeats again."""
+
+import statistics
+import time
+
+import numpy as np
+
+from risctl.doctor.advice import advise
+from risctl.doctor.dead import find_dead_elements
+from risctl.doctor.diagnosis import Diagnosis
+from risctl.doctor.noise import Noise, freedom, scatter
+from risctl.doctor.probe import Probe, probing
+from risctl.doctor.settling import REST_S, is_settled, suggest_settle_s
+from risctl.oracle import ChannelOracle, Reading, decibels, mean_gain, power
+from risctl.patterns import Pattern, random_patterns
+
+# Each series is as long as fits this time, within these counts.
+_SERIES_S = 1.0
+_FEWEST, _MOST = 12, 48
+
+
+def examine(oracle: ChannelOracle, find_dead: bool = False) -> Diagnosis:
+    """Connect, test, and put the pattern back. `find_dead` takes a reading or more per element."""
+    oracle.open()
+    unknown_pattern = oracle.pattern is None
+    with probing(oracle) as probe:
+        diagnosis = _examine(probe, find_dead)
+    diagnosis.instruments = oracle.describe()
+    diagnosis.advice = [
+        *(f"{warning[0].upper()}{warning[1:]}." for warning in oracle.warnings),
+        *advise(diagnosis, oracle.shape[1], find_dead),
+    ]
+    if unknown_pattern and probe.staged:
+        diagnosis.advice.append("The RIS cannot report its pattern, so a test pattern is left on.")
+    return diagnosis
+
+
+def _examine(probe: Probe, find_dead: bool) -> Diagnosis:
+    patterns = random_patterns(np.random.default_rng(0), _MOST + 1, probe.elements)
+    base = patterns[-1]
+    probe.read([base] * 2)
+    count = int(np.clip(_SERIES_S / max(min(probe.durations_s), 1e-9), _FEWEST, _MOST))
+    began, first = _repeats(probe, base, count)
+    varied = probe.read(patterns[:count])
+    ended, last = _repeats(probe, base, count)
+
+    noise = Noise.of(first, last)
+    effect = max(scatter(varied) - noise.variance, 0)
+    flip = 4 * effect / probe.elements  # a random state adds a quarter of its squared effect
+    before, after = first.mean(axis=0), last.mean(axis=0)
+    moves = scatter(varied) > noise.limit(freedom=freedom(varied))
+
+    def over_noise_db(value: float) -> float | None:
+        return decibels(value / noise.variance) if value and noise.variance > 1e-60 else None
+
+    diagnosis = Diagnosis(
+        instruments={},
+        readings=0,
+        retries=[],
+        reading_s=statistics.median(probe.durations_s),
+        stages_s={
+            stage: statistics.median(times[stage] for times in probe.stages_s)
+            for stage in (probe.stages_s[0] if probe.stages_s else ())
+        },
+        gain_db=decibels(mean_gain(varied)),
+        snr_db=over_noise_db(mean_gain(varied)),
+        drifts=mean_gain(after - before) > noise.limit(2 / count),
+        drift_db=decibels(mean_gain(after)) - decibels(mean_gain(before)),
+        drift_deg=float(np.angle(np.vdot(before, after), deg=True)),
+        drift_over_s=ended - began,
+        ris_moves_s21=moves,
+        effect_to_noise_db=over_noise_db(effect),
+        flip_to_noise_db=over_noise_db(flip),
+        settle_s=probe.staged.settle_s if probe.staged else None,
+    )
+    if moves and diagnosis.settle_s is not None:
+        pair = patterns[_farthest_apart(varied)]
+        diagnosis.settled = is_settled(probe, pair, noise, diagnosis.settle_s)
+        if not diagnosis.settled:
+            diagnosis.suggested_settle_s = suggest_settle_s(probe, pair, noise, diagnosis.settle_s)
+    if moves and find_dead:
+        with probe.settling_for(diagnosis.suggested_settle_s):
+            dead, floor = find_dead_elements(probe, base, noise, flip)
+        diagnosis.dead_elements = [index + 1 for index in dead]
+        diagnosis.dead_floor_db = decibels(floor / flip)
+    diagnosis.readings, diagnosis.retries = len(probe.durations_s), probe.retries
+    return diagnosis
+
+
+def _repeats(probe: Probe, pattern: Pattern, count: int) -> tuple[float, Reading]:
+    """When they began, and readings of one pattern that slow settling has no part in."""
+    if probe.staged:
+        probe.read([pattern])
+        time.sleep(REST_S)
+    return time.perf_counter(), probe.read([pattern] * count)
+
+
+def _farthest_apart(readings: Reading) -> list[int]:
+    first = int(power(readings - readings.mean(axis=0)).sum(axis=1).argmax())
+    return [first, int(power(readings - readings[first]).sum(axis=1).argmax())]

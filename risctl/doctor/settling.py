@@ -1,0 +1,39 @@
+"""Is a reading taken straight after a change the same as one taken later?"""
+
+import time
+from bisect import bisect_left
+
+import numpy as np
+
+from risctl.doctor.noise import Noise
+from risctl.doctor.probe import Probe
+from risctl.oracle import mean_gain
+from risctl.patterns import Pattern
+
+LADDER_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
+REST_S = 0.2
+_TRIALS = 4
+_NEGLIGIBLE = 1e-5  # of the squared step between the two patterns: 0.3 % of its size
+_MARGIN = 2
+
+
+def is_settled(probe: Probe, pair: Pattern, noise: Noise, settle_s: float) -> bool:
+    error = step = np.zeros(1, complex)
+    with probe.settling_for(settle_s):
+        probe.read(pair[1:])
+        for trial in range(_TRIALS):
+            # A lag changes sign with the direction of the step, and drift does not.
+            pattern, sign = pair[trial % 2], (-1) ** trial
+            early = probe.read([pattern])
+            time.sleep(REST_S)
+            late = probe.read([pattern])
+            error = error + sign * (early - late) / _TRIALS
+            step = step + sign * late * 2 / _TRIALS
+    return mean_gain(error) <= max(noise.limit(2 / _TRIALS), _NEGLIGIBLE * mean_gain(step))
+
+
+def suggest_settle_s(probe: Probe, pair: Pattern, noise: Noise, too_short_s: float) -> float | None:
+    """The shortest wait on the ladder that is enough, with a margin; None if none is."""
+    waits = [wait for wait in LADDER_S if wait > too_short_s]
+    first = bisect_left(waits, True, key=lambda wait: is_settled(probe, pair, noise, wait))
+    return _MARGIN * waits[first] if first < len(waits) else None

@@ -1,0 +1,52 @@
+"""Which fault strikes when: on request, or at random from a seed."""
+
+import random
+import threading
+from collections import Counter
+from collections.abc import Sequence
+
+from risctl.errors import InputError
+from risctl.settings import unknown
+
+from .ris import FRAME_FAULTS, POWER_FAULTS
+from .vna import FAULTS as VNA_FAULTS
+
+SWEEP_FAULTS = (*POWER_FAULTS, *VNA_FAULTS)
+FAULTS = (*FRAME_FAULTS, *SWEEP_FAULTS)
+
+
+class FaultSchedule:
+    def __init__(self, rate: float, kinds: Sequence[str], seed: int) -> None:
+        self.rate, self._kinds = rate, [_known(kind) for kind in kinds]
+        self._random = random.Random(seed)
+        self._waiting: list[str] = []
+        self._lock = threading.Lock()
+        #: How often each fault has struck.
+        self.injected: Counter[str] = Counter()
+
+    def add(self, fault: str) -> None:
+        with self._lock:
+            self._waiting.append(_known(fault))
+
+    def at_frame(self) -> str | None:
+        return self._take(FRAME_FAULTS)
+
+    def at_sweep(self) -> str | None:
+        """Also draws this reading's random fault; one for a frame waits for the next frame."""
+        if self._kinds and self._random.random() < self.rate:
+            self.add(self._random.choice(self._kinds))
+        return self._take(SWEEP_FAULTS)
+
+    def _take(self, possible: Sequence[str]) -> str | None:
+        with self._lock:
+            fault = next((name for name in self._waiting if name in possible), None)
+            if fault:
+                self._waiting.remove(fault)
+                self.injected[fault] += 1
+            return fault
+
+
+def _known(fault: str) -> str:
+    if fault not in FAULTS:
+        raise InputError(unknown("fault", fault, FAULTS))
+    return fault
