@@ -27,3 +27,13 @@ class StorageError(RisctlError):
 
 class ServiceError(RisctlError):
     """The service cannot be started or reached, or it refuses access."""
+
+
+#: How the service reports each error, and so how the client knows which to raise.
+HTTP_STATUS: dict[type[RisctlError], int] = {
+    InputError: 422,
+    NotFoundError: 404,
+    ConflictError: 409,
+    InstrumentError: 503,
+    StorageError: 507,
+}

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Reading = npt.NDArray[np.complex128]
 Floats = npt.NDArray[np.float64]
 
-_SMALLEST_GAIN = 1e-40  # keeps a perfect null finite, as JSON has no infinity
+NULL_GAIN = 1e-40  # keeps a perfect null finite, as JSON has no infinity
 
 
 class ChannelOracle(ABC):
@@ -107,4 +107,4 @@ def mean_gain(readings: Reading) -> float:
 
 
 def decibels(gain: float) -> float:
-    return 10 * math.log10(max(gain, _SMALLEST_GAIN))
+    return 10 * math.log10(max(gain, NULL_GAIN))

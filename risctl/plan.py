@@ -1,5 +1,6 @@
 """A search's settings, checked against one surface before any reading is taken."""
 
+import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Self
@@ -26,6 +27,10 @@ def blame(*where: str) -> Iterator[None]:
         raise FieldError([((*where, *inner), what) for inner, what in error.problems]) from None
     except InputError as error:
         raise FieldError([(where, str(error))]) from None
+
+
+def seed_or_random(seed: int | None) -> int:
+    return secrets.randbits(31) if seed is None else seed
 
 
 class Plan(Settings):
@@ -60,7 +65,7 @@ class Plan(Settings):
         budget = self.budget or self.optimizer.default_budget(switches)
         with blame("optimizer"):
             optimizer = _completed(self.optimizer, shape, switches, budget, has_model)
-        seed = int(np.random.default_rng().integers(2**31)) if self.seed is None else self.seed
+        seed = seed_or_random(self.seed)
         return self.model_copy(update={"optimizer": optimizer, "budget": budget, "seed": seed})
 
 
