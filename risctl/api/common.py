@@ -1,0 +1,69 @@
+"""What the route modules share."""
+
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Generic, TypeVar
+
+from fastapi import Depends, Request
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel
+from starlette.types import Receive, Scope, Send
+
+from risctl import limits
+from risctl.jobs.service import Service
+from risctl.store.database import require_space, storing
+
+T = TypeVar("T")
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+Running = Annotated[Service, Depends(_service)]
+
+
+class Page(BaseModel, Generic[T]):
+    """`next` is the value to pass as `after`, or null at the end."""
+
+    items: list[T]
+    next: int | None
+
+
+def attachment(filename: str) -> dict[str, str]:
+    """`filename` is made of ids and oracle names, which need no escaping."""
+    return {"Content-Disposition": f'attachment; filename="{filename}"'}
+
+
+def download(service: Service, filename: str, write: Callable[[Path], None]) -> StreamingResponse:
+    """Send a file that has to be written in full first."""
+    require_space(service.data.scratch)
+    path = service.data.scratch / secrets.token_hex(8)
+    try:
+        with storing(path):
+            write(path)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
+    return _Download(path, filename)
+
+
+class _Download(StreamingResponse):
+    """Removes its file when it is done, also if the client went away half way."""
+
+    def __init__(self, path: Path, filename: str) -> None:
+        self._path, self._file = path, path.open("rb")
+        super().__init__(
+            iter(lambda: self._file.read(limits.MIB), b""),
+            headers={**attachment(filename), "Content-Length": str(path.stat().st_size)},
+            media_type="application/octet-stream",
+        )
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            self._file.close()
+            self._path.unlink()

@@ -1,0 +1,80 @@
+"""Server-sent events. Each reader pulls from the record at its own pace, so none slows a job."""
+
+import time
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+import anyio
+from anyio import to_thread
+from fastapi import APIRouter, Header, Query, Request
+from fastapi.responses import StreamingResponse
+from pydantic_core import to_json
+
+from risctl import limits
+from risctl.api.common import Running
+from risctl.api.jobs import current
+from risctl.errors import NotFoundError
+from risctl.jobs.model import ENDED, Job, measurements
+from risctl.jobs.service import Service
+
+router = APIRouter(prefix="/v1/jobs/{id}", tags=["readings"])
+
+_POLL_S = 0.05
+_KEEP_ALIVE_S = 10
+_EVENTS_AT_ONCE = 250
+
+
+class EventStream(StreamingResponse):
+    media_type = "text/event-stream"
+
+
+@router.get("/events", response_class=EventStream)
+async def stream_events(
+    service: Running,
+    request: Request,
+    id: str,
+    after: Annotated[int, Query(ge=-1, le=limits.SEED)] = 0,
+    last_event_id: Annotated[int | None, Header(ge=0, le=limits.SEED)] = None,
+) -> EventStream:
+    """A `measurement` event for each reading, with its index as id, and a `job` event on a change.
+
+    The stream closes after the `job` event that shows the job ended or interrupted.
+    """
+    await current(service, id)
+    start = max(after, 0) if last_event_id is None else last_event_id
+    return EventStream(_events(service, id, start, request.app.state.event_turns))
+
+
+async def _events(
+    service: Service, id: str, after: int, turns: anyio.CapacityLimiter
+) -> AsyncIterator[bytes]:
+    shown, sent_at = None, time.monotonic()
+    try:
+        while not service.closing.is_set():
+            job, chunk = await current(service, id), b""
+            if after < job.measurements:
+                chunk, after = await to_thread.run_sync(_render, service, job, after, limiter=turns)
+            caught_up = after >= job.measurements
+            # A reader that is behind must not take the job's end for the end of its readings.
+            if job is not shown and (caught_up or job.state not in ENDED):
+                chunk += b"event: job\ndata: %b\n\n" % job.model_dump_json().encode()
+                shown = job
+            if chunk or time.monotonic() - sent_at > _KEEP_ALIVE_S:
+                yield chunk or b": waiting\n\n"
+                sent_at = time.monotonic()
+            if caught_up and job.state in ENDED:
+                return
+            await anyio.sleep(_POLL_S if caught_up else 0)
+    except NotFoundError:
+        return  # the job was deleted
+
+
+def _render(service: Service, job: Job, after: int) -> tuple[bytes, int]:
+    with service.ledger.record(job) as record:
+        page = record.page(after, min(_EVENTS_AT_ONCE, job.measurements - after))
+    assert page is not None
+    events = (
+        b"id: %d\nevent: measurement\ndata: %b\n\n" % (item["index"], to_json(item))
+        for item in measurements(page)
+    )
+    return b"".join(events), page.last
