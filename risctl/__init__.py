@@ -1,5 +1,6 @@
 """Find the best pattern for a reconfigurable intelligent surface, on a bench or a simulator."""
 
+from risctl.client import Client
 from risctl.config import build_oracle
 from risctl.errors import (
     ConflictError,
@@ -16,6 +17,7 @@ from risctl.oracle import ChannelOracle
 
 __all__ = [
     "ChannelOracle",
+    "Client",
     "ConflictError",
     "InputError",
     "InstrumentError",
