@@ -1,20 +1,30 @@
 """The TOML config: the only place that names serial ports, VISA resources and files."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from risctl import plugins
+from risctl import limits, plugins
 from risctl.errors import InputError
 from risctl.files.text import decode, read_bytes
+from risctl.files.toml import read_toml
 from risctl.oracle import ChannelOracle, OracleSettings
 from risctl.plan import blame
-from risctl.settings import Settings, field_error, parse
+from risctl.settings import FieldError, Location, Settings, field_error, parse
 
 ORACLE_NAME = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
 DEFAULT_ORACLES = {"sim": {"kind": "mnt", "elements": 100, "coupling": 0.5, "seed": 1}}
+ENUMERATED_KEYS = (
+    "bit_order",
+    "checksum",
+    "checksum_over",
+    "dialect",
+    "encoding",
+    "kind",
+    "protocol",
+    "wiring",
+)
 
 
 class _ConfigFile(Settings):
@@ -50,11 +60,43 @@ def parse_oracles(
 
 
 def load_config(path: Path) -> dict[str, OracleSettings]:
-    data = read_bytes(path)
+    """Read a config file, forgiving its encoding, its letter case and its typography."""
+    data = read_bytes(path, limits.BODY_BYTES)
+    lines: dict[Location, int] = {}
     try:
-        tables = parse(_ConfigFile, tomllib.loads(decode(data))).oracles
+        document, lines = read_toml(decode(data))
+        tables = parse(_ConfigFile, _folded(document, ())).oracles
         return parse_oracles(tables, path.resolve().parent)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {_line_of(error, lines)}{error}") from None
+
+
+def _folded(value: Any, where: Location) -> Any:
+    """Keys and enumerated values in lower case. Names, paths and other text keep theirs."""
+    if len(where) > limits.NESTING:
+        raise FieldError([(where[:3], "is nested too deeply; flatten it")])
+    if isinstance(value, list):
+        return [_folded(item, (*where, number)) for number, item in enumerate(value, 1)]
+    if isinstance(value, dict):
+        table = {}
+        for key, item in value.items():
+            name = key if where == ("oracles",) else key.lower()
+            if name in table:
+                raise FieldError([((*where, key), "stands twice, in different case; remove one")])
+            table[name] = _folded(item, (*where, name))
+        return table
+    if isinstance(value, str) and where[-1] in ENUMERATED_KEYS:
+        return value.strip().lower()
+    if isinstance(value, str) and where[-1] == "path":
+        return value.replace("\\", "/")  # which Windows understands too
+    return value
+
+
+def _line_of(error: InputError, lines: dict[Location, int]) -> str:
+    """The line of the first field at fault, or else of the nearest table around it."""
+    path = error.problems[0][0] if isinstance(error, FieldError) else ()
+    # Repeated tables are blamed as "board 2".
+    numbered = (re.fullmatch(r"\w+ (\d{1,9})", str(part)) for part in path)
+    where = tuple(int(n[1]) if n else str(p).lower() for p, n in zip(path, numbered, strict=True))
+    known = (lines[where[:size]] for size in range(len(where), 0, -1) if where[:size] in lines)
+    return next((f"line {line}: " for line in known), "")

@@ -80,7 +80,7 @@ class TouchstoneFile:
     def _references(self, index: int) -> Matrix:
         """The impedance that the file's numbers refer to, for each port."""
         layout = self._layout
-        if layout.header.parameter != "s" or not any(layout.port_impedances.values()):
+        if not layout.has_port_impedances:
             return np.full(self.ports, layout.header.references, dtype=complex)
         values = np.array(layout.port_impedances.get(index, ()), dtype=float)
         if len(values) == 2 * self.ports**2:  # a terminal solution gives a whole matrix

@@ -58,9 +58,8 @@ class Header:
                     f"cannot use the option '{printable(word)}'; write a unit, S, Y or Z, then "
                     "RI, MA or DB, and a resistance, as in '# GHz S RI R 50'"
                 )
-        if resistances == []:
-            raise InputError("the option R has no value; write the resistance, as in 'R 50'")
-        self.references = resistances or self.references
+        if resistances is not None:
+            self.references = resistances  # none, if the impedances stand in comments
 
     def read_keyword(self, keyword: str, value: str) -> None:
         if keyword == "version":

@@ -9,6 +9,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import cached_property
 
 from risctl import limits
 from risctl.errors import InputError
@@ -47,6 +48,10 @@ class Layout:
             if self._end < len(text):
                 break
         self._check_whole()
+
+    @cached_property
+    def has_port_impedances(self) -> bool:
+        return self.header.parameter == "s" and any(self.port_impedances.values())
 
     def pieces(self, index: int) -> Iterator[str]:
         """The numbers of one frequency, as lines with decimal points and no comments."""
@@ -184,10 +189,10 @@ class Layout:
                 f"[Number of Frequencies] is {header.declared_frequencies} but the file holds "
                 f"{found}; it is cut off or was edited, so export it again"
             )
-        if len(header.references) not in (1, header.ports):
+        if len(header.references) not in (1, header.ports) and not self.has_port_impedances:
             raise InputError(
                 f"the file has {len(header.references)} reference resistances for {header.ports} "
-                "ports; give one for each port"
+                "ports; give one for all, as in 'R 50', or one for each port"
             )
 
 
