@@ -12,7 +12,7 @@ import numpy.typing as npt
 Matrix = npt.NDArray[np.complex128]
 _Single = npt.NDArray[np.complex64]
 
-_TOLERANCE = 1e-5  # of each series; together they leave a relative residual under 1e-10
+_TOLERANCE = 4e-6  # of each series; together they leave a relative residual under 2e-11
 _TRANSIENT = 3.0  # how far the terms of a series that converges in time may lag at first
 
 

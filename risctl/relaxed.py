@@ -9,7 +9,8 @@ from risctl.affine import cascaded, per_switch
 from risctl.grouping import Grouping
 from risctl.mnt import Matrix, MntModel, refuse_resonance
 from risctl.objectives import ContrastCost, GainCost, Objective
-from risctl.oracle import Floats, Reading, power
+from risctl.oracle import NULL_GAIN, Floats, Reading, power
+from risctl.settings import field_error
 
 #: From switch positions in [0, 1] to the reading, and its derivative by switch and frequency.
 Relaxed = Callable[[Floats], tuple[Reading, Matrix]]
@@ -68,7 +69,7 @@ def _sensitivity(objective: Objective, reading: Reading) -> Reading:
             band[:] = objective.sign / len(band)
     elif isinstance(objective, ContrastCost):
         wanted, unwanted = weights[objective.pass_band], weights[objective.stop_band]
-        below = max(power(reading[objective.stop_band]).mean(), 1e-40)
+        below = max(power(reading[objective.stop_band]).mean(), NULL_GAIN)
         wanted -= 1 / (below * len(wanted))
         unwanted -= objective.cost(reading) / (below * len(unwanted))
     else:
@@ -83,5 +84,8 @@ def _differences(objective: Objective, reading: Reading) -> Reading:
     for point in range(len(reading)):
         nudged = np.tile(reading, (len(nudges), 1))
         nudged[:, point] += nudges
-        sensitivity[point] = objective.costs(nudged) @ nudges / (2 * step**2)
+        costs = objective.costs(nudged)
+        if not np.isfinite(costs).all():
+            raise field_error("objective", "an infinite cost has no gradient; use 'tabu' or 'cd'")
+        sensitivity[point] = (costs - costs[0]) @ nudges / (2 * step**2)
     return sensitivity

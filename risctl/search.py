@@ -94,10 +94,13 @@ class Search(ChannelOracle):
     def _read(self, pattern: Pattern) -> tuple[Reading, float]:
         if self.spent == self.budget:
             raise Stop("budget")
-        reading = self._oracle.measure(self.grouping.expand(pattern))
+        grouping = self.grouping
+        reading = self._oracle.measure(pattern if grouping.identity else grouping.expand(pattern))
         self.spent += 1
         cost = self.objective.cost(reading)
-        if not cost >= self._lowest_cost:
+        if not self._lowest_cost <= cost < math.inf:  # a new low, or not finite
+            if not (math.isfinite(cost) or np.isfinite(reading).all()):
+                refuse_reading()
             self._keep(pattern, cost)
         return reading, cost
 
@@ -109,18 +112,20 @@ class Search(ChannelOracle):
                 raise Stop("budget")
             batch = patterns[done : done + min(self._oracle.batch_size, left)]
             readings.append(self._oracle.measure_many(self.grouping.expand(batch)))
+            if not np.isfinite(readings[-1]).all():
+                refuse_reading()
             costs.append(self.objective.costs(readings[-1]))
             self.spent += len(batch)
             done += len(batch)
             lowest = costs[-1].argmin()
-            if not costs[-1][lowest] >= self._lowest_cost:
-                self._keep(batch[lowest], float(costs[-1][lowest]))
+            self._keep(batch[lowest], float(costs[-1][lowest]))
         return np.concatenate(readings), np.concatenate(costs)
 
     def _keep(self, pattern: Pattern, cost: float) -> None:
         if math.isnan(cost):
             refuse_reading()
-        self._lowest, self._lowest_cost = pattern.copy(), cost
+        if cost < self._lowest_cost:
+            self._lowest, self._lowest_cost = pattern.copy(), cost
 
 
 def refuse_reading() -> NoReturn:
