@@ -7,7 +7,7 @@ from typing import Any
 
 from risctl import limits, plugins
 from risctl.errors import InputError
-from risctl.files.text import decode, read_bytes
+from risctl.files.text import read_bytes
 from risctl.files.toml import read_toml
 from risctl.oracle import ChannelOracle, OracleSettings
 from risctl.plan import blame
@@ -64,7 +64,7 @@ def load_config(path: Path) -> dict[str, OracleSettings]:
     data = read_bytes(path, limits.BODY_BYTES)
     lines: dict[Location, int] = {}
     try:
-        document, lines = read_toml(decode(data))
+        document, lines = read_toml(data)
         tables = parse(_ConfigFile, _folded(document, ())).oracles
         return parse_oracles(tables, path.resolve().parent)
     except InputError as error:

@@ -3,26 +3,24 @@
 import math
 import re
 from array import array
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
 
 import numpy as np
+import numpy.typing as npt
 
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files import table_patterns
-from risctl.files.cells import PLAIN, Numbers, bare, rows
+from risctl.files.cells import Numbers, bare
 from risctl.files.table_columns import Columns
-from risctl.files.text import check_line_count, decode, line_at, line_error
+from risctl.files.table_frequencies import pick_frequency, read_hertz
+from risctl.files.table_header import find_header
+from risctl.files.text import check_line_count, decode, line_error
 from risctl.oracle import Floats, Reading
 from risctl.patterns import Pattern
-from risctl.settings import field_error, parse_hz, printable
+from risctl.settings import printable
 
-_DELIMITERS = "\t;,| "
-_TITLE_LINES = 100
-_SAME_FREQUENCY = 1e-6  # relative
 _LARGEST_S21 = 1e15
 _UNITS = {"db": "db", "deg": "°|deg", "rad": "rad", "phase": "°|deg"}
 
@@ -42,9 +40,11 @@ def read_table(
     """`frequency_hz` picks one of several frequencies, be they in columns or in rows."""
     text = decode(data)
     check_line_count(text)
-    line, columns, body = _find_header(text)
+    line, columns, body = find_header(text)
     forms = columns.forms()
-    in_heading = None if None in forms else _pick([f for f in forms if f is not None], frequency_hz)
+    in_heading = (
+        None if None in forms else pick_frequency([f for f in forms if f is not None], frequency_hz)
+    )
     try:
         reader = _RowReader(columns, forms[in_heading], in_heading, elements)
     except InputError as error:
@@ -52,48 +52,6 @@ def read_table(
     for line, cells in body:
         reader.add(line, cells)
     return reader.table(frequency_hz)
-
-
-def _find_header(text: str) -> tuple[int, Columns, Iterator[tuple[int, list[str]]]]:
-    """The first line that names S21's columns, under whichever delimiter makes it do so."""
-    nearest = None
-    for match in islice(re.finditer(r"[^\n]*[^\s,;][^\n]*|[^\n]+", text), _TITLE_LINES):
-        if match.end() - match.start() > limits.MIB:
-            break
-        line, heading = line_at(text, match.start()), match[0].lstrip("#%!").replace('"', "")
-        for delimiter in (d for d in _DELIMITERS if d in heading):
-            try:
-                columns = Columns(next(rows(match[0].lstrip("#%!"), delimiter))[1])
-            except InputError:
-                continue
-            # A title's words must not pass for a header, so that needs a pattern's column too.
-            if columns.forms() and (delimiter != " " or _has_patterns(columns)):
-                return line, columns, rows(text[match.end() + 1 :], delimiter, line + 1)
-            if nearest is None and delimiter != " " and (columns.roles or columns.numbered):
-                nearest = line
-    remedy = "name them s21_re and s21_im, or s21_db and phase_deg, beside 'pattern'"
-    if nearest:
-        raise line_error(nearest, f"the header has no two columns for S21 and its phase; {remedy}")
-    raise InputError(f"found no header row above the table's columns; {remedy}")
-
-
-def _has_patterns(columns: Columns) -> bool:
-    named = any(role in ("pattern", "hex") for role, _ in columns.roles)
-    return named or any(len(group) > 1 for group in columns.numbered.values())
-
-
-def _pick(known: Sequence[float], wanted: float | None) -> float:
-    if wanted is None and len(known) == 1:
-        return known[0]
-    span = f"{min(known):.12g}" + (f" to {max(known):.12g}" if len(known) > 1 else "")
-    if wanted is None:
-        message = f"the table holds {len(known)} frequencies, {span} Hz; choose one"
-        raise field_error("frequency_hz", message)
-    nearest = min(known, key=lambda hertz: abs(hertz - wanted))
-    if not math.isclose(nearest, wanted, rel_tol=_SAME_FREQUENCY):
-        message = f"the table has no reading there; it holds {span} Hz, so try {nearest:.12g}"
-        raise field_error("frequency_hz", message)
-    return nearest
 
 
 class _RowReader:
@@ -132,7 +90,8 @@ class _RowReader:
     def _add_labels(self, cells: list[str]) -> None:
         if len(self._lines) == limits.READINGS:
             raise InputError(f"the table has over {limits.READINGS} rows; use fewer")
-        if len(cells) < self._needed or any(map(str.strip, cells[len(self._headings) :])):
+        extra = cells[len(self._headings) :]  # a delimiter may end the row
+        if len(cells) < self._needed or len(extra) > 1 or any(map(str.strip, extra)):
             raise InputError(
                 f"the row has {len(cells)} cell(s) but the header has {self._width}; complete or "
                 "delete it, and separate cells by semicolons if numbers have decimal commas"
@@ -150,7 +109,7 @@ class _RowReader:
                 )
             self._elements = count
         if (column := self._frequency_column) is not None:
-            self._frequencies.append(_hertz(cells[column], self._headings[column]))
+            self._frequencies.append(read_hertz(cells[column], self._headings[column]))
 
     def table(self, wanted_hz: float | None) -> Table:
         if not self._lines:
@@ -165,7 +124,7 @@ class _RowReader:
             return Table(patterns, s21, self._hertz or wanted_hz)
         if len(stated) > 1:
             self._refuse(frequencies == 0, "the frequency is empty; fill it in")
-        hertz = _pick(stated, wanted_hz)
+        hertz = pick_frequency(stated, wanted_hz)
         chosen = (frequencies == hertz) | (frequencies == 0)
         return Table(patterns[chosen], s21[chosen], hertz)
 
@@ -185,7 +144,7 @@ class _RowReader:
             magnitude * np.exp(1j * (second if angle == "rad" else np.radians(second)))
         )
 
-    def _refuse(self, bad: "np.typing.NDArray[np.bool_]", message: str) -> None:
+    def _refuse(self, bad: npt.NDArray[np.bool_], message: str) -> None:
         if bad.any():
             raise line_error(self._lines[int(bad.argmax())], message)
 
@@ -196,24 +155,3 @@ def _whole_number(cell: str) -> int:
     if not match:
         raise InputError(f"elements is '{printable(cell, 30)}'; write the number of elements")
     return int(match[1])
-
-
-@lru_cache(maxsize=limits.POINTS)
-def _hertz(cell: str, heading: str) -> float:
-    """0 for an empty cell. A unit in the cell comes before one in the heading."""
-    text = bare(cell[:100].translate(PLAIN))
-    if not text:
-        return 0
-    if re.match(r"\d{1,3}([., '])\d{3}(\1\d{3})+(?!\d)", text):  # 5.530.000.000
-        text = re.sub(r"[., '](?=\d{3})", "", text)
-    unit = re.search("[kmg]?hz", heading, re.IGNORECASE)
-    if unit and unit[0].lower() == "ghz":
-        text = text.replace(",", ".")  # 5,530 GHz cannot mean thousands
-    bare_number = not text[-1].isalpha()
-    hertz = float(str(parse_hz(text + unit[0] if unit and bare_number else text)))
-    if not 0 <= hertz <= 1e15 or (bare_number and not unit and hertz < 1e6):
-        raise InputError(
-            f"the frequency {printable(text, 30)} is out of range or lacks its unit; write it as "
-            "5.53 GHz, or head the column frequency_hz or frequency_ghz"
-        )
-    return hertz

@@ -67,6 +67,10 @@ class Columns:
                     found.setdefault(hertz, (first, second))
         return found
 
+    def has_patterns(self) -> bool:
+        named = any(role in ("pattern", "hex") for role, _ in self.roles)
+        return named or any(len(group) > 1 for group in self.numbered.values())
+
     def element_columns(self, elements: int | None) -> list[int]:
         """Columns numbered from 0 or 1 with no gap, in the order of their numbers."""
         runs = []

@@ -31,7 +31,7 @@ def from_cells(cells: Sequence[str]) -> str:
 
 def from_cell(cell: str) -> str:
     if cell.isalnum():
-        return cell.removeprefix("0b") if not cell[2:].strip("01") and len(cell) > 8 else cell
+        return cell
     text = bare(cell)
     refuse_numeric_pattern(text)
     parts = _SEPARATORS.split(text.strip("[]() "))
@@ -51,12 +51,13 @@ def to_patterns(
         texts = [text if text[:2].lower() == "0x" else "0x" + text for text in texts]
     if elements is None:
         widths = [4 * (len(t) - 2) if t[:2].lower() == "0x" else len(t) for t in texts]
-        # The commonest width, so that a message names the odd row. Lost zeros only shorten.
-        counts = np.bincount(widths)
-        elements = len(counts) - 1 - int(counts[::-1].argmax()) if counts[-1] < 2 else max(widths)
+        # Lost zeros only shorten a pattern, but a lone long one is itself the odd row.
+        longest = max(widths)
+        lone = len(widths) > 2 and widths.count(longest) == 1 and len(set(widths)) == 2
+        elements = min(widths) if lone else longest
     if not 1 <= elements <= limits.BENCH_ELEMENTS:
         raise line_error(lines[0], f"a pattern needs 1 to {limits.BENCH_ELEMENTS} states")
-    # A byte past the last hex digit can only be padding, so it must be zero.
+    # The last digit's spare bits are padding, so they must be zero.
     whole, spare = divmod(elements, 4)
     last = ("", "[08]", "[048c]", "[02468ace]")[spare]
     good_hex = re.compile(rf"0x[0-9a-f]{{{whole}}}{last}", re.IGNORECASE)
@@ -90,7 +91,8 @@ def _is_bare_hex(texts: list[str]) -> bool:
     """Most rows must show other digits, so that one typo in a bit string stays an error."""
     others = sum(bool(text.strip("01")) and text[:2].lower() != "0x" for text in texts)
     digits = "".join(texts[:100])
-    return 2 * others > len(texts) and 4 * len(re.sub("[01]", "", digits)) > len(digits)
+    mixed = 4 * len(re.sub("[01]", "", digits)) > len(digits)
+    return 2 * others > len(texts) and mixed and not digits.isdigit()  # or they may be decimal
 
 
 def _refuse_three_states(texts: list[str], lines: Sequence[int]) -> None:

@@ -24,6 +24,7 @@ _BINARY = {
     **{bytes([0x80, protocol]): "a Python pickle" for protocol in range(2, 6)},
 }
 _SNIFFED = 256  # bytes
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def decode(data: bytes) -> str:
@@ -38,14 +39,19 @@ def decode(data: bytes) -> str:
         try:
             text = data.decode()
         except UnicodeDecodeError:
-            # A guess: harmless in comments and titles, and a wrongly guessed path is not found.
-            text = data.decode("cp1252", errors="replace")
+            # Bytes that are not UTF-8 count as Windows-1252: harmless in comments and titles.
+            text = data.decode(errors="surrogateescape").translate(_WESTERN)
     # Files joined end to end keep their marks, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\r\n", "\n")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if (nul := text.find("\0")) >= 0:
         raise line_error(line_at(text, nul), "holds binary data; save the file as plain text")
     return text
+
+
+def is_unicode(data: bytes) -> bool:
+    """False if `decode` has to guess a code page."""
+    return bool(_wide_encoding(data)) or data.decode(errors="ignore").encode() == data
 
 
 def _wide_encoding(data: bytes) -> str | None:

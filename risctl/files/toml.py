@@ -8,7 +8,7 @@ from typing import Any
 
 from risctl.errors import InputError
 from risctl.files.cells import PLAIN
-from risctl.files.text import line_error
+from risctl.files.text import decode, is_unicode, line_at, line_error
 from risctl.settings import Location, printable
 
 _CURLY = "\u201c\u201d\u201e\u00ab\u00bb"
@@ -33,14 +33,18 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
+_STRINGS = ("basic", "curly", "literal", "single")
 _PATH_KEYS = ("path", "port", "resource")
 # What a program that escapes a path properly would write.
 _ESCAPED_PATH = re.compile(r'(?:[^\\]|\\[\\"]|\\u[0-9a-fA-F]{4})*+')
 _NAMED = re.compile(r"""[ \t]*+(?P<open>\[{0,2}+)(?P<names>[\w.\-"' \t]++)[\]=]""")
 
 
-def read_toml(text: str) -> tuple[dict[str, Any], dict[Location, int]]:
+def read_toml(data: bytes) -> tuple[dict[str, Any], dict[Location, int]]:
     """The tables, and the line of each table and key by its path in lower case."""
+    text = decode(data)
+    if not is_unicode(data):
+        _refuse_guessed_text(text)
     mended = _TOKEN.sub(_mend, text)
     try:
         return tomllib.loads(mended), _lines(mended)
@@ -50,12 +54,23 @@ def read_toml(text: str) -> tuple[dict[str, Any], dict[Location, int]]:
         raise InputError("a value is nested too deeply or has too many digits; mend it") from None
 
 
+def _refuse_guessed_text(text: str) -> None:
+    """A path may be guessed, as a wrong guess is not found. Other text goes to instruments."""
+    for token in _TOKEN.finditer(text):
+        value = next((token[kind] for kind in _STRINGS if token[kind]), "")
+        if not value.isascii() and (token["key"] or "").lower() != "path":
+            raise line_error(
+                line_at(text, token.start()),
+                f"'{printable(value)}' is in an unknown code page; save the file as UTF-8",
+            )
+
+
 def _mend(token: re.Match[str]) -> str:
     kind = str(token.lastgroup)
     value = token[kind]
     if kind == "kept":
         return value
-    if kind in ("basic", "curly", "literal", "single"):
+    if kind in _STRINGS:
         key = token["key"] or ""
         lead = key + " = " if key else ""
         is_literal = kind in ("literal", "single")
