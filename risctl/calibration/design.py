@@ -6,11 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from risctl import limits
+from risctl.calibration.readings import FEWEST_PATTERNS
 from risctl.errors import InputError
 from risctl.patterns import Pattern, random_patterns
 
-FEWEST_PATTERNS = 30  # below this, too few are held out to give an error worth reporting
-COUPLED_ELEMENTS = 384  # the most whose full coupling fits in the memory that a fit may take
+WAVES = 2**25  # patterns times elements in a coupled fit, which then holds 512 MiB
+FULL_ELEMENTS = 288  # beyond this, too few patterns fit in that for full coupling
+COUPLED_ELEMENTS = 512  # beyond this, even a simpler coupled model takes too long
 _READINGS_PER_UNKNOWN = 2.5
 _BATCH = 256
 _REFERENCES = 4
@@ -64,7 +66,12 @@ def check_size(elements: int, readings: int) -> None:
 def forecast(elements: int, readings: int) -> list[str]:
     """Warnings about a calibration of this size. Raises InputError if it cannot be fitted."""
     check_size(elements, readings)
-    fewest = max(FEWEST_PATTERNS + 10, math.ceil(1.25 * (elements + 1)))
+    if 2**elements < 2 * FEWEST_PATTERNS:
+        raise InputError(
+            f"{elements} elements have only {2**elements} patterns, too few to fit and to test a "
+            "twin; measure them all instead"
+        )
+    fewest = max(2 * FEWEST_PATTERNS, math.ceil(1.25 * (elements + 1)))
     if readings < fewest:
         raise InputError(
             f"{readings} readings are too few for any model of {elements} elements; "
@@ -75,10 +82,16 @@ def forecast(elements: int, readings: int) -> list[str]:
 
 def shortfalls(elements: int, readings: int) -> list[str]:
     warnings = []
-    if elements > COUPLED_ELEMENTS:
+    if elements > FULL_ELEMENTS:
+        simpler = (
+            "is chosen by held-out error"
+            if elements <= COUPLED_ELEMENTS
+            else "with no coupling is fitted"
+        )
         warnings.append(
-            f"Coupling is fitted for at most {COUPLED_ELEMENTS} elements, and {elements} have "
-            f"{unknowns(elements):,} unknowns, so the twin is a simpler, affine model."
+            f"No number of readings can support full coupling here: {elements} elements have "
+            f"{unknowns(elements):,} unknowns, and it is fitted for at most {FULL_ELEMENTS} "
+            f"elements. A simpler model {simpler}."
         )
     elif readings < readings_for_coupling(elements):
         warnings.append(

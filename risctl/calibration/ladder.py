@@ -1,51 +1,98 @@
 """Fit models of rising detail, and choose among them by their error on unseen readings."""
 
+import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from risctl.calibration.design import forecast
-from risctl.calibration.report import Candidate, Fit, FitReport
-from risctl.errors import InputError
-from risctl.mnt import MntModel
-from risctl.oracle import Reading, decibels, mean_gain
-from risctl.patterns import Pattern
+from risctl.calibration import coupled
+from risctl.calibration.affine import Affine, uncoupled
+from risctl.calibration.descent import EXACT, Descent, Estimate, Fitter
+from risctl.calibration.design import COUPLED_ELEMENTS, FULL_ELEMENTS, WAVES, unknowns
+from risctl.calibration.readings import Sample
+from risctl.calibration.report import Candidate, ModelName
+from risctl.calibration.switches import Switches
+from risctl.mnt import Matrix
+from risctl.oracle import Reading, decibels, power
+
+_PLENTY = 20  # readings an unknown; more would lower the error by under 0.3 dB
 
 
-def fit(
-    patterns: Pattern,
-    s21: Reading,
-    rng: np.random.Generator,
-    *,
-    rows: int | None = None,
-    checkpoint: Callable[[], None] = lambda: None,
-    progress: Callable[[float], None] = lambda _: None,
-) -> Fit:
-    """Fit a twin to one complex reading for each row of `patterns`, in the order measured."""
-    count, n = patterns.shape
-    warnings = forecast(n, count)
-    if not s21.imag.any():
-        raise InputError("the readings have no phase; a twin needs complex S21")
-    checkpoint()
-    test, train = np.split(rng.permutation(count), [count // 10])
-    x = np.c_[2.0 * patterns - 1, np.ones(count)]
-    w = np.linalg.lstsq(x[train], s21[train])[0]
-    error = decibels(mean_gain(x[test] @ w - s21[test]) / float(np.var(s21)))
-    root = np.sqrt(w[:n])
-    progress(1.0)
-    return Fit(
-        MntModel(w[n:, None], root[None], np.zeros((n, n), complex), root[:, None]),
-        FitReport(
-            model="affine",
-            elements=n,
-            readings=count,
-            readings_used=len(train),
-            readings_held_out=len(test),
-            error_db=error,
-            affine_error_db=error,
-            noise_db=None,
-            drift_db=None,
-            candidates=[Candidate(model="affine", unknowns=n + 1, validation_error_db=error)],
-            warnings=warnings,
-        ),
-    )
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The chosen model, the patterns it was fitted to, and the affine model beside it."""
+
+    name: ModelName
+    scattering: Matrix
+    patterns: int
+    affine_weights: Reading
+    candidates: list[Candidate]
+
+
+class Ladder:
+    """`sample` is shuffled. Its first `aside` patterns choose, and the others train."""
+
+    def __init__(self, sample: Sample, aside: int, progress: Callable[[float], None]) -> None:
+        self._sample, self._aside, self._progress = sample, aside, progress
+        self._done = 0.0
+        self._affine = Affine(sample.part(slice(aside, None)), sample.part(slice(aside)))
+        self._name: ModelName = "affine"
+        self._used = sample
+        self._candidates: list[Candidate] = []
+
+    def climb(
+        self, switches: Switches, rows: int, noise: float, rng: np.random.Generator
+    ) -> Choice:
+        count, weights = self._sample.switches, self._affine.weights
+        best = Estimate(uncoupled(weights), np.zeros((count + 2,) * 2), self._affine.misses)
+        self._list("affine", count + 1, best)
+        training, every = len(self._sample) - self._aside, unknowns(count)
+        if count <= COUPLED_ELEMENTS and best.error > EXACT:
+            pairs = switches.neighbours(rows)
+            size = int(pairs.sum()) // 2 + 2 * count + 1
+            near = coupled.neighbour(self._fitter(size, 0.2), best, weights, pairs, rng)
+            best = self._judge("neighbour", size, near, best)
+            shrunk = coupled.regularized(self._fitter(every, 0.4), best)
+            best = self._judge("regularized", every, shrunk, best)
+            if count <= FULL_ELEMENTS and 2 * training >= every:
+                # Fitting the noise raises a perfect model's error by this factor.
+                floor = 1.3 * noise * training / max(training - every, 0.2 * training)
+                free = coupled.full(self._fitter(every, 0.95), best, weights, floor, rng)
+                best = self._judge("full", every, free, best)
+        final = self._affine.final_weights
+        scattering = uncoupled(final) if self._name == "affine" else self._finish(best)
+        return Choice(self._name, scattering, len(self._used), final, self._candidates)
+
+    def _enough(self, size: int) -> Sample:
+        most = min(max(_PLENTY * size, 20_000), WAVES // self._sample.switches)
+        return self._sample.part(slice(self._aside + most))
+
+    def _fitter(self, size: int, until: float) -> Fitter:
+        def on_step() -> None:  # nobody knows how many steps a descent takes
+            self._done += 0.1 * (until - self._done)
+            self._progress(self._done)
+
+        sample, aside = self._enough(size), self._aside
+        return Fitter(sample.part(slice(aside, None)), sample.part(slice(aside)), on_step)
+
+    def _list(self, name: ModelName, size: int, estimate: Estimate) -> None:
+        error_db = decibels(estimate.error)
+        self._candidates.append(Candidate(model=name, unknowns=size, validation_error_db=error_db))
+
+    def _judge(self, name: ModelName, size: int, estimate: Estimate, simpler: Estimate) -> Estimate:
+        """A richer model must win by more than the standard error of the comparison."""
+        self._list(name, size, estimate)
+        gains = power(simpler.misses.astype(complex)) - power(estimate.misses.astype(complex))
+        if gains.mean() <= gains.std(ddof=1) / math.sqrt(len(gains)):
+            return simpler
+        self._name, self._used = name, self._enough(size)
+        return estimate
+
+    def _finish(self, best: Estimate) -> Matrix:
+        """The choice is made, so the readings that made it can now be fitted too."""
+        if self._name != "full" or not best.settled:
+            return best.scattering
+        descent = Descent(self._used, best.scattering, best.variance, best.error)
+        return [best.scattering, *islice(descent, 5)][-1]

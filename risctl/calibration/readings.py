@@ -1,0 +1,132 @@
+"""Checking a table of readings, merging its repeats and splitting it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import numpy.typing as npt
+
+from risctl.errors import InputError
+from risctl.oracle import Reading, power
+from risctl.patterns import Pattern
+
+Indices = npt.NDArray[np.intp]
+Signs = npt.NDArray[np.float32]
+Checkpoint = Callable[[], None]
+
+FEWEST_PATTERNS = 30  # below this, too few are held out to give an error worth reporting
+_MOST_HELD_OUT = 1000  # gives an error to within about 0.2 dB
+_CHUNK = 512  # rows that stay in the processor's cache
+
+
+def chunks(count: int, checkpoint: Checkpoint) -> Iterator[slice]:
+    """Every pass over the readings goes through here, so it is small in memory and can stop."""
+    for start in range(0, count, _CHUNK):
+        checkpoint()
+        yield slice(start, min(start + _CHUNK, count))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Some rows of a table of patterns, which is never copied, and a reading for each."""
+
+    table: Pattern
+    rows: Indices
+    #: The element that stands for each switch.
+    columns: Indices
+    s21: Reading
+    checkpoint: Checkpoint
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def switches(self) -> int:
+        return len(self.columns)
+
+    def part(self, which: slice) -> Self:
+        rows, s21 = self.rows[which], self.s21[which]
+        return type(self)(self.table, rows, self.columns, s21, self.checkpoint)
+
+    def batches(self) -> Iterator[tuple[slice, Signs]]:
+        """The loads, -1 or +1, a few rows at a time."""
+        for chunk in chunks(len(self), self.checkpoint):
+            states = self.table[self.rows[chunk]].take(self.columns, axis=1)
+            yield chunk, 2 * states.astype(np.float32) - 1
+
+
+def held_out(patterns: int) -> int:
+    """How many patterns judge the twin. As many again choose it."""
+    return min(max(patterns // 10, 5), _MOST_HELD_OUT)
+
+
+def check_readings(patterns: Pattern, s21: Reading, checkpoint: Checkpoint) -> None:
+    if s21.shape != (len(patterns),):
+        raise InputError(
+            f"{len(patterns)} patterns came with readings of shape {s21.shape}; "
+            "give one S21, at one frequency, for each pattern"
+        )
+    for chunk in chunks(len(patterns), checkpoint):
+        stray = ((patterns[chunk] != 0) & (patterns[chunk] != 1)).any(axis=1)
+        if stray.any():
+            raise InputError(
+                f"pattern {chunk.start + stray.argmax() + 1} has a state other than 0 and 1; "
+                "correct it"
+            )
+    if not np.isfinite(s21).all():
+        raise InputError(
+            f"reading {np.isfinite(s21).argmin() + 1} is not a finite number; remove it"
+        )
+    largest = s21[np.abs(s21).argmax()]
+    if not largest or np.abs(s21 / largest - 1).max() < 1e-12:
+        raise InputError(
+            "S21 is the same in every reading, so there is nothing to fit; "
+            "check that the surface switches and that the analyzer sweeps"
+        )
+    if np.abs((s21 / largest).imag).max() < 1e-12:
+        raise InputError(
+            "the readings are magnitudes with no phase, and a twin adds up complex paths; "
+            "measure complex S21, or run the optimizer 'auto' on the bench, which needs no phase"
+        )
+
+
+def fingerprint_keys(count: int) -> npt.NDArray[np.uint64]:
+    """Two different vectors of bits sum these to the same number once in 2^64 times."""
+    return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64)
+
+
+class Repeats:
+    """Which readings share a pattern."""
+
+    def __init__(self, patterns: Pattern, checkpoint: Checkpoint) -> None:
+        keys = fingerprint_keys(patterns.shape[1])
+        prints = np.concatenate(
+            [
+                patterns[chunk].astype(np.uint64) @ keys
+                for chunk in chunks(len(patterns), checkpoint)
+            ]
+        )
+        # The first reading of each distinct pattern, each reading's pattern, and their counts.
+        _, self.first, self.pattern, self.counts = np.unique(
+            prints, return_index=True, return_inverse=True, return_counts=True
+        )
+        if len(self.first) < FEWEST_PATTERNS:
+            raise InputError(
+                f"the readings cover only {len(self.first)} different patterns; a fit needs at "
+                f"least {FEWEST_PATTERNS}, so measure more, or try every pattern of a tiny surface"
+            )
+        #: Readings beyond the first of each pattern.
+        self.extra = len(patterns) - len(self.first)
+
+    def means(self, values: Reading) -> Reading:
+        """One value for each distinct pattern."""
+        real, imag = (np.bincount(self.pattern, part) for part in (values.real, values.imag))
+        return np.asarray((real + 1j * imag) / self.counts)
+
+    def deviations(self, values: Reading) -> Reading:
+        return values - self.means(values)[self.pattern]
+
+    def scatter(self, s21: Reading) -> float | None:
+        """The variance of a reading about its pattern's mean, if enough were repeated."""
+        return float(power(self.deviations(s21)).sum()) / self.extra if self.extra >= 8 else None
