@@ -130,6 +130,7 @@ class Bench(ChannelOracle):
             finally:
                 self.pattern = self._surface.pattern
             if retries == self._settings.retries:
+                self._analyzer.close()  # its idle connection may be dead too; `open` finds out
                 raise InstrumentError(cause + (f" (tried {retries + 1} times)" if retries else ""))
             if self.on_retry:
                 self.on_retry(cause)

@@ -22,7 +22,7 @@ _QUERIES = 3  # the first may only end a line that an earlier client left open
 class GenericSettings(Frame, BoardSettings):
     protocol: Literal["generic"] = "generic"
     ack: Bytes = b""
-    """What the board sends once a frame is latched, line ending included."""
+    """What the board sends once a frame is latched, line ending included. May hold {data}."""
     delay_s: float | None = Field(None, ge=0, le=60)
     """For a board with no acknowledgement: how long it takes to latch a frame it has received."""
     boot_s: float = Field(0, ge=0, le=60)
@@ -73,7 +73,7 @@ class GenericBoard(Board):
     def __init__(self, link: Link, settings: GenericSettings) -> None:
         super().__init__(link)
         self._settings = settings
-        self._frame = self._proof = b""
+        self._frame = self._ack = self._proof = b""
         self._in_step = False
 
     def greet(self) -> Pattern | None:
@@ -105,10 +105,9 @@ class GenericBoard(Board):
 
     def send(self, bits: Pattern) -> None:
         settings = self._settings
-        self._frame = settings.frame(bits)
-        self._proof = settings.ack
-        if settings.query:
-            self._proof = settings.query_reply.replace(_DATA, settings.encode(bits))
+        self._frame, data = settings.frame(bits), settings.encode(bits)
+        self._ack = settings.ack.replace(_DATA, data)
+        self._proof = settings.query_reply.replace(_DATA, data) or self._ack
         if not self._in_step:
             self._get_in_step()
         self._refuse_strays()
@@ -116,7 +115,7 @@ class GenericBoard(Board):
 
     def wait(self) -> None:
         if self._settings.delay_s is None:
-            self.link.expect(self._settings.ack, "acknowledgement")
+            self.link.expect(self._ack, "acknowledgement")
         else:
             time.sleep(max(self.link.sent_at - time.monotonic(), 0) + self._settings.delay_s)
 
@@ -139,14 +138,14 @@ class GenericBoard(Board):
 
     def _get_in_step(self) -> None:
         """With no query, only silence shows that no earlier acknowledgement is still to come."""
-        ack, heard = self._settings.ack, b""
+        heard = b""
         for _ in range(2):  # the first frame may run into a half-sent one
             self.link.write(self._frame)
             heard += self.link.drain()
-            if ack in heard:
+            if self._ack in heard:
                 self._in_step = True
                 return
         raise InstrumentError(
-            f"the board does not acknowledge with {shown(ack)} ({overheard(heard)}); "
+            f"the board does not acknowledge with {shown(self._ack)} ({overheard(heard)}); "
             "check its power, and baud, boot_s, ack and the frame's keys"
         )

@@ -1,5 +1,6 @@
 """Serial ports named by USB identity, which outlasts a replug where a device name does not."""
 
+import os
 import re
 
 from serial.tools import list_ports
@@ -30,6 +31,16 @@ def usb_identity(info: ListPortInfo) -> str | None:
     if info.serial_number:
         return f"{model}:{info.serial_number}"
     return f"{model}@{info.location}" if info.location else model
+
+
+def adapter_identity(device: str) -> dict[str, str]:
+    """The USB serial number behind a device, for boards that cannot tell each other apart."""
+    if "://" not in device:
+        names = (device.lower(), os.path.realpath(device).lower())
+        for info in list_ports.comports():
+            if info.device.lower() in names and info.serial_number:
+                return {"usb_serial": info.serial_number}
+    return {}
 
 
 def resolve(port: str) -> str:

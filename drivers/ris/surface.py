@@ -11,6 +11,7 @@ from risctl.patterns import Pattern
 from .board import Board, BoardSettings
 from .layout import lay_out
 from .link import Link
+from .ports import adapter_identity
 
 
 class Surface:
@@ -32,6 +33,7 @@ class Surface:
         """Connect the boards that are not connected. The error names each one that failed."""
         if len(self._boards) == len(self._settings):
             return
+        self.pattern = None
         failures = []
         for index in range(len(self._settings)):
             try:
@@ -50,7 +52,7 @@ class Surface:
 
         def send(index: int, board: Board) -> None:
             bits = states[self.layout.outputs[index]]
-            board.send(bits ^ 1 if self._settings[index].invert else bits)
+            board.send(bits ^ np.uint8(self._settings[index].invert))
 
         self._each(send)
         self._each(lambda _, board: board.wait())
@@ -80,10 +82,11 @@ class Surface:
         try:
             board = settings.board(link)
             self._found[index] = board.greet()
-            first = self._identities.setdefault(index, board.identity)
-            if board.identity != first:
+            identity = board.identity | adapter_identity(link.device)
+            first = self._identities.setdefault(index, identity)
+            if identity != first:
                 raise InstrumentError(
-                    f"another board answers ({board.identity}, not {first}); "
+                    f"another board answers ({identity}, not {first}); "
                     "plug the first one back in, or restart risctl to use this one"
                 )
         except BaseException:

@@ -10,7 +10,7 @@ from risctl.doctor.dead import find_dead_elements
 from risctl.doctor.diagnosis import Diagnosis
 from risctl.doctor.noise import Noise, freedom, scatter
 from risctl.doctor.probe import Probe, probing
-from risctl.doctor.settling import REST_S, is_settled, suggest_settle_s
+from risctl.doctor.settling import is_settled, rest, suggest_settle_s
 from risctl.oracle import ChannelOracle, Reading, decibels, mean_gain, power
 from risctl.patterns import Pattern, random_patterns
 
@@ -91,7 +91,7 @@ def _repeats(probe: Probe, pattern: Pattern, count: int) -> tuple[float, Reading
     """When they began, and readings of one pattern that slow settling has no part in."""
     if probe.staged:
         probe.read([pattern])
-        time.sleep(REST_S)
+        rest()
     return time.perf_counter(), probe.read([pattern] * count)
 
 

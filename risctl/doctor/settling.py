@@ -11,10 +11,15 @@ from risctl.oracle import mean_gain
 from risctl.patterns import Pattern
 
 LADDER_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
-REST_S = 0.2
+_REST_S = 0.2
 _TRIALS = 4
 _NEGLIGIBLE = 1e-5  # of the squared step between the two patterns: 0.3 % of its size
 _MARGIN = 2
+
+
+def rest() -> None:
+    """Wait for far longer than a switch takes to settle."""
+    time.sleep(_REST_S)
 
 
 def is_settled(probe: Probe, pair: Pattern, noise: Noise, settle_s: float) -> bool:
@@ -25,7 +30,7 @@ def is_settled(probe: Probe, pair: Pattern, noise: Noise, settle_s: float) -> bo
             # A lag changes sign with the direction of the step, and drift does not.
             pattern, sign = pair[trial % 2], (-1) ** trial
             early = probe.read([pattern])
-            time.sleep(REST_S)
+            rest()
             late = probe.read([pattern])
             error = error + sign * (early - late) / _TRIALS
             step = step + sign * late * 2 / _TRIALS

@@ -49,7 +49,8 @@ class RisEmulator:
 
     def reboot(self) -> None:
         """Clear the elements now; stay deaf and mute until the banner."""
-        self._after(self._timing.boot_s, self._finish_boot, self._lose_power())
+        if not self.line.unplugged.is_set():
+            self._after(self._timing.boot_s, self._finish_boot, self._lose_power())
 
     def unplug(self) -> None:
         """Pull the cable, which also powers the board, and put it back after a while."""

@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from risctl.drivers.ris.frame import CHECKSUMS, Frame
+
+BITS = np.array([1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0], np.uint8)
+bit_lists = st.lists(st.integers(0, 1), min_size=1, max_size=80)
+
+
+@st.composite
+def frames(draw):
+    encoding = draw(st.sampled_from(["text", "hex", "raw"]))
+    return Frame(
+        encoding=encoding,
+        prefix=draw(st.binary(max_size=3)),
+        suffix=draw(st.binary(max_size=3)),
+        separator="" if encoding == "raw" else draw(st.sampled_from(["", ",", ", "])),
+        bit_order="msb" if encoding == "text" else draw(st.sampled_from(["msb", "lsb"])),
+        checksum=draw(st.sampled_from(list(CHECKSUMS))),
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "sent"),
+    [
+        ({"encoding": "text", "suffix": "\r\n"}, b"1100000000001010\r\n"),
+        ({"encoding": "text", "separator": ","}, b"1,1,0,0,0,0,0,0,0,0,0,0,1,0,1,0"),
+        ({"encoding": "text", "checksum": "xor"}, b"1100000000001010CA"),
+        ({"encoding": "hex", "prefix": "P"}, b"PC00A"),
+        ({"encoding": "hex", "bit_order": "lsb"}, b"0350"),
+        ({"encoding": "hex", "separator": " ", "checksum": "sum"}, b"C0 0A CA"),
+        ({"encoding": "raw", "prefix": [0xAA], "checksum": "sum"}, b"\xaa\xc0\x0a\xca"),
+        (
+            {"encoding": "raw", "prefix": "\u00aa", "checksum": "sum", "checksum_over": "frame"},
+            b"\xaa\xc0\x0a\x74",
+        ),
+    ],
+)
+def test_frames_are_sent_byte_for_byte(keys, sent):
+    assert Frame(**keys).frame(BITS) == sent
+
+
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [("xor", b"\x31"), ("sum", b"\xdd"), ("crc8", b"\xf4"), ("crc16", b"\x37\x4b")],
+)
+def test_checksums_give_their_standard_check_values(name, check):
+    assert CHECKSUMS[name](b"123456789") == check
+
+
+@given(frames(), bit_lists)
+def test_a_plain_reading_of_a_frame_gives_its_bits(frame, bits):
+    sent = frame.frame(np.array(bits, np.uint8))
+    assert sent.startswith(frame.prefix)
+    assert sent.endswith(frame.suffix)
+    body = sent[len(frame.prefix) :]
+    if frame.separator:
+        body = body.replace(frame.separator, b"")
+    if frame.encoding == "text":
+        read = body[: len(bits)].decode()
+    else:
+        count = (len(bits) + 7) // 8
+        data = (
+            body[:count] if frame.encoding == "raw" else bytes.fromhex(body[: 2 * count].decode())
+        )
+        read = "".join(f"{byte:08b}"[:: 1 if frame.bit_order == "msb" else -1] for byte in data)
+    assert read[: len(bits)] == "".join(map(str, bits))
+
+
+@given(frames(), bit_lists)
+def test_decoding_undoes_encoding(frame, bits):
+    assert frame.decode(frame.encode(np.array(bits, np.uint8)), len(bits)).tolist() == bits
+
+
+@given(frames(), st.binary(max_size=8) | st.text("01AF-, ", max_size=8).map(str.encode), st.data())
+def test_any_reply_decodes_exactly_or_not_at_all(frame, reply, data):
+    bits = frame.decode(reply, data.draw(st.integers(1, 32)))
+    assert bits is None or frame.encode(bits) == reply
