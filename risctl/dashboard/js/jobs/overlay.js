@@ -1,0 +1,99 @@
+// The curves of several jobs in one chart.
+
+import uPlot from "../../vendor/uplot/uPlot.esm.js";
+import { change, guard, html, nothing } from "../screen.js";
+import { get } from "../service/api.js";
+import { poll } from "../service/poll.js";
+import { Chart } from "../widgets/chart.js";
+import { icon } from "../widgets/icons.js";
+import { empty, panel, swatch } from "../widgets/parts.js";
+import { isOpen, levelName, method, title } from "./describe.js";
+
+const HUES = ["signal", "on", "blue", "pink", "green", "violet", "gold", "text"];
+const EVERY_MS = 1000;
+
+export class Overlay {
+  /** By job id: `{hue}`, and `job` and `curve` once they have come. */
+  #entries = new Map();
+  #logarithmic = false;
+
+  constructor(ids, signal, onChange) {
+    this.chart = new Chart("Best reading so far of each job", signal);
+    this.load = poll(signal, () => this.#load());
+    for (const id of ids) this.set(id, true);
+    this.onChange = onChange;
+  }
+
+  get ids() {
+    return [...this.#entries.keys()];
+  }
+
+  get full() {
+    return this.#entries.size === HUES.length;
+  }
+
+  hue(id) {
+    return this.#entries.get(id)?.hue;
+  }
+
+  set(id, shown) {
+    const hue = HUES.find((each) => !this.ids.some((other) => this.hue(other) === each));
+    if (!shown) this.#entries.delete(id);
+    else if (hue && !this.#entries.has(id)) this.#entries.set(id, { hue });
+    this.onChange?.();
+    queueMicrotask(this.load);
+  }
+
+  async #load() {
+    const stale = [...this.#entries].filter(([, { job }]) => !job || isOpen(job));
+    for (const [id, entry] of stale) {
+      try {
+        const job = await get(`/v1/jobs/${encodeURIComponent(id)}`);
+        const known = job.measurements === entry.job?.measurements;
+        Object.assign(entry, {
+          job,
+          curve: known ? entry.curve : await get(`/v1/jobs/${id}/curve`),
+        });
+      } catch (error) {
+        if (error.status !== 404) throw error;
+        this.set(id, false);
+      }
+    }
+    return stale.length ? EVERY_MS : undefined;
+  }
+
+  #plot(entries) {
+    const shape = {
+      x: { label: "Readings", log: this.#logarithmic },
+      y: [...new Set(entries.map(({ job }) => levelName(job)))].join(" or "),
+      series: entries.map(({ job, hue }) => ({ label: title(job), hue, style: "steps" })),
+    };
+    return this.chart.show(
+      shape,
+      uPlot.join(entries.map(({ curve }) => [curve.index, curve.best_db])),
+    );
+  }
+
+  draw() {
+    const loaded = [...this.#entries.values()].filter(({ curve }) => curve);
+    const drawn = loaded.filter(({ curve }) => curve.index.length);
+    const key = ({ job, hue }) => html`
+      <li class="chip">
+        ${swatch(hue, html`${title(job)} <small>${method(job)}</small>`)}
+        <button class="quiet icon" aria-label="Remove ${title(job)}"
+          @click=${change(() => this.set(job.id, false))}>${icon.close}</button>
+      </li>`;
+    const toggle = change((box) => {
+      this.#logarithmic = box.checked;
+    });
+    const scale = html`
+      <label class="tick">
+        <input type="checkbox" .checked=${this.#logarithmic} @change=${toggle}>Logarithmic readings
+      </label>`;
+    const changes = [this.#logarithmic, ...drawn.map(({ curve }) => curve)];
+    const body = html`
+      ${drawn.length ? guard(changes, () => this.#plot(drawn)) : empty("Compare jobs", "Tick jobs below to overlay their curves.")}
+      <ul class="row" aria-label="Jobs in the chart">${loaded.map(key)}</ul>`;
+    return panel("Best reading so far", drawn.length ? scale : nothing, body, "overlay");
+  }
+}

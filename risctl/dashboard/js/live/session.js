@@ -1,0 +1,137 @@
+// One oracle, watched live. All its calls take turns, so an old reply never overwrites a newer one.
+
+import { isActive } from "../jobs/describe.js";
+import { redraw } from "../screen.js";
+import { connection, get, post } from "../service/api.js";
+import { poll } from "../service/poll.js";
+import { notebook } from "./notebook.js";
+
+const READING_MS = 200;
+const WAITING_MS = 600;
+const JOBS_MS = 3000;
+export const UNATTENDED_MIN = 30;
+
+export class Session {
+  /** This oracle's latest jobs, newest first. Null until they are known. */
+  jobs = null;
+  #turn = Promise.resolve();
+  #job = null;
+  #wanted = null;
+  #touchedAt = Date.now();
+  #jobsAt = 0;
+
+  constructor(oracle, signal) {
+    this.oracle = oracle;
+    this.notebook = notebook(oracle);
+    this.path = `/v1/oracles/${oracle.name}`;
+    this.wake = poll(signal, () => this.#inTurn(() => this.#step(signal)));
+    const touch = () => {
+      this.#touchedAt = Date.now();
+    };
+    for (const type of ["pointerdown", "pointermove", "keydown", "visibilitychange"]) {
+      document.addEventListener(type, touch, { signal });
+    }
+  }
+
+  /** The job that holds the oracle or is about to. */
+  get job() {
+    return this.#job && isActive(this.#job) ? this.#job : null;
+  }
+
+  /** The pattern in place, or the one that is on its way there. */
+  get pattern() {
+    return this.#wanted ?? this.oracle.pattern;
+  }
+
+  get state() {
+    if (connection.lost) return "lost";
+    if (this.job) return "job";
+    if (this.oracle.state !== "ready") return this.oracle.state;
+    // Any reading sets a pattern, which would wipe out one that the board cannot report.
+    if (this.oracle.pattern === null) return "unknown";
+    if (this.notebook.held) return "held";
+    return Date.now() - this.#touchedAt > UNATTENDED_MIN * 60_000 ? "unattended" : "live";
+  }
+
+  get editable() {
+    return !["lost", "job", "busy", "offline"].includes(this.state);
+  }
+
+  /** Set and measure a pattern. Those that a newer one overtakes while they wait are skipped. */
+  apply(pattern) {
+    this.#wanted = pattern;
+    redraw();
+    return this.#inTurn(async () => {
+      const sent = this.#wanted;
+      try {
+        if (sent !== null) await this.#measure({ pattern: sent });
+      } finally {
+        if (this.#wanted === sent) this.#wanted = null;
+      }
+    });
+  }
+
+  /** One reading, of any text that the API may read as a pattern, or of the pattern in place. */
+  measure(pattern) {
+    return this.#inTurn(() => this.#measure({ pattern }));
+  }
+
+  /** Submit or steer a job with no reading under way, and follow the job that `call` returns. */
+  steer(call) {
+    return this.#inTurn(async () => {
+      this.#job = await call();
+      await this.#loadJobs();
+    }).finally(this.wake);
+  }
+
+  #inTurn(task) {
+    const result = this.#turn.then(task).finally(redraw);
+    this.#turn = result.catch(() => {});
+    return result;
+  }
+
+  async #measure(body) {
+    const reading = await post(`${this.path}/measure`, body);
+    this.oracle = { ...this.oracle, pattern: reading.pattern };
+    this.notebook.add(reading);
+  }
+
+  async #loadJobs() {
+    this.jobs = (await get("/v1/jobs", { oracle: this.oracle.name, limit: 20 })).items;
+    this.#jobsAt = Date.now();
+  }
+
+  async #follow(id) {
+    const before = this.#job;
+    const job = await get(`/v1/jobs/${id}`);
+    this.#job = job;
+    if (!isActive(job)) return this.#loadJobs();
+    if (job.progress.gain_db === null || job.state !== "running") return;
+    if (before?.id === id && before.measurements === job.measurements) return;
+    let reading = job.progress;
+    if (this.oracle.frequencies_hz.length > 1) {
+      const last = { after: job.measurements - 1, limit: 1 };
+      reading = (await get(`/v1/jobs/${id}/measurements`, last)).items[0] ?? reading;
+    }
+    this.notebook.add(reading, { fromJob: true });
+  }
+
+  async #step(signal) {
+    const began = Date.now();
+    if (this.#wanted !== null) return READING_MS;
+    try {
+      this.oracle = await get(this.path);
+      const id = this.oracle.job ?? this.job?.id;
+      if (id) await this.#follow(id);
+      else if (this.state === "live" && !signal.aborted) await this.#measure({});
+      if (began - this.#jobsAt > JOBS_MS) await this.#loadJobs();
+      const restMs = id || this.state === "live" ? READING_MS : WAITING_MS;
+      return Math.max(restMs - (Date.now() - began), 20);
+    } catch (error) {
+      if (error.status === 404) this.#job = null;
+      // Something was deleted, a job got there first, or the bench went offline: the next step shows it.
+      if ([404, 409, 503].includes(error.status)) return WAITING_MS;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,42 @@
+// What an oracle is made of.
+
+import { band, geometry, splitKey } from "../format.js";
+import { html } from "../screen.js";
+import { facts } from "../widgets/parts.js";
+
+export function summary(oracle) {
+  const points = oracle.frequencies_hz.length;
+  const parts = [
+    oracle.kind,
+    `${geometry(oracle)} elements`,
+    band(oracle.frequencies_hz) + (points > 1 ? `, ${points} points` : ""),
+    oracle.magnitude_only && "magnitude only",
+  ];
+  return parts.filter(Boolean).join(" · ");
+}
+
+function identity(device) {
+  if (device.idn) return device.idn.split(",").slice(0, 2).join(" ");
+  if (device.protocol) return `${device.protocol} on ${device.device ?? device.port}`;
+  return device.path ?? device.kind ?? "";
+}
+
+/** A line for each instrument, which opens to its settings. */
+export function instruments(described) {
+  const isDevice = (value) => typeof value === "object" && !Array.isArray(value);
+  const entries = Object.entries(described).flatMap(([key, value]) =>
+    Array.isArray(value) && value.every(isDevice)
+      ? value.map((each) => [key, each])
+      : [[key, value]],
+  );
+  const line = ([key, device]) => {
+    const name = html`<b>${splitKey(key).name}</b>`;
+    if (!device) return html`<p class="device muted">${name} not connected yet</p>`;
+    return html`<details><summary>${name} ${identity(device)}</summary>${facts(device)}</details>`;
+  };
+  return html`
+    <div class="instruments">
+      ${entries.filter(([, value]) => isDevice(value)).map(line)}
+      ${facts(Object.fromEntries(entries.filter(([, value]) => !isDevice(value))))}
+    </div>`;
+}

@@ -1,0 +1,139 @@
+// The form that starts a calibration.
+
+import { geometry, hertz, moment, plural } from "../format.js";
+import { isActive, source, title } from "../jobs/describe.js";
+import { jobForm } from "../jobs/form.js";
+import { nameField } from "../oracles/create.js";
+import { go } from "../route.js";
+import { change, guard, html, keyed, nothing, redraw } from "../screen.js";
+import { Problem, post, queryString } from "../service/api.js";
+import { directory, freeName } from "../service/directory.js";
+import { icon } from "../widgets/icons.js";
+import { empty, field, option, panel, segments } from "../widgets/parts.js";
+import { readFields, schemaFields } from "../widgets/schema-form.js";
+
+const SOURCES = { oracle: "Measure", jobs: "Earlier jobs", table: "Upload a table" };
+const whole = (placeholder, description, minimum = 1) => ({
+  type: "integer",
+  minimum,
+  placeholder,
+  description,
+});
+const seed = whole("random", "Makes the calibration repeatable.", 0);
+const KEYS = {
+  oracle: { budget: whole("automatic", "How many patterns to measure."), seed },
+  jobs: { seed },
+  table: {
+    frequency_hz: { type: "number", description: "Which one to fit, if the table has several." },
+    elements: whole("automatic", "Needed only if hex patterns leave it open."),
+    rows: whole("automatic", "Rows of the surface."),
+    seed,
+  },
+};
+
+/** `jobs()` gives the jobs to choose from. */
+export function calibrationForm(preferred, jobs) {
+  const measurable = () => directory.oracles.filter((oracle) => !oracle.magnitude_only);
+  const usable = () =>
+    jobs().filter((job) => job.measurements && !isActive(job) && !job.surface.magnitude_only);
+  const name = freeName("twin");
+  const ticked = new Set();
+  let from = "oracle";
+  let oracleName = (directory.find(preferred) ?? measurable()[0])?.name;
+
+  const tickedJobs = () => usable().filter(({ id }) => ticked.has(id));
+
+  async function submit(form) {
+    const { elements } = form;
+    const keys = {
+      name: elements.name.value,
+      ...(elements.frequency && { frequency_hz: Number(elements.frequency.value) }),
+      ...readFields(form, { properties: KEYS[from] }, "twin"),
+    };
+    if (from === "jobs" && !tickedJobs().length) throw new Problem("tick the jobs to fit");
+    const readings = {
+      oracle: from === "oracle" ? oracleName : null,
+      jobs: tickedJobs().map(({ id }) => id),
+    };
+    const job = await (from === "table"
+      ? post(`/v1/calibrations/table${queryString(keys)}`, elements.table.files[0])
+      : post("/v1/calibrations", { ...keys, ...readings }));
+    go("jobs", job.id);
+  }
+
+  function frequencyField(surface) {
+    const axis = surface?.frequencies_hz ?? [];
+    if (axis.length < 2) return nothing;
+    const middle = axis[Math.floor(axis.length / 2)];
+    const select = () =>
+      keyed(
+        middle,
+        html`<select name="frequency">${axis.map((hz) => option(hz, hertz(hz), middle))}</select>`,
+      );
+    return field(
+      "Frequency",
+      guard([axis.length, axis[0], middle], select),
+      "A twin holds one frequency.",
+    );
+  }
+
+  function jobChoices(surface) {
+    const tick = (id) => change((box) => (box.checked ? ticked.add(id) : ticked.delete(id)));
+    const choice = (job) => html`
+      <label class="tick">
+        <input type="checkbox" .checked=${ticked.has(job.id)} @change=${tick(job.id)}
+          ?disabled=${surface && surface.elements !== job.surface.elements}>
+        <span>
+          ${title(job)}
+          <small>
+            ${source(job)} · ${geometry(job.surface)} · ${plural(job.measurements, "reading")} ·
+            ${moment(job.created_at)}
+          </small>
+        </span>
+      </label>`;
+    if (usable().length) return html`<div class="scroll short">${usable().map(choice)}</div>`;
+    return empty("No job has readings with phase yet", "Run one, or measure an oracle now.");
+  }
+
+  function oracleField() {
+    const choose = change(({ value }) => {
+      oracleName = value;
+      ticked.clear();
+    });
+    const choices = measurable().map((oracle) => option(oracle.name, oracle.name, oracleName));
+    const select = html`<select name="oracle" required @change=${choose}>${choices}</select>`;
+    return field("Oracle", select, "It must measure phase.");
+  }
+
+  function chooseSource(value) {
+    from = value;
+    ticked.clear();
+    redraw();
+  }
+
+  const tableField = field(
+    "Table",
+    html`<input name="table" type="file" required>`,
+    "A CSV file with a pattern and its S21 in each row, as re and im or as dB and phase.",
+    "wide",
+  );
+
+  const form = jobForm(submit);
+  return () => {
+    const surface = from === "oracle" ? directory.find(oracleName) : tickedJobs()[0]?.surface;
+    const alsoJobs = () =>
+      html`<details><summary>Add the readings of earlier jobs</summary>${jobChoices(surface)}</details>`;
+    const body = form(
+      (refusal) => html`
+        ${from === "jobs" ? jobChoices(surface) : nothing}
+        <div class="fields">
+          ${from === "table" ? tableField : nothing}${from === "oracle" ? oracleField() : nothing}
+          ${nameField(name)}${frequencyField(surface)}
+          ${keyed(from, schemaFields({ properties: KEYS[from] }, "twin"))}
+        </div>
+        ${from === "oracle" && usable().length ? alsoJobs() : nothing}${refusal}
+        <div class="row"><button class="primary">${icon.play}Start calibration</button></div>`,
+    );
+    return panel("Calibrate", segments("Readings from", SOURCES, from, chooseSource), body);
+  };
+}

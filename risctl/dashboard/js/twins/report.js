@@ -1,0 +1,41 @@
+// How well a twin fits.
+
+import { count, fixed } from "../format.js";
+import { html, nothing } from "../screen.js";
+import { badge, figure, panel } from "../widgets/parts.js";
+
+export function fitFigures(report) {
+  const { error_db: errorDb, affine_error_db: affineDb, noise_db: noiseDb } = report;
+  const margin = `the twin is ${fixed(Math.abs(affineDb - errorDb), 1)} dB ${errorDb <= affineDb ? "better" : "worse"}`;
+  const drift = () => figure("Drift", fixed(report.drift_db, 1), "dB", "taken out before the fit");
+  const noise = noiseDb === null ? "too few repeats to tell" : "no model can do better";
+  return html`
+    <div class="panel figures">
+      ${figure("Twin's error", fixed(errorDb, 1), "dB", `${report.model} model, on held-out readings`, "lead")}
+      ${figure("Affine fit's error", fixed(affineDb, 1), "dB", margin)}
+      ${figure("Noise", fixed(noiseDb, 1), "dB", noise)}
+      ${report.drift_db === null ? nothing : drift()}
+      ${figure("Readings", count(report.readings), "", `${count(report.readings_held_out)} held out`)}
+    </div>`;
+}
+
+export function fitModels({ candidates, model: winner }) {
+  const row = ({ model, unknowns, validation_error_db: errorDb }) => html`
+    <tr>
+      <td>${model} ${model === winner ? badge("succeeded", "chosen") : nothing}</td>
+      <td class="number">${count(unknowns)}</td>
+      <td class="number">${fixed(errorDb, 1)}</td>
+    </tr>`;
+  const body = html`
+    <table>
+      <thead>
+        <tr><th>Model</th><th class="number">Unknowns</th><th class="number">Error (dB)</th></tr>
+      </thead>
+      <tbody>${candidates.map(row)}</tbody>
+    </table>
+    <p class="muted">
+      Errors are relative to how much S21 varies between patterns, and lower is better. These are
+      taken on the readings set aside for choosing a model.
+    </p>`;
+  return panel("Models tried", nothing, body);
+}

@@ -1,0 +1,50 @@
+// Short messages in the corner, and handlers whose failures end up there.
+
+import { capital } from "../format.js";
+import { html, redraw, repeat } from "../screen.js";
+import { icon } from "./icons.js";
+
+const LIFE_MS = { done: 3000, error: 12_000 };
+const shown = new Map();
+
+function dismiss(text) {
+  clearTimeout(shown.get(text)?.timer);
+  shown.delete(text);
+  redraw();
+}
+
+export function notify(text, kind = "done") {
+  dismiss(text);
+  shown.set(text, { kind, timer: setTimeout(() => dismiss(text), LIFE_MS[kind]) });
+}
+
+export function complain(error) {
+  if (error.status === undefined) reportError(error); // a bug of ours, not a refusal
+  notify(capital(error.message), "error");
+}
+
+/** A handler that calls the service. Its button or form ignores a second click until it is done. */
+export const act = (handler) => async (event) => {
+  const target = event.currentTarget;
+  event.preventDefault();
+  if (target.hasAttribute("aria-busy")) return;
+  target.setAttribute("aria-busy", "true");
+  try {
+    await handler(target);
+  } catch (error) {
+    complain(error);
+  }
+  target.removeAttribute("aria-busy");
+  redraw();
+};
+
+const notice = ([text, { kind }]) => html`
+  <div class="notice ${kind}" role=${kind === "error" ? "alert" : "status"}>
+    <span>${text}</span>
+    <button class="quiet icon" aria-label="Dismiss" @click=${() => dismiss(text)}>
+      ${icon.close}
+    </button>
+  </div>`;
+
+export const notices = () =>
+  html`<div class="notices">${repeat(shown, ([text]) => text, notice)}</div>`;

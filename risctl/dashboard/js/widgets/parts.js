@@ -1,0 +1,67 @@
+// Small pieces that several views show.
+
+import { capital, hertz, NONE, splitKey } from "../format.js";
+import { html, nothing } from "../screen.js";
+
+export const badge = (state, text = state) =>
+  html`<span class="badge" data-state=${state}>${text}</span>`;
+
+export const note = (kind, text) => html`<p class="note ${kind}">${capital(text)}</p>`;
+
+export const warnings = (texts) => texts.map((text) => note("warning", text));
+
+export const empty = (title, advice) =>
+  html`<div class="empty"><strong>${title}</strong><p>${advice}</p></div>`;
+
+export const figure = (label, value, unit = "", detail = "", kind = "") => html`
+  <div class="figure ${kind}" role="group" aria-label=${label}>
+    <h3>${label}</h3>
+    <p><b>${value}</b> ${value === NONE ? "" : unit}</p>
+    <small>${detail}</small>
+  </div>`;
+
+export const panel = (title, aside, body, kind = "") => html`
+  <section class="panel ${kind}" aria-label=${title}>
+    <header><h2>${title}</h2>${aside}</header>
+    ${body}
+  </section>`;
+
+export const swatch = (hue, text, kind = "") =>
+  html`<span class="key ${kind}" style="--hue: var(--${hue})">${text}</span>`;
+
+/** One of a few choices, all in view. `choices` maps values to their texts. */
+export const segments = (label, choices, chosen, choose) => html`
+  <div class="segments" role="group" aria-label=${label}>
+    ${Object.entries(choices).map(
+      ([value, text]) => html`
+        <button type="button" aria-pressed=${value === String(chosen)}
+          @click=${() => choose(value)}>${text}</button>`,
+    )}
+  </div>`;
+
+export const option = (value, text, chosen, disabled = false) =>
+  html`<option value=${value} .selected=${value === chosen} ?disabled=${disabled}>${text}</option>`;
+
+export const field = (label, control, help = "", kind = "") => html`
+  <label class="field ${kind}">
+    <span>${label}</span>${control}${help ? html`<small>${help}</small>` : nothing}
+  </label>`;
+
+function fact([key, value]) {
+  const { name, unit } = splitKey(key);
+  let text = value;
+  if (Array.isArray(value)) text = JSON.stringify(value);
+  else if (typeof value === "object") text = facts(value);
+  else if (typeof value === "boolean") text = value ? "yes" : "no";
+  else if (typeof value === "number" && unit === "Hz") text = hertz(value);
+  else if (typeof value === "number") {
+    text = `${Number.isInteger(value) ? value : Number(value.toPrecision(5))} ${unit}`;
+  }
+  return html`<dt>${name}</dt><dd>${text}</dd>`;
+}
+
+/** Any object as a list of names and values, without those that are not set. */
+export function facts(object) {
+  const isSet = ([, value]) => value !== null && value.length !== 0;
+  return html`<dl class="facts">${Object.entries(object).filter(isSet).map(fact)}</dl>`;
+}
