@@ -1,6 +1,8 @@
 """What every analyzer does with its traces, whatever its dialect."""
 
+import logging
 from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +12,9 @@ from risctl.oracle import Floats, Reading
 
 from .settings import VnaSettings
 
+_log = logging.getLogger(__name__)
+
+_RESTORE_TIMEOUT_S = 2
 # SCPI writes infinity as 9.9E37 and "not measured" as 9.91E37.
 _LARGEST_VALUE = 1e30
 # Synthesizers round a frequency, and so do ASCII replies.
@@ -18,20 +23,41 @@ _FREQUENCY_TOLERANCE = 1e-6
 _SWEEP_MARGIN = 4
 
 
+@dataclass
+class _History:
+    """What outlives a connection: after a fault the next finds our settings, not the user's."""
+
+    undo: dict[str, str] = field(default_factory=dict)
+    last_trace: bytes = b""
+
+
+# By resource and identity.
+_HISTORIES: dict[tuple[str, str], _History] = {}
+
+
 class Vna(ABC):
     """An analyzer that is connected and set up. After an InstrumentError, close and reopen it."""
 
     frequencies_hz: tuple[float, ...] = ()
 
-    def __init__(self, settings: VnaSettings) -> None:
+    def __init__(self, settings: VnaSettings, idn: str) -> None:
         self.settings = settings
+        self.idn = idn
+        self._history = _HISTORIES.setdefault((settings.resource, idn), _History())
+        #: By setting, the command that puts it back. They are sent last to first.
+        self.undo = self._history.undo
         #: The identity, and the settings as read back.
-        self.details: dict[str, Any] = {}
+        self.details: dict[str, Any] = {"idn": idn}
         #: Triggers per reading: 1 if the instrument does the averaging.
         self.triggers = settings.averages
+        #: How long one trigger may take.
+        self.sweep_timeout_s = settings.timeout_s
         self._points = 0
         self._earlier_traces: list[Reading] | None = None
-        self._last_trace = b""
+
+    @abstractmethod
+    def configure(self) -> None:
+        """Set the instrument up, noting in `undo` what changes, and call `adopt_axis`."""
 
     @abstractmethod
     def trigger(self) -> None:
@@ -41,9 +67,55 @@ class Vna(ABC):
     def read_trace(self) -> Reading:
         """The values of that sweep, once sure that the instrument is still as it was set up."""
 
+    @property
     @abstractmethod
+    def in_step(self) -> bool:
+        """Whether the link is open, and the next reply will belong to the next query."""
+
+    @abstractmethod
+    def reconnect(self, timeout_s: float) -> str:
+        """Open a new link, and return the identity found."""
+
+    @abstractmethod
+    def hand_back(self, commands: list[str], timeout_s: float) -> None:
+        """Send these commands, and leave the instrument sweeping freely."""
+
+    @abstractmethod
+    def disconnect(self) -> None:
+        """Close the link, if it is open. Never raises."""
+
+    def configured(self) -> Self:
+        try:
+            self.configure()
+        except BaseException:
+            self.close(restore=self.in_step)
+            raise
+        return self
+
     def close(self, restore: bool = True) -> None:
-        """Disconnect; never raises. With `restore`, hand the front panel back as first found."""
+        """Disconnect; never raises. With `restore`, hand the front panel back as first found.
+
+        That takes a new connection if this one is lost or closed.
+        """
+        try:
+            if restore and self.undo:
+                self._restore()
+        except InstrumentError as error:
+            _log.warning("The front panel was not restored: %s", error)
+        finally:
+            self.disconnect()
+
+    def _restore(self) -> None:
+        commands = list(reversed(self.undo.values()))
+        timeout_s = min(self.settings.timeout_s, _RESTORE_TIMEOUT_S)
+        try:
+            self.hand_back(commands, timeout_s)
+        except InstrumentError:
+            self.disconnect()
+            if self.reconnect(timeout_s) != self.idn:
+                raise self.fault("is another instrument now") from None
+            self.hand_back(commands, timeout_s)
+        self.undo.clear()
 
     def acquire(self) -> None:
         """Measure, and wait until that is done."""
@@ -82,32 +154,37 @@ class Vna(ABC):
         }
 
     def fault(self, what: str) -> InstrumentError:
-        return InstrumentError(f"the VNA at {self.settings.resource} {what}")
+        return fault(self.settings.resource, what)
 
-    def adopt_axis(self, axis: Floats) -> None:
-        """Take the instrument's frequencies, provided that they are the ones asked for."""
+    def check_axis(self, axis: Floats) -> None:
+        """Refuse any frequencies but the ones asked for."""
         first, last = self.settings.span_hz
         asked = np.linspace(first, last, self.settings.points or max(len(axis), 1))
         if len(axis) != len(asked) or not np.allclose(axis, asked, _FREQUENCY_TOLERANCE, atol=1):
             raise self.fault(
                 f"sweeps {_sweep_text(axis)}, not the linear {_sweep_text(asked)} asked for; "
-                "keep the frequency keys within its range"
+                "keep the frequency keys within its range, and leave its front panel alone"
             )
+
+    def adopt_axis(self, axis: Floats) -> None:
+        """Take the frequencies of a sweep's points, as the instrument gives them."""
+        self.check_axis(axis)
         self._points = len(axis)
         self.frequencies_hz = tuple(axis.tolist()) if self.settings.points else (float(axis[0]),)
 
-    def sweep_timeout_s(self, sweep_s: float) -> float:
-        return self.settings.timeout_s + _SWEEP_MARGIN * sweep_s
+    def adopt_sweep_time(self, sweep_s: float) -> None:
+        sweeps = self.settings.averages / self.triggers
+        self.sweep_timeout_s = self.settings.timeout_s + _SWEEP_MARGIN * sweeps * sweep_s
 
     def _fresh_trace(self) -> Reading:
         trace = self._valid_trace()
-        # Noise makes real sweeps differ, so an exact repeat is stale or from a noise-free source.
-        # Only the latter repeats once more.
-        if trace.tobytes() == self._last_trace:
+        # Noise makes real sweeps differ, so an exact repeat or a blank trace is either stale or
+        # from a noise-free source. Only the latter comes again on another trigger.
+        if trace.tobytes() == self._history.last_trace or not trace.any():
             self.trigger()
-            if self._valid_trace().tobytes() != self._last_trace:
+            if not np.array_equal(self._valid_trace(), trace):
                 raise self.fault("returned a stale trace; check that nothing else triggers it")
-        self._last_trace = trace.tobytes()
+        self._history.last_trace = trace.tobytes()
         return trace
 
     def _valid_trace(self) -> Reading:
@@ -131,8 +208,12 @@ class Vna(ABC):
         self.close()
 
 
+def fault(resource: str, what: str) -> InstrumentError:
+    return InstrumentError(f"the VNA at {resource} {what}")
+
+
 def estimate_sweep_s(points: int, if_bandwidth_hz: float) -> float:
-    """For instruments that do not tell: the IF filter settles, and the source retunes, per point."""
+    """For instruments that do not tell: at each point the source tunes and the filter settles."""
     return points * (1.5 / max(if_bandwidth_hz, 1) + 1e-3)
 
 

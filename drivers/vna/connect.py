@@ -34,13 +34,8 @@ def open_scpi(settings: VnaSettings, dialect: "ScpiDialect | None" = None) -> Vn
     except BaseException:
         link.close()
         raise
-    try:
-        vna.details["dialect"] = name
-        vna.configure()
-    except BaseException:
-        vna.close(restore=link.in_step)
-        raise
-    return vna
+    vna.details["dialect"] = name
+    return vna.configured()
 
 
 def _recognize(link: Link, idn: str) -> tuple[str, "ScpiDialect"]:

@@ -47,6 +47,8 @@ class ScpiDialect:
     averaged_trigger: Sequence[str] = ()
     #: Further settings, such as the data format and the RF switch.
     setup: Mapping[str, str] = field(default_factory=dict)
+    #: Commands that may go unheeded, and are neither read back nor undone.
+    unchecked: Sequence[str] = ()
     #: True if arrays come as little-endian doubles under `setup`, False for ASCII.
     binary: bool = False
     #: True if it takes several commands in a line, and joins their answers with semicolons.

@@ -11,6 +11,7 @@ from typing import Any
 from risctl.errors import InstrumentError
 from risctl.settings import printable
 
+from .base import fault
 from .replies import read_answers
 
 # Replies that an earlier connection may have left behind on GPIB, USB or VXI-11.
@@ -145,7 +146,7 @@ class Link:
             raise ConnectionError("it closed the connection")
 
     def fault(self, what: str) -> InstrumentError:
-        return InstrumentError(f"the VNA at {self.resource} {what}")
+        return fault(self.resource, what)
 
     def _unreachable(self, error: Exception) -> InstrumentError:
         return self.fault(

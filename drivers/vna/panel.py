@@ -14,7 +14,6 @@ _PLAIN_VALUE = re.compile(r"[\w+,. -]+")
 class Panel:
     def __init__(self, link: Link, error_query: str, undo: dict[str, str]) -> None:
         self.link = link
-        #: By setting, the command that puts it back. They are sent last to first.
         self.undo = undo
         self._error_query = error_query
         self._watched: dict[str, bytes] = {}
@@ -46,6 +45,12 @@ class Panel:
                     f"refused '{printable(command)}' with error {printable(error, 120)}; "
                     "check the vna keys against what this model can do"
                 )
+
+    def attempt(self, *commands: str) -> None:
+        """Send commands that the instrument is free to refuse."""
+        for command in commands:
+            self.link.exchange([command])
+            self.link.exchange(["*CLS"])
 
     def set(self, values: Mapping[str, str]) -> None:
         for header, value in values.items():

@@ -21,21 +21,14 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 _POWER_TOLERANCE_DB = 0.1
-_RESTORE_TIMEOUT_S = 2
-
-# How to undo our changes, by resource and identity. It outlives a connection, because after a
-# fault the next one finds our settings on the instrument and not the user's.
-_UNDO: dict[tuple[str, str], dict[str, str]] = {}
 
 
 class ScpiVna(Vna):
     def __init__(self, settings: VnaSettings, dialect: "ScpiDialect", link: Link, idn: str) -> None:
-        super().__init__(settings)
+        super().__init__(settings, idn)
         self.dialect = dialect
-        self.idn = self.details["idn"] = idn
         link.chains = dialect.chains
-        undo = _UNDO.setdefault((settings.resource, idn), {})
-        self.panel = Panel(link, dialect.error_query, undo)
+        self.panel = Panel(link, dialect.error_query, self.undo)
 
     def configure(self) -> None:
         settings, dialect, panel = self.settings, self.dialect, self.panel
@@ -46,8 +39,10 @@ class ScpiVna(Vna):
         correction = [dialect.correction] if dialect.correction else []
         # One setting can move another, so all are noted before any is changed.
         panel.remember([*correction, *modes, *stimulus])
+        panel.attempt(*dialect.unchecked)
         panel.set({**dialect.hold, **modes})
-        panel.send(*(f"{header} {value!r}" for header, value in stimulus.items()))
+        # In whole hertz, which is all that some take.
+        panel.send(*(f"{header} {value:.0f}" for header, value in stimulus.items()))
         trace = dialect.trace(panel, settings.parameter)
         self._fetch, axis = (
             [command.format(trace=trace, parameter=settings.parameter) for command in commands]
@@ -56,7 +51,7 @@ class ScpiVna(Vna):
         self.adopt_axis(self._read_axis(axis, cw=dialect.cw_frequency in stimulus))
         self._set_timing()
         if dialect.correction:
-            self.details["calibrated"] = replies.agrees(panel.read(dialect.correction), "1")
+            self._keep_correction(dialect.correction)
         panel.watch(f"{header}?" for header in (*stimulus, *dialect.hold, *modes, *correction))
         if axis and not dialect.linear:
             panel.watch(axis[-1:])  # nothing else would show a change of sweep type
@@ -113,11 +108,20 @@ class ScpiVna(Vna):
         except ValueError as error:
             raise self._garbled("frequency axis", error) from None
 
+    def _keep_correction(self, header: str) -> None:
+        """Passing through a frequency outside the calibration can have switched it off."""
+        was_on = replies.agrees(self.undo.get(header, "").removeprefix(header), "1")
+        if was_on and not replies.agrees(self.panel.read(header), "1"):
+            self.panel.attempt(self.undo[header])
+        self.details["calibrated"] = replies.agrees(self.panel.read(header), "1")
+        if was_on and not self.details["calibrated"]:
+            _log.warning("The VNA's calibration does not cover this sweep, and is off for the run")
+
     def _set_timing(self) -> None:
         dialect, panel = self.dialect, self.panel
         if self.settings.if_bandwidth_hz:
             panel.remember([dialect.if_bandwidth])
-            panel.send(f"{dialect.if_bandwidth} {self.settings.if_bandwidth_hz!r}")
+            panel.send(f"{dialect.if_bandwidth} {max(self.settings.if_bandwidth_hz, 1):.0f}")
         # Instruments round it to the nearest filter that they have.
         bandwidth = self.details["if_bandwidth_hz"] = panel.read_number(dialect.if_bandwidth)
         panel.watch([f"{dialect.if_bandwidth}?"])
@@ -125,11 +129,11 @@ class ScpiVna(Vna):
             sweep_s = self.details["sweep_time_s"] = panel.read_number(dialect.sweep_time)
         else:
             sweep_s = estimate_sweep_s(self._points, bandwidth)
-        self._timeout_s = self.sweep_timeout_s(sweep_s * self.settings.averages / self.triggers)
+        self.adopt_sweep_time(sweep_s)
 
     def trigger(self) -> None:
         link = self.panel.link
-        done = link.exchange(self._trigger, self._timeout_s)[-1]
+        done = link.exchange(self._trigger, self.sweep_timeout_s)[-1]
         if done not in (b"1", b"+1"):
             link.in_step = False
             raise self.fault(
@@ -151,25 +155,21 @@ class ScpiVna(Vna):
     def _garbled(self, what: str, error: ValueError) -> InstrumentError:
         return self.fault(f"sent a garbled {what} ({printable(error)}); check vna.dialect")
 
-    def close(self, restore: bool = True) -> None:
-        try:
-            if restore and self.panel.undo:
-                self._restore()
-        except InstrumentError as error:
-            _log.warning("The front panel was not restored: %s", error)
-        finally:
-            self.panel.link.close()
+    @property
+    def in_step(self) -> bool:
+        return self.panel.link.in_step
 
-    def _restore(self) -> None:
-        panel = self.panel
-        timeout_s = min(self.settings.timeout_s, _RESTORE_TIMEOUT_S)
-        if not panel.link.in_step:
-            panel.link.close()
-            panel.link = Link(self.settings.resource, timeout_s)
-            if panel.link.identify() != self.idn:
-                raise self.fault("is another instrument now")
-        # A line each, so that one refused command does not take the rest with it.
-        panel.link.chains = False
-        commands = [*reversed(panel.undo.values()), *self.dialect.free_run]
-        panel.link.exchange([*commands, self.dialect.error_query], timeout_s)
-        panel.undo.clear()
+    def reconnect(self, timeout_s: float) -> str:
+        self.panel.link = Link(self.settings.resource, timeout_s)
+        return self.panel.link.identify()
+
+    def hand_back(self, commands: list[str], timeout_s: float) -> None:
+        link, dialect = self.panel.link, self.dialect
+        link.chains = False  # one refused command must not take the rest of a line with it
+        (error,) = link.exchange([*commands, *dialect.free_run, dialect.error_query], timeout_s)
+        if replies.is_error(error.decode("latin-1")):
+            _log.warning("The VNA refused one of its earlier settings: %s", printable(error))
+            link.exchange(["*CLS"], timeout_s)
+
+    def disconnect(self) -> None:
+        self.panel.link.close()

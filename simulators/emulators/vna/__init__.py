@@ -6,13 +6,27 @@ from risctl.errors import InputError
 from risctl.settings import unknown
 
 from .analyzer import FAULTS, Analyzer, Channel
+from .cmt import CopperMountain
+from .ena import Ena
+from .librevna import LibreVna
+from .nanovna import NanoVna
 from .pna import Pna
+from .rohde_schwarz import RohdeSchwarz
 from .server import Device, VnaEmulator
+from .shockline import ShockLine
+from .siglent import Siglent
 
 __all__ = ["DIALECTS", "FAULTS", "VnaEmulator", "start_vna"]
 
 _DEVICES: dict[str, Callable[[Analyzer], Device]] = {
     "pna": Pna,
+    "ena": Ena,
+    "rohde-schwarz": RohdeSchwarz,
+    "cmt": CopperMountain,
+    "shockline": ShockLine,
+    "siglent": Siglent,
+    "librevna": LibreVna,
+    "nanovna": NanoVna,
 }
 DIALECTS = tuple(_DEVICES)
 

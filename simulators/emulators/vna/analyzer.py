@@ -31,6 +31,8 @@ class Analyzer:
         self._panel_faults = 0
         self.preset()
         self.start_hz, self.stop_hz = 5e9, 6e9
+        #: Error correction switches itself off outside this range.
+        self.calibrated_hz = (0.0, np.inf)
         self.calibrated = True
 
     def preset(self) -> None:
@@ -56,6 +58,12 @@ class Analyzer:
             self.start_hz = min(self.start_hz, self.stop_hz)
         if name in ("start_hz", "stop_hz", "cw_hz", "points", "sweep_type"):
             self.discard_trace()
+            self.calibrated &= self.within_calibration
+
+    @property
+    def within_calibration(self) -> bool:
+        first, last = self.frequencies()[[0, -1]]
+        return bool(self.calibrated_hz[0] <= first and last <= self.calibrated_hz[1])
 
     def discard_trace(self) -> None:
         self._shown: Reading | None = None

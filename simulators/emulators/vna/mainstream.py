@@ -6,7 +6,7 @@ from risctl.oracle import Floats, Reading
 
 from .analyzer import PARAMETERS
 from .instrument import Instrument
-from .syntax import ScpiError, parse_choice
+from .syntax import ScpiError, parse_boolean, parse_choice
 
 _ERROR_AVAILABLE, _EVENT_SUMMARY = 4, 32
 
@@ -34,18 +34,24 @@ class Mainstream(Instrument):
         self.switch("SENSe#:AVERage[:STATe]", "averaging")
         self.integer("SENSe#:AVERage:COUNt", "average_count", 1, 999)
         self.on("SENSe#:AVERage:CLEar", self.analyzer.restart_average)
-        self.switch("SENSe#:CORRection[:STATe]", "calibrated")
+        self.setting("SENSe#:CORRection[:STATe]", "calibrated", self._correction, "{:d}".format)
         self.on("SYSTem:ERRor[:NEXT]?", self._pop_error)
         self.on("SYSTem:PRESet", self._reset)
         self.integer("*ESE", "event_mask", 0, 255)
         self.integer("*SRE", "service_mask", 0, 255)
         self.on("*STB?", self._status_byte)
 
-    def declare_source(self, power: str = "SOURce#:POWer[:LEVel][:IMMediate][:AMPLitude]") -> None:
-        """What all but the ShockLine have."""
-        self.real(power, "power_dbm", -55, 10)
+    def declare_source(self) -> None:
+        self.real("SOURce#:POWer[:LEVel][:IMMediate][:AMPLitude]", "power_dbm", -55, 10)
         self.switch("OUTPut#[:STATe]", "output")
+
+    def declare_sweep_time(self) -> None:
         self.on("SENSe#:SWEep:TIME?", lambda: self.real_format.format(self.analyzer.sweep_s))
+
+    def _correction(self, argument: str) -> bool:
+        if parse_boolean(argument) and not self.analyzer.within_calibration:
+            raise ScpiError(-221, "Settings conflict;no calibration covers this sweep")
+        return parse_boolean(argument)
 
     def _pop_error(self) -> str:
         if not self.errors:
@@ -86,7 +92,3 @@ class Mainstream(Instrument):
     def block(self, payload: bytes) -> bytes:
         length = str(len(payload)).zfill(self.length_digits)
         return f"#{len(length)}{length}".encode() + payload
-
-
-def trigger_ignored() -> ScpiError:
-    return ScpiError(-211, "Trigger ignored")

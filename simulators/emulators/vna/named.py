@@ -17,6 +17,7 @@ class NamedTraces(Mainstream):
 
     def declare(self) -> None:
         super().declare()
+        self.declare_source()
         self.real("SENSe#:FREQuency:CW|FIXed", "cw_hz", 9e3, self.highest_hz)
         self.on("FORMat[:DATA]", self._set_format)
         self.on("FORMat[:DATA]?", self._format)
@@ -36,7 +37,7 @@ class NamedTraces(Mainstream):
         self.bits = int(bits)
 
     def _format(self) -> str:
-        return f"{'REAL' if self.bits else 'ASC'},{self.integer_format.format(self.bits)}"
+        return f"{'REAL' if self.bits else 'ASC'},{self.bits}"
 
     def string(self, text: str) -> str:
         return self.quote + text.replace(self.quote, self.quote * 2) + self.quote

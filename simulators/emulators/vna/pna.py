@@ -1,6 +1,6 @@
 """A Keysight PNA."""
 
-from .analyzer import PARAMETERS
+from .analyzer import PARAMETERS, Analyzer
 from .named import NamedTraces
 from .syntax import ScpiError, illegal_value, parse_boolean, parse_choice, parse_number
 
@@ -12,6 +12,10 @@ class Pna(NamedTraces):
     no_error = '+0,"No error"'
     first_trace = ("CH1_S11_1", "S11")
     quote = '"'
+
+    def __init__(self, analyzer: Analyzer) -> None:
+        super().__init__(analyzer)
+        analyzer.calibrated_hz = (analyzer.start_hz, analyzer.stop_hz)
 
     def preset(self) -> None:
         super().preset()
@@ -27,9 +31,8 @@ class Pna(NamedTraces):
 
     def declare(self) -> None:
         super().declare()
-        self.declare_source()
-        self.real("SOURce#:POWer2[:LEVel][:IMMediate][:AMPLitude]", "power_dbm", -55, 10)
-        self.real("SOURce#:POWer1[:LEVel][:IMMediate][:AMPLitude]", "power_dbm", -55, 10)
+        for port in (1, 2):  # their powers are coupled
+            self.real(f"SOURce#:POWer{port}[:LEVel][:IMMediate][:AMPLitude]", "power_dbm", -55, 10)
         self.choice("SENSe#:SWEep:TYPE", "sweep_type", "LINear", "LOGarithmic", "CW")
         self.real("SENSe#:SWEep:TIME", "sweep_s", 0, 86_400)
         self.integer("SENSe#:AVERage:COUNt", "average_count", 1, 65_536)

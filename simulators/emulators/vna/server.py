@@ -26,6 +26,11 @@ class Device(ABC):
     def __init__(self, analyzer: Analyzer) -> None:
         self.analyzer = analyzer
 
+    @property
+    @abstractmethod
+    def free_running(self) -> bool:
+        """Whether it sweeps by itself, as a user at the bench expects."""
+
     @abstractmethod
     def execute(self, line: str) -> bytes:
         """Carry out a line, and return the bytes to send back."""

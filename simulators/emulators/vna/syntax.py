@@ -6,7 +6,7 @@ from functools import cache
 
 _STRING = r"""'[^']*'|"[^"]*\""""
 _UNIT = re.compile(rf"""(?:[^;'"]+|{_STRING})*""")
-_ARGUMENT = re.compile(rf"""\s*((?:{_STRING})+|[^,'"]*)\s*(,|\Z)""")
+_ARGUMENT = re.compile(rf"""\s*+((?:{_STRING})+|[^,'"]*+)\s*(,|\Z)""")
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d+)?)\s*([KMG]?HZ|DBM|S)?", re.ASCII)
 _SCALES = {"KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9}
 

@@ -1,0 +1,60 @@
+"""A Rohde & Schwarz ZNB."""
+
+from .analyzer import NOT_MEASURED, PARAMETERS
+from .named import NamedTraces
+from .syntax import ScpiError, parse_choice, parse_string
+
+
+class RohdeSchwarz(NamedTraces):
+    idn = "Rohde-Schwarz,ZNB8-2Port,EMULATED,2.86"
+    real_format = "{:.12G}"
+    blank = complex(NOT_MEASURED, NOT_MEASURED)
+    first_trace = ("Trc1", "S21")
+    quote = "'"
+
+    def preset(self) -> None:
+        super().preset()
+        self.byte_order = "SWAP"
+        self.continuous = True
+        self.trigger_source = "IMM"
+        self.sweep_count = 1
+        self.display_updates = self.automatic_sweep_time = self.channel_measures = True
+
+    @property
+    def free_running(self) -> bool:
+        return self.continuous and self.trigger_source == "IMM"
+
+    def declare(self) -> None:
+        super().declare()
+        self.declare_sweep_time()
+        self.choice("SENSe#:SWEep:TYPE", "sweep_type", "LINear", "LOGarithmic", "CW", "POINt")
+        self.integer("SENSe#:SWEep:COUNt", "sweep_count", 1, 100_000)
+        self.integer("SENSe#:AVERage:COUNt", "average_count", 1, 1000)
+        self.switch("INITiate#:CONTinuous[:ALL]", "continuous")
+        self.choice("TRIGger#[:SEQuence]:SOURce", "trigger_source", "IMMediate", "MANual")
+        self.on("INITiate#[:IMMediate]", self._initiate)
+        self.on("CALCulate#:PARameter:SDEFine", self._define_and_select)
+        self.on("CALCulate#:PARameter:CATalog?", self.catalog)
+        self.on("CALCulate#:PARameter:MEASure", self._measure)
+        self.on("CALCulate#:PARameter:MEASure?", lambda n: self.string(self.traces[self.known(n)]))
+        self.on("CALCulate#:DATA:STIMulus?", self.axis)
+        self.on("INSTrument:NSELect?", lambda: "1")
+        self.on("INSTrument:PORT:COUNt?", lambda: "2")
+        self.switch("SENSe#:SWEep:TIME:AUTO", "automatic_sweep_time")
+        self.switch("CONFigure:CHANnel#:MEASure[:STATe]", "channel_measures")
+        self.switch("SYSTem:DISPlay:UPDate", "display_updates")
+        self.on("DISPlay:LAYout", lambda layout: None)
+        self.on("DISPlay:LAYout:GRID", lambda rows, columns: None)
+
+    def _initiate(self) -> None:
+        if self.continuous:
+            raise ScpiError(-213, "Init ignored")
+        if self.trigger_source == "IMM":
+            self.sweep(self.sweep_count)
+
+    def _define_and_select(self, name: str, parameter: str) -> None:
+        self.define(name, parameter)
+        self.select(name)
+
+    def _measure(self, name: str, parameter: str) -> None:
+        self.traces[self.known(name)] = parse_choice(parse_string(parameter), *PARAMETERS)
