@@ -1,0 +1,106 @@
+"""An emulated analyzer in a room that a test can change, and the fixtures that start one."""
+
+import copy
+import os
+import select
+import socket
+import threading
+import time
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from serial.urlhandler import protocol_socket
+
+from risctl.drivers.vna import VnaSettings, base, open_vna
+from risctl.simulators.emulators.vna import start_vna
+
+CW = {"frequency_hz": 5.53e9}
+BAND = {"start_hz": 5.2e9, "stop_hz": 5.8e9, "points": 7}
+
+
+class Rig:
+    def __init__(self, dialect, config=None):
+        """With `config`, an analyzer that is already there; without, an emulator."""
+        self.dialect = dialect
+        self.pattern = 1
+        self.noise = 0
+        self.faults = []
+        self.lines = []
+        self._rng = np.random.default_rng(0)
+        self.emulator = None
+        if config is None:
+            self.emulator = start_vna(dialect, self._noisy_s21, next_fault=self._next_fault)
+            self.device, self.analyzer = self.emulator.device, self.emulator.analyzer
+            execute = self.device.execute
+            self.device.execute = lambda line: self.lines.append(line) or execute(line)
+        self.config = config or self.emulator.config
+
+    def s21(self, frequencies_hz):
+        return 0.1 * self.pattern * np.exp(-2j * np.pi * np.asarray(frequencies_hz) * 3.3e-9)
+
+    def _noisy_s21(self, frequencies_hz):
+        return self.s21(frequencies_hz) + self.noise * self._rng.normal(size=len(frequencies_hz))
+
+    def _next_fault(self):
+        return self.faults.pop(0) if self.faults else None
+
+    def open(self, sweep=CW, **keys):
+        return open_vna(VnaSettings(**{**self.config, **sweep, **keys}))
+
+    def front_panel(self):
+        """Every setting of the emulator that a user could see."""
+        state = {**vars(self.analyzer), **vars(self.device)}
+        return {
+            name: copy.copy(value)
+            for name, value in state.items()
+            if not name.startswith("_") and name not in ("sweeps", "analyzer", "switched_off")
+        }
+
+
+def read(vna):
+    vna.acquire()
+    return vna.fetch()
+
+
+@contextmanager
+def pseudo_terminal(port):
+    """A serial device for a client that cannot open a socket:// URL."""
+    tty = pytest.importorskip("tty", reason="needs a POSIX pseudo-terminal")
+    controller, device = os.openpty()
+    tty.setraw(device)
+    link = socket.create_connection(("127.0.0.1", port))
+
+    def relay():
+        while True:
+            if controller in select.select([controller, link], [], [])[0]:
+                link.sendall(os.read(controller, 4096))
+            elif not os.write(controller, link.recv(4096)):
+                return
+
+    thread = threading.Thread(target=relay, daemon=True)
+    thread.start()
+    yield os.ttyname(device)
+    link.shutdown(socket.SHUT_RDWR)
+    thread.join()
+    link.close(), os.close(controller), os.close(device)
+
+
+@pytest.fixture
+def rigs(monkeypatch):
+    """Starts rigs, and stops them after the test."""
+    # A later emulator may get the port of an earlier one.
+    monkeypatch.setattr(base, "_HISTORIES", {})
+    # pyserial sleeps 0.3 s on closing a socket.
+    monkeypatch.setattr(protocol_socket, "time", SimpleNamespace(sleep=id, time=time.time))
+    started = []
+
+    def start(*arguments):
+        started.append(Rig(*arguments))
+        return started[-1]
+
+    yield start
+    for rig in started:
+        if rig.emulator:
+            rig.emulator.close()
