@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -29,6 +29,16 @@ class Objective(ABC):
         """The gain or contrast that a built-in objective pursues, averaged over the readings."""
         return decibels(abs(float(np.mean(self.costs(readings)))))
 
+    def thinned(self, points: int, most: int) -> tuple[list[int], "Objective"]:
+        """The points worth modelling, about `most` at most, and this objective on those alone."""
+        return list(range(points)), self
+
+
+def _spread(band: slice, points: int, most: int) -> list[int]:
+    inside = range(points)[band]
+    chosen = np.linspace(inside[0], inside[-1], min(len(inside), most))
+    return [round(point) for point in chosen]
+
 
 @dataclass(frozen=True)
 class GainCost(Objective):
@@ -48,6 +58,9 @@ class GainCost(Objective):
         s21: complex = reading.item()  # numpy's overhead would exceed a whole Woodbury trial
         return self.sign * (s21.real * s21.real + s21.imag * s21.imag)
 
+    def thinned(self, points: int, most: int) -> tuple[list[int], Objective]:
+        return _spread(self.band, points, most), replace(self, band=slice(None))
+
 
 @dataclass(frozen=True)
 class ContrastCost(Objective):
@@ -59,7 +72,12 @@ class ContrastCost(Objective):
     def costs(self, readings: Reading) -> Floats:
         wanted = power(readings[..., self.pass_band]).mean(axis=-1)
         unwanted = power(readings[..., self.stop_band]).mean(axis=-1)
-        return np.asarray(-wanted / np.maximum(unwanted, 1e-40))
+        # The floor follows the signal, so that a perfect null is finite at any scale.
+        return np.asarray(-wanted / np.maximum(unwanted, 1e-30 * wanted + 1e-300))
+
+    def thinned(self, points: int, most: int) -> tuple[list[int], Objective]:
+        wanted, unwanted = (_spread(b, points, most // 2) for b in (self.pass_band, self.stop_band))
+        return wanted + unwanted, ContrastCost(slice(len(wanted)), slice(len(wanted), None))
 
 
 @dataclass(frozen=True)
@@ -90,6 +108,8 @@ class Band(Settings):
     def _frequency_or_edges(self) -> Self:
         if self.frequency_hz and (self.start_hz or self.stop_hz):
             raise field_error("frequency_hz", "give either this or start_hz and stop_hz")
+        if self.start_hz and self.stop_hz and self.stop_hz < self.start_hz:
+            raise field_error("stop_hz", "must not be below start_hz; swap them")
         return self
 
     def select(self, frequencies_hz: Sequence[float]) -> slice:

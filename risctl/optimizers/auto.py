@@ -8,7 +8,12 @@ from risctl.optimizers.base import Init, Optimizer, start
 from risctl.patterns import Pattern
 from risctl.search import Search
 
-_ROUNDS = 16
+_ROUNDS = 28
+_SMALLEST_ROUND, _LARGEST_ROUND = 4, 192
+# What may still be gained, as a share of what is at stake.
+_NEGLIGIBLE = 1e-3
+_FINISHED = 0.15  # an earlier search that ended above this was cut short
+_CALM_ROUNDS = 3
 
 
 class Auto(Optimizer):
@@ -20,25 +25,61 @@ class Auto(Optimizer):
     init: Init = "random"
 
     def run(self, search: Search) -> Pattern:
-        best = start(search, self.init)
-        budget = (search.budget or self.default_budget(search.elements)) - search.spent
-        rows, readings = [], []
-        for step, turns in enumerate(np.array_split(range(budget), min(_ROUNDS, max(budget, 1)))):
-            flips = search.rng.random((len(turns), len(best))) < 0.5 * 0.87**step
-            readings.append(search.measure_many(best ^ flips))
-            rows.append(np.c_[2.0 * (best ^ flips) - 1, np.ones(len(turns))])
-            x, y = np.concatenate(rows), np.concatenate(readings)
-            weights = np.linalg.solve(x.T @ x + 5 * np.eye(x.shape[1]), x.T @ y)
-            best = best.copy()
-            for _ in best:
-                terms = (2.0 * best - 1)[:, None] * weights[:-1]
-                here = weights[-1] + terms.sum(axis=0)
-                costs = search.objective.costs(here - 2 * terms)
-                if costs.min() >= search.objective.cost(here):
-                    break
-                best[costs.argmin()] ^= 1
-            search.recommended = best
-        return best
+        from threadpoolctl import threadpool_limits
+
+        # Threads slow matrices this small down, and their rounding would upset a replay.
+        with threadpool_limits(1, "blas"):
+            return self._run(search)
+
+    def _run(self, search: Search) -> Pattern:
+        # Imported here so that start-up does not pay for SciPy.
+        from risctl.surrogate.learner import Learner
+        from risctl.surrogate.opening import first_readings, recall
+        from risctl.surrogate.planner import Planner
+        from risctl.surrogate.view import View, to_patterns, to_states
+
+        if search.earlier and self.init == "random":
+            first = search.grouping.reduce(search.earlier.winner)
+        else:
+            first = start(search, self.init)
+        usual_budget = self.default_budget(search.elements)
+        budget = search.budget or search.spent + usual_budget
+        if search.earlier or self.init != "random":
+            search.recommended = first
+        if search.spent == budget:
+            return first
+
+        patterns, readings = first_readings(search, first, budget - search.spent)
+        view = View(search, readings)
+        states, values = to_states(patterns), view.values(readings)
+        if (values == values[0]).all():
+            return first
+        typical = float(np.median(view.costs(values)))
+        enough = _NEGLIGIBLE
+        if learner := recall(search, view):
+            before = Planner(learner, view.costs, search.rng, states[0]).plan(1, 1).outlook(typical)
+            # Retuning ends once it is as sure as before, unless a large budget asks for more.
+            if before < _FINISHED and budget <= usual_budget:
+                enough = max(1.2 * before, enough)
+            learner.resume(states, values)
+        else:
+            learner = Learner(states, values, search.checkpoint)
+
+        planner, calm = Planner(learner, view.costs, search.rng, states[0]), 0
+        while True:
+            left = 0 if calm == _CALM_ROUNDS else budget - search.spent
+            found = planner.plan(_round_size(search, budget, left), left)
+            search.recommended = to_patterns(found.favourite)
+            if not left:
+                return search.recommended
+            calm = calm + 1 if found.outlook(typical) <= enough else 0
+            learner.add(found.to_read, view.read(found.to_read))
 
     def default_budget(self, switches: int) -> int:
-        return max(5 * switches, 50)
+        return max(5 * switches, 100)
+
+
+def _round_size(search: Search, budget: int, left: int) -> int:
+    """Small rounds adapt sooner, and large ones compute less."""
+    size = min(budget // _ROUNDS, max(search.elements, search.spent) // 5, left // 2)
+    return min(max(size, _SMALLEST_ROUND), _LARGEST_ROUND, left)

@@ -1,0 +1,72 @@
+"""Learning the noise, the strength of the bounces and the drift, by marginal likelihood."""
+
+import numpy as np
+
+from risctl.oracle import Floats
+from risctl.surrogate.kernel import Values, times
+from risctl.surrogate.posterior import Posterior
+
+_LARGEST_STEP = 1.5
+_DRIFT_TERMS = 12
+_PROOF = 3.0  # the log evidence that a correction needs before it is made at all
+_STRENGTHS = np.logspace(-1, 9, 31)[:, None]
+
+
+def variance_step(fit: Posterior, usual: Floats, spread: Floats) -> Floats:
+    """A Newton step on the log of the kernel's variances, by average information.
+
+    Each has a log-normal prior, with median `usual` and deviation `spread`.
+    """
+    variances = np.append(fit.kernel.variances[:-1], fit.noise)
+    weights = fit.weights.view(float)
+    pulls = np.array([*(part @ weights for part in fit.parts), weights]) * variances[:, None, None]
+    traces = [*(np.vdot(fit.precision, part) for part in fit.parts), fit.precision.trace()]
+    flat = pulls.reshape(len(pulls), -1)
+    gradient = (flat @ weights.ravel() - weights.shape[1] * variances * traces) / 2
+    information = flat @ (fit.precision @ pulls).reshape(flat.shape).T / 2
+    gradient -= np.log(variances / usual) / spread**2
+    if fit.noise > fit.kernel.variances[-1]:  # held up by the jitter, so it can only rise
+        gradient[-1] = max(gradient[-1], 0)
+    # Far from the optimum the likelihood is flat in the log, and a pure step would overshoot.
+    damping = 1 / spread**2 + np.abs(gradient) / (2 * _LARGEST_STEP)
+    step = np.linalg.solve(information + np.diag(damping), gradient)
+    return np.asarray(np.clip(step, -_LARGEST_STEP, _LARGEST_STEP))
+
+
+def common_drift(fit: Posterior, readings: Values, ages: Floats, applied: Values) -> Values:
+    """The log of the factor that brings each reading to the present phase and level.
+
+    `readings` are those of the fit, which already carry the factor exp(applied).
+    """
+    order = np.arange(_DRIFT_TERMS) + 0.5
+    shapes = np.c_[ages, np.sin(np.pi * np.outer(ages, order)) / (2 * order) ** 1.5]
+    flat = readings.view(float)
+    curvature = fit.precision * (flat @ flat.T)
+    pull = (fit.weights * readings.conj()).sum(axis=1)
+    # Shrinking the readings would always look like a better fit; this is the Jacobian's answer.
+    pull -= np.vdot(fit.weights, fit.residuals).real / len(ages)
+    pull = shapes.T @ (times(curvature, applied[:, None])[:, 0] - pull)
+    return np.asarray(shapes @ _if_proven(shapes.T @ curvature @ shapes, pull))
+
+
+def summary_factor(fit: Posterior, slopes: Values, applied: complex) -> Values:
+    """The factor on a summary's slopes: 1 unless a cable, or everything, has moved since."""
+    expected = times(fit.offsets, slopes)
+    curvature = np.vdot(expected, times(fit.precision, expected)).real
+    pull = np.vdot(expected, fit.weights) + curvature * (applied - 1)
+    return np.asarray(1 + _if_proven(np.array([[curvature]]), np.array([pull]))[0])
+
+
+def _if_proven(curvature: Floats, pull: Values) -> Values:
+    """Ridge regression whose strength has the most evidence, real and imaginary parts apart."""
+    if np.iscomplexobj(pull):
+        return _if_proven(curvature, pull.real) + 1j * _if_proven(curvature, pull.imag)
+    values, vectors = np.linalg.eigh(curvature)
+    if values[-1] <= 0:
+        return np.zeros_like(pull)
+    along, prior = vectors.T @ pull, _STRENGTHS / values[-1]
+    growth = 1 + prior * np.maximum(values, 0)
+    evidence = (along**2 * prior / growth - np.log(growth)).sum(axis=1) / 2
+    if evidence.max() < _PROOF:
+        return np.zeros_like(pull)
+    return np.asarray(vectors @ (along * prior / growth)[evidence.argmax()])

@@ -1,0 +1,127 @@
+"""One round of `auto`: from the readings so far to a favourite pattern and the next readings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from risctl.oracle import Floats
+from risctl.surrogate.climb import Costs, combinations, descend, flipped, wander
+from risctl.surrogate.design import Proposer, T, choose, prospects, scatter
+from risctl.surrogate.kernel import Values
+from risctl.surrogate.learner import Learner
+from risctl.surrogate.posterior import Posterior
+
+_SINGLE_RIVALS = 160
+_OTHER_RIVALS = 12  # of each kind
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    favourite: Floats
+    cost: float
+    #: The fall in cost that perfect knowledge of the rivals is expected to bring.
+    promise: float
+    to_read: Floats
+
+    def outlook(self, typical: float) -> float:
+        """The promise over what is at stake, given the cost of a random pattern.
+
+        Beside a strong direct path that is the improvement, and in a null it is what remains.
+        """
+        return self.promise / (min(abs(self.cost), abs(typical - self.cost)) + 1e-30)
+
+
+class Planner:
+    """`costs` scores spectra. `start` stays a rival for good, so it is not given up lightly."""
+
+    def __init__(
+        self, learner: Learner, costs: Costs, rng: np.random.Generator, start: Floats
+    ) -> None:
+        self._learner, self._spectral_costs, self._rng = learner, costs, rng
+        self._start = self._favourite = start
+        self._proposer = Proposer(rng, len(start))
+
+    def plan(self, count: int, left: int) -> Round:
+        fit = self._learner.fit()
+        # Components of a band differ in size, and so do their errors.
+        sizes = (fit.weights.conj() * fit.residuals).real.sum(axis=0).clip(_TINY)
+        errors = scatter(self._rng, fit.weights) * np.sqrt(sizes / sizes.mean())
+
+        shortlist = self._shortlist(fit)
+        means, covariance = fit.joint(shortlist)
+        doubts = covariance.diagonal().clip(0)
+        samples = self._costs(means + np.sqrt(doubts)[:, None] * errors)
+        expected = samples.mean(axis=0)
+        # The last favourite cannot be checked any more, so its doubts count against it.
+        order = np.argsort(expected + (0 if left else 0.5) * samples.std(axis=0), kind="stable")
+        shortlist, here, cost = shortlist[order], means[order[0]], float(expected[order[0]])
+        favourite = self._favourite = shortlist[0]
+
+        changes, flip_doubts = fit.steps(favourite, -2 * favourite)
+        self._learner.weigh_elements(fit, changes, flip_doubts)
+        if not left:
+            return Round(favourite, cost, 0, shortlist[:0])
+        flips = prospects(self._costs, errors, cost, here + changes, flip_doubts)
+        singles, single_worth = self._sample(flips.worth)
+        probes = self._proposer.draw(favourite, flips.worth, int(T["cand"]) + 2 * count)
+        pool = np.array([*shortlist, *(flipped(favourite, i) for i in singles), *probes])
+        means, covariance = fit.joint(pool)
+
+        rivals = slice(1, len(shortlist))
+        apart = covariance.diagonal()[rivals] + covariance[0, 0] - 2 * covariance[0, rivals]
+        apart = apart.clip(1e-3 * flip_doubts.min())
+        others = prospects(self._costs, errors, cost, means[rivals], apart)
+        # These rivals overlap, so together they count for no more than a few of them.
+        stakes = others.worth * apart
+        overlap = min(T["multi"] * stakes.max(initial=0) / (stakes.sum() + _TINY), 1)
+        worth = np.append(overlap * others.worth, single_worth)
+        # The favourite will move on, and detail learned here will not hold there.
+        blur = (
+            T["extra"]
+            * flips.chance.mean()
+            * fit.kernel.variances[2:5].sum()
+            * min(left / len(favourite) / T["hor"], 1)
+        )
+        first = (
+            [0] if covariance[0, 0] > T["inc"] * fit.noise * 4 or self._rng.random() < 0.3 else []
+        )
+        picks = choose(covariance, fit.noise + blur, worth, first, count)
+        drawn = picks - (len(pool) - len(probes))
+        self._proposer.favour(drawn[drawn >= 0])
+        promise = flips.improvement.sum() + others.improvement.max(initial=0)
+        return Round(favourite, cost, float(promise), pool[picks])
+
+    def _costs(self, values: Values) -> Floats:
+        return self._spectral_costs(self._learner.spectra(values))
+
+    def _shortlist(self, fit: Posterior) -> Floats:
+        """Patterns that may be the best: optima of the model, and the best that were read."""
+        learner, rng = self._learner, self._rng
+        read = np.argsort(self._spectral_costs(learner.readings), kind="stable")[:4]
+        afresh = rng.choice([-1.0, 1.0], (int(T["starts"]), len(self._start)))
+        optima = [descend(fit, self._costs, state) for state in (self._favourite, *afresh)]
+        best = min(optima, key=lambda found: found[0])
+        path = sorted(
+            wander(fit, self._costs, best[1], int(T["moves"])), key=lambda found: found[0]
+        )
+        if path[0][0] < best[0]:
+            optima.append(best := descend(fit, self._costs, path[0][1]))
+        points = learner.readings.shape[1]
+        states = [
+            self._favourite,
+            self._start,
+            *learner.states[read],
+            *(state for _, state in optima + path[:_OTHER_RIVALS]),
+            *combinations(fit, self._costs, best[1], rng, _OTHER_RIVALS, points),
+        ]
+        return np.array(list({state.tobytes(): state for state in states}.values()))
+
+    def _sample(self, worth: Floats) -> tuple[Values, Floats]:
+        """The flips that matter, and their worth. Too many are sampled, without bias."""
+        priority = worth / (1 - self._rng.random(len(worth)))
+        order = np.argsort(-priority, kind="stable")
+        bar = priority[order[_SINGLE_RIVALS]] if len(worth) > _SINGLE_RIVALS else 0
+        kept = order[:_SINGLE_RIVALS]
+        kept = kept[worth[kept] >= 1e-3 * worth.max()]
+        return kept, np.maximum(worth[kept], bar)
