@@ -7,6 +7,7 @@ import numpy as np
 from risctl.calibration.affine import uncoupled
 from risctl.calibration.descent import EXACT, Estimate, Fitter, prior_variance
 from risctl.calibration.ratios import likely_ratios, pair_weights
+from risctl.calibration.readings import Sample
 from risctl.calibration.switches import Pairs
 from risctl.calibration.waves import Waves
 from risctl.mnt import Matrix
@@ -54,16 +55,22 @@ def _shrunk(
 
 
 def full(
-    fitter: Fitter, simpler: Estimate, weights: Reading, floor: float, rng: np.random.Generator
+    fitter: Fitter,
+    simpler: Estimate,
+    weights: Reading,
+    places: Floats,
+    floor: float,
+    rng: np.random.Generator,
 ) -> Estimate:
     """Coupling between all pairs. Starts afresh until the error nears `floor` or stays put."""
     count = fitter.training.switches
-    variance = prior_variance(np.full((count, count), _LOOSE_COUPLING / count))
     # Small surfaces have the most local minima, and are the cheapest to try again.
     tries = 4 if count <= 48 else 1
     known, best, idle = uncoupled(weights), None, 0
     for _ in range(_ATTEMPTS):
-        ratios = _ratios(fitter, known, rng)
+        regression = _regress(fitter.training, known)
+        ratios, profile = likely_ratios(*regression, places, rng, fitter.training.checkpoint)
+        variance = prior_variance(_LOOSE_COUPLING / count * profile)
         starts = [uncoupled(weights, guess) for guess in (ratios, ratios.conj())]
         leads = [fitter.improve(start, variance, simpler.error, 4, patience=4) for start in starts]
         lead = min(leads, key=_error)
@@ -78,13 +85,12 @@ def full(
     return best
 
 
-def _ratios(fitter: Fitter, known: Matrix, rng: np.random.Generator) -> Reading:
+def _regress(training: Sample, known: Matrix) -> tuple[Reading, Matrix]:
     """The regression runs on what `known` misses, so that later bounces disturb it less."""
-    training = fitter.training
     misses = Waves(training).misses(known.astype(np.complex64), 0.01)
     if misses is None:
         known, misses = np.zeros_like(known), training.s21.astype(np.complex64)
     weights, pairs = pair_weights(training, misses)
     paths = np.outer(known[-2, :-2], known[-1, :-2])
     pairs += known[:-2, :-2] * (paths + paths.T)
-    return likely_ratios(weights + paths.diagonal(), pairs, rng, training.checkpoint)
+    return weights + paths.diagonal(), pairs

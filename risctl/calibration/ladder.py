@@ -42,15 +42,13 @@ class Ladder:
         self._used = sample
         self._candidates: list[Candidate] = []
 
-    def climb(
-        self, switches: Switches, rows: int, noise: float, rng: np.random.Generator
-    ) -> Choice:
+    def climb(self, switches: Switches, noise: float, rng: np.random.Generator) -> Choice:
         count, weights = self._sample.switches, self._affine.weights
         best = Estimate(uncoupled(weights), np.zeros((count + 2,) * 2), self._affine.misses)
         self._list("affine", count + 1, best)
         training, every = len(self._sample) - self._aside, unknowns(count)
         if count <= COUPLED_ELEMENTS and best.error > EXACT:
-            pairs = switches.neighbours(rows)
+            pairs = switches.neighbours()
             size = int(pairs.sum()) // 2 + 2 * count + 1
             near = coupled.neighbour(self._fitter(size, 0.2), best, weights, pairs, rng)
             best = self._judge("neighbour", size, near, best)
@@ -59,7 +57,9 @@ class Ladder:
             if count <= FULL_ELEMENTS and 2 * training >= every:
                 # Fitting the noise raises a perfect model's error by this factor.
                 floor = 1.3 * noise * training / max(training - every, 0.2 * training)
-                free = coupled.full(self._fitter(every, 0.95), best, weights, floor, rng)
+                free = coupled.full(
+                    self._fitter(every, 0.95), best, weights, switches.places, floor, rng
+                )
                 best = self._judge("full", every, free, best)
         final = self._affine.final_weights
         scattering = uncoupled(final) if self._name == "affine" else self._finish(best)

@@ -5,6 +5,7 @@ import numpy.typing as npt
 
 from risctl.calibration.readings import Checkpoint, Indices, Sample, chunks, fingerprint_keys
 from risctl.mnt import Matrix, MntModel
+from risctl.oracle import Floats
 from risctl.patterns import Pattern
 
 Pairs = npt.NDArray[np.bool_]
@@ -13,7 +14,7 @@ Pairs = npt.NDArray[np.bool_]
 class Switches:
     """A switch is a set of elements that always changed together. The fit sees only switches."""
 
-    def __init__(self, patterns: Pattern, checkpoint: Checkpoint) -> None:
+    def __init__(self, patterns: Pattern, rows: int, checkpoint: Checkpoint) -> None:
         count, elements = patterns.shape
         keys, prints = fingerprint_keys(count), np.zeros(elements, np.uint64)
         for chunk in chunks(count, checkpoint):
@@ -26,11 +27,15 @@ class Switches:
         self._opposed = patterns[0][:, None] != patterns[0][self.leaders]
         #: The elements that share a switch.
         self.tied: Indices = np.flatnonzero(self._members @ self._members.sum(axis=0) > 1)
+        self._grid = np.divmod(np.arange(elements), elements // rows)
+        #: The row and column of each switch's centre.
+        self.places: Floats = (
+            np.array(self._grid, float) @ self._members / self._members.sum(axis=0)
+        ).T
 
-    def neighbours(self, rows: int) -> Pairs:
+    def neighbours(self) -> Pairs:
         """Which switches touch on the surface, by a side or a corner."""
-        elements = len(self._members)
-        row, column = np.divmod(np.arange(elements), elements // rows)
+        row, column = self._grid
         touch = (np.abs(row[:, None] - row) <= 1) & (np.abs(column[:, None] - column) <= 1)
         members = self._members.astype(np.float32)
         pairs: Pairs = members.T @ touch @ members > 0

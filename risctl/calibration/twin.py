@@ -41,7 +41,8 @@ def fit(
     if rows is not None and (rows < 1 or elements % rows):
         raise field_error("rows", f"must divide the {elements} elements")
     check_readings(patterns, s21, checkpoint)
-    repeats, switches = Repeats(patterns, checkpoint), Switches(patterns, checkpoint)
+    repeats = Repeats(patterns, checkpoint)
+    switches = Switches(patterns, rows or squarest_shape(elements)[0], checkpoint)
 
     unit = float(np.abs(s21).max())
     measured = s21 / unit
@@ -58,7 +59,6 @@ def fit(
 
     choice = Ladder(sample.part(slice(aside, None)), aside, progress).climb(
         switches,
-        rows or squarest_shape(elements)[0],
         (scatter or 0) * float(np.mean(1 / repeats.counts)),
         rng,
     )
