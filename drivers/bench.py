@@ -17,6 +17,7 @@ from risctl.plan import blame
 from .analyzer import Analyzer
 from .ris.board import BoardSettings
 from .ris.layout import lay_out
+from .ris.link import PortBusyError
 from .ris.surface import Surface
 from .vna import VnaSettings
 
@@ -87,11 +88,14 @@ class Bench(ChannelOracle):
         for connect in (self._surface.open, self._analyzer.open):
             try:
                 connect()
+            except PortBusyError as error:
+                failures.append(str(error))
+                break  # setting the analyzer up would spoil the other program's readings
             except InstrumentError as error:
                 failures.append(str(error))
         self.pattern, self.frequencies_hz = self._surface.pattern, self._analyzer.frequencies_hz
         if failures:
-            raise InstrumentError(". ".join(failures))
+            raise InstrumentError(". Also, ".join(failures))
 
     def close(self) -> None:
         self._surface.close()

@@ -17,12 +17,9 @@ _POLL_S = 0.02
 _BITS_PER_BYTE = 10  # 8N1
 _SHOWN_BYTES = 40
 _BURSTS = 50
-_BUSY = "another program holds the port; close it, or go through the running risctl service"
 _REMEDIES = {
     errno.ENOENT: "there is no such port; check the cable, or see `risctl doctor --list`",
     errno.EACCES: "permission denied; on Linux, add this user to the dialout group",
-    errno.EAGAIN: _BUSY,
-    errno.EBUSY: _BUSY,
 }
 # On POSIX pyserial lets termios.error through, which is no OSError.
 _FAILURES: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -30,6 +27,10 @@ with suppress(ImportError):
     import termios
 
     _FAILURES += (termios.error,)
+
+
+class PortBusyError(InstrumentError):
+    """Another program holds the port, and so is probably using the whole bench."""
 
 
 def shown(data: bytes) -> str:
@@ -52,9 +53,7 @@ class Link:
                 self.device, baud, timeout=_POLL_S, write_timeout=30, exclusive=True
             )
         except _FAILURES as error:
-            advice = f"{error}; check the port's name, and that no other program holds it"
-            remedy = _REMEDIES.get(getattr(error, "errno", None) or 0, advice)
-            raise InstrumentError(f"cannot open: {remedy}") from None
+            raise _not_opened(error) from None
         # FTDI chips otherwise hold each reply for 16 ms. Only real ports on Linux have this.
         with suppress(AttributeError, NotImplementedError, *_FAILURES):
             self._port.set_low_latency_mode(True)  # type: ignore[attr-defined,unused-ignore]
@@ -138,6 +137,16 @@ class Link:
             return bytes(self._port.read(count))
         except _FAILURES as error:
             raise _lost(error) from None
+
+
+def _not_opened(error: Exception) -> InstrumentError:
+    code = getattr(error, "errno", None) or 0
+    # On Windows a busy port is "access denied", which pyserial passes on as text alone.
+    if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):
+        return PortBusyError(
+            "another program holds the port; close it, or go through the running risctl service"
+        )
+    return InstrumentError(f"cannot open: {_REMEDIES.get(code, f'{error}; check the port key')}")
 
 
 def _lost(error: Exception) -> InstrumentError:

@@ -10,7 +10,7 @@ from risctl.patterns import Pattern
 
 from .board import Board, BoardSettings
 from .layout import lay_out
-from .link import Link
+from .link import Link, PortBusyError
 from .ports import adapter_identity
 
 
@@ -39,10 +39,13 @@ class Surface:
             try:
                 if index not in self._boards:
                     self._connect(index)
+            except PortBusyError as error:
+                self.close()
+                raise PortBusyError(self._blamed(index, error)) from None
             except InstrumentError as error:
                 failures.append(self._blamed(index, error))
         if failures:
-            raise InstrumentError(". ".join(failures))
+            raise InstrumentError(". Also, ".join(failures))
         self.pattern = self._pattern_found()
 
     def set(self, pattern: Pattern) -> None:

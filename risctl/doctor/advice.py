@@ -42,7 +42,7 @@ def _faults(found: Diagnosis) -> Iterator[str]:
         )
     if found.settled is False:
         remedy = (
-            f"Set settle_s = {found.suggested_settle_s:g}."
+            f"Set it to {found.suggested_settle_s:g}."
             if found.suggested_settle_s
             else f"Set it to {3 * max(LADDER_S[-1], found.settle_s or 0):g} and check again."
         )

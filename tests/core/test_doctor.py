@@ -79,7 +79,7 @@ def test_a_short_settle_s_is_reported_with_one_that_is_enough(monkeypatch):
     found = on_bench(channel(snr_db=60), settle_s=0.04, keys={"settle_s": 0})
     assert found.settled is False
     assert 0.04 <= found.suggested_settle_s <= 0.1
-    assert says(found, f"Set settle_s = {found.suggested_settle_s:g}")
+    assert says(found, f"Set it to {found.suggested_settle_s:g}")
 
 
 def test_dead_elements_are_found_on_request():

@@ -189,6 +189,16 @@ def test_open_names_every_device_that_failed():
         assert address in str(failure.value)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="a URL has no lock")
+def test_a_second_user_of_the_bench_is_refused_before_it_touches_the_analyzer():
+    with rig(ris={"timeout_s": 5}) as (emulated, bench, causes):
+        second = build_oracle(table_of(emulated, vna={"frequency_hz": 5e9}))
+        with pytest.raises(InstrumentError, match="another program holds"):
+            second.open()
+        assert_right(emulated, bench, FIRST)
+        assert (causes, second.describe()["vna"]) == ([], None)
+
+
 def test_a_fault_of_the_analyzer_leaves_the_ris_port_open(monkeypatch):
     with rig(ris={"timeout_s": 5}) as (emulated, bench, causes):
         monkeypatch.delattr("serial.serial_for_url")
