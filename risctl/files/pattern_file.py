@@ -13,6 +13,7 @@ from risctl.settings import printable
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 
+_MOST_ROWS = 4 * limits.BENCH_ELEMENTS
 _COMMENT = re.compile(r"(?:[#%!](?!0x)|//).*", re.IGNORECASE)
 _ASSIGNMENT = re.compile(r"""^[\s{"']*+[a-z_]\w*+["']?\s*+[=:](?=\s*+["'\[{01])""", re.IGNORECASE)
 _HEX = re.compile(r"[!#]?0x(\w+)", re.IGNORECASE)
@@ -21,7 +22,7 @@ _HEX_DIGITS = re.compile(r"[0-9a-f]+", re.IGNORECASE)
 
 def read_pattern(data: bytes, elements: int, shape: tuple[int, int]) -> Pattern:
     """A grid must have the surface's `shape`, or be a single row or column."""
-    if len(data) > limits.BODY_BYTES:
+    if len(data) > limits.BODY_BYTES or sum(map(data.count, b"\r\n;]}")) > _MOST_ROWS:
         raise InputError("the file is too large for one pattern; choose a grid, bits or hex")
     found = _rows(decode(data))
     first = next((i for i, (_, cells) in enumerate(found) if not _is_title(cells)), None)

@@ -14,6 +14,7 @@ Rows = Iterator[tuple[int, list[str]]]
 
 _DELIMITERS = "\t;,| "
 _TITLE_LINES = 100
+_MOST_DELIMITERS = 2 * (limits.BENCH_ELEMENTS + limits.POINTS)
 _UNIT = re.compile(r"[(\[]?(db|deg|degrees?|°|rad|[kmg]?hz)[)\]]?", re.IGNORECASE)
 
 
@@ -21,12 +22,14 @@ def find_header(text: str) -> tuple[int, Columns, Rows]:
     """The first line that names S21's columns, those columns, and the rows below."""
     nearest = None
     for match in islice(re.finditer(r"[^\n]+", text), _TITLE_LINES):
-        if match.end() > 2 * limits.MIB:
+        if match.end() > limits.MIB:
             break
         line, heading = line_at(text, match.start()), match[0].lstrip("#%!")
         if in_one_cell := re.fullmatch(r'"([^";\t]+)";*', heading):
             heading = in_one_cell[1]
         for delimiter in (d for d in _DELIMITERS if d in heading):
+            if heading.count(delimiter) > _MOST_DELIMITERS:
+                continue
             try:
                 columns = Columns(next(rows(heading, delimiter))[1])
             except InputError:

@@ -7,7 +7,7 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.settings import printable
 
-MOST_PORTS = limits.SIMULATED_ELEMENTS + 2
+_MOST_PORTS = limits.SIMULATED_ELEMENTS + 2
 _UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
 _IGNORED = ("network data", "number of noise frequencies")
 
@@ -30,10 +30,9 @@ class Header:
     awaits_references: bool = False
 
     @property
-    def numbers_per_frequency(self) -> int | None:
+    def numbers_per_frequency(self) -> int:
         """The frequency itself included."""
-        if self.ports is None:
-            return None
+        assert self.ports is not None
         return 1 + self.ports * (2 * self.ports if self.matrix == "full" else self.ports + 1)
 
     def read_options(self, line: str) -> None:
@@ -88,8 +87,8 @@ class Header:
         self.awaits_references = len(self.references) < self.ports
 
     def set_ports(self, ports: int) -> None:
-        if not 1 <= ports <= MOST_PORTS:
-            raise InputError(f"the file has {ports} ports; use one with 1 to {MOST_PORTS}")
+        if not 1 <= ports <= _MOST_PORTS:
+            raise InputError(f"the file has {ports} ports; use one with 1 to {_MOST_PORTS}")
         self.ports = ports
 
 

@@ -14,11 +14,12 @@ from functools import cached_property
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files.text import check_line_count, line_at, line_error
-from risctl.files.touchstone_header import MOST_PORTS, Header
+from risctl.files.touchstone_header import Header
 from risctl.settings import printable
 
 # A comment, or what stands before one. A long line comes in pieces, to bound their word lists.
 _PIECE = re.compile(r"![^\n]*|[^\s!][^\n!]{0,65536}[^\s!]*")
+_DATA_LINE = re.compile(r"(?=\S)([^\n!#]*)[^\n]*")
 _PORT_IMPEDANCE = re.compile(r"!\s*+port impedance(?=[-+.,\de\s]*+$)", re.IGNORECASE)
 _MOST_FREQUENCIES = 100 * limits.POINTS
 _NOISE_NUMBERS = 5  # on each line of a two-port's noise data
@@ -87,10 +88,11 @@ class Layout:
         opening = _PORT_IMPEDANCE.match(comment)
         if opening:
             self._impedance_block = self.port_impedances[len(self._starts) - 1] = array("d")
-        if self._impedance_block is not None:
+        block = self._impedance_block
+        if block is not None and len(block) < 2 * self.header.numbers_per_frequency:
             words = comment[opening.end() if opening else 1 :].replace(",", ".").split()
             try:
-                self._impedance_block.extend([float(word) for word in words])
+                block.extend([float(word) for word in words])
             except ValueError:
                 self._impedance_block = None
 
@@ -115,9 +117,8 @@ class Layout:
                 "with one such as '# GHz S RI R 50', and its comments start with '!'"
             )
         words = self._checked_words(piece)
-        # Values come in pairs, so only a line that starts with a frequency has an odd count.
-        if self.header.ports is None and self._starts and len(words) % 2:
-            self._infer_ports()
+        if self.header.ports is None:
+            self.header.set_ports(_ports_by_count(self.text, position))
         size = self.header.numbers_per_frequency
         if not self._starts or self._numbers == size:
             hertz = float(Decimal(repr(float(words[0]))).scaleb(self.header.unit_exponent))
@@ -136,7 +137,7 @@ class Layout:
             self._starts.append(position)
             self._numbers = 0
         self._numbers += len(words)
-        if size and self._numbers > size:
+        if self._numbers > size:
             raise InputError(
                 f"{self.header.ports} ports need {size} numbers for each frequency, but the one "
                 f"that starts in line {self.line_of(-1)} does not end with a line; check the "
@@ -162,21 +163,10 @@ class Layout:
                 )
         return words
 
-    def _infer_ports(self) -> None:
-        ports = math.isqrt(self._numbers // 2)
-        if self._numbers != 1 + 2 * ports**2 or not 1 <= ports <= MOST_PORTS:
-            raise InputError(
-                f"the first frequency has {self._numbers} numbers, which fits no port count up to "
-                f"{MOST_PORTS}; name the file .sNp for N ports, and check that it is whole"
-            )
-        self.header.ports = ports
-
     def _check_whole(self) -> None:
         header, found = self.header, len(self._starts)
         if not found:
             raise InputError("the file holds no network data; export it again as Touchstone")
-        if header.ports is None:
-            self._infer_ports()
         if self._numbers != header.numbers_per_frequency:
             raise line_error(
                 self.line_of(-1),
@@ -194,6 +184,25 @@ class Layout:
                 f"the file has {len(header.references)} reference resistances for {header.ports} "
                 "ports; give one for all, as in 'R 50', or one for each port"
             )
+
+
+def _ports_by_count(text: str, start: int) -> int:
+    """Values come in pairs, so only a line that starts with a frequency has an odd count."""
+    numbers = 0
+    for line in _DATA_LINE.finditer(text, start):
+        if text[line.start()] == "[":
+            break
+        count = sum(len(piece[0].split()) for piece in _PIECE.finditer(text, *line.span(1)))
+        if numbers and count % 2:
+            break
+        numbers += count
+    ports = math.isqrt(numbers // 2)
+    if numbers != 1 + 2 * ports**2:
+        raise InputError(
+            f"the first frequency has {numbers} numbers, which fits no port count; name the file "
+            ".sNp for N ports, and check that it is whole"
+        )
+    return ports
 
 
 def _is_finite(word: str) -> bool:
