@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from risctl.calibration.design import shortfalls
 from risctl.calibration.readings import Indices
 from risctl.calibration.report import FitReport
 from risctl.calibration.switches import Switches
@@ -11,6 +12,16 @@ _LISTED = 8
 _CROWDED = 0.4
 _FEW_HELD_OUT = 30
 _POOR_DB = -5.0
+_GOOD_DB = -20.0
+
+
+def about_amount(switches: Switches, readings: int, patterns: int) -> list[str]:
+    parts = "groups" if len(switches.tied) else "elements"
+    if patterns < 0.8 * readings:  # repeats lower the noise, but settle no further unknown
+        if 2 * patterns > 2 ** len(switches.leaders):
+            return []
+        return shortfalls(len(switches.leaders), patterns, parts, "different patterns")
+    return shortfalls(len(switches.leaders), readings, parts)
 
 
 def about_patterns(switches: Switches, spread: float, held_out: int) -> list[str]:
@@ -29,6 +40,11 @@ def about_patterns(switches: Switches, spread: float, held_out: int) -> list[str
         warnings.append(
             "The patterns are clustered, as an optimizer's are. The held-out error holds near "
             "them, and can be far larger elsewhere. Add readings of random patterns."
+        )
+    elif len(switches.rare):
+        warnings.append(
+            f"{_named(switches.rare)} hardly ever changed, so the twin knows little about that "
+            "part of the surface. Add readings of random patterns."
         )
     if held_out < _FEW_HELD_OUT:
         warnings.append(
@@ -51,12 +67,19 @@ def about_result(report: FitReport, model: MntModel) -> list[str]:
             f"The twin predicts poorly: its held-out error is {report.error_db:.1f} dB, where "
             f"0 dB is no better than a constant. {remedy}"
         )
+    elif report.noise_db is not None and report.error_db > max(report.noise_db + 10, _GOOD_DB):
+        warnings.append(
+            f"The twin's error ({report.error_db:.1f} dB) is well above the bench's noise "
+            f"({report.noise_db:.1f} dB), so its best pattern may fall short of the bench's. "
+            "Optimize on the bench, starting from that pattern, or measure more patterns."
+        )
     if report.drift_db is not None and report.drift_db > report.error_db:
         warnings.append(
             f"The link drifted by more than the twin's error ({report.drift_db:.1f} dB). The drift "
             "was taken out, and the twin describes the bench as it was at the last reading."
         )
-    if report.model != "affine" and (norm := float(np.linalg.norm(model.s_ss, 2))) > 1:
+    doubtful = report.model != "affine" and report.error_db > _GOOD_DB
+    if doubtful and (norm := float(np.linalg.norm(model.s_ss, 2))) > 1:
         warnings.append(
             f"The fitted coupling has a norm of {norm:.2f}. Above 1 a resonance cannot be ruled "
             "out, so trust a predicted gain only once the bench confirms it."

@@ -13,7 +13,7 @@ from risctl.patterns import Pattern, random_patterns
 WAVES = 2**25  # patterns times elements in a coupled fit, which then holds 512 MiB
 FULL_ELEMENTS = 288  # beyond this, too few patterns fit in that for full coupling
 COUPLED_ELEMENTS = 512  # beyond this, even a simpler coupled model takes too long
-_READINGS_PER_UNKNOWN = 2.5
+_READINGS_PER_UNKNOWN = 2
 _BATCH = 256
 _REFERENCES = 4
 _REFERENCE_EVERY = 40
@@ -31,7 +31,7 @@ def readings_for_coupling(elements: int) -> int:
 
 def default_budget(elements: int) -> int:
     """Enough for full coupling up to about 120 elements, and for a simpler model beyond."""
-    if readings_for_coupling(elements) > 20_000:
+    if readings_for_coupling(elements) > 14_000:
         return _round_up(16 * elements)
     return max(500, _round_up(3 * unknowns(elements)))
 
@@ -80,7 +80,10 @@ def forecast(elements: int, readings: int) -> list[str]:
     return shortfalls(elements, readings)
 
 
-def shortfalls(elements: int, readings: int) -> list[str]:
+def shortfalls(
+    elements: int, readings: int, parts: str = "elements", rows: str = "readings"
+) -> list[str]:
+    """What these readings lack. `parts` and `rows` name what the two numbers count."""
     warnings = []
     if elements > FULL_ELEMENTS:
         simpler = (
@@ -89,20 +92,20 @@ def shortfalls(elements: int, readings: int) -> list[str]:
             else "with no coupling is fitted"
         )
         warnings.append(
-            f"No number of readings can support full coupling here: {elements} elements have "
+            f"No number of readings can support full coupling here: {elements} {parts} have "
             f"{unknowns(elements):,} unknowns, and it is fitted for at most {FULL_ELEMENTS} "
             f"elements. A simpler model {simpler}."
         )
     elif readings < readings_for_coupling(elements):
         warnings.append(
-            f"{readings:,} readings cannot support full coupling: {elements} elements have "
+            f"{readings:,} {rows} cannot support full coupling: {elements} {parts} have "
             f"{unknowns(elements):,} unknowns, which take about "
-            f"{readings_for_coupling(elements):,} readings. A simpler model is chosen by "
+            f"{readings_for_coupling(elements):,} {rows}. Expect a simpler model, chosen by "
             "held-out error."
         )
     if readings < 4 * elements:
         warnings.append(
-            f"Even an affine model of {elements} elements is rough with {readings:,} readings; "
+            f"Even an affine model of {elements} {parts} is rough with {readings:,} {rows}; "
             f"use {4 * elements:,} or more."
         )
     return warnings

@@ -10,6 +10,8 @@ from risctl.patterns import Pattern
 
 Pairs = npt.NDArray[np.bool_]
 
+_RARE = 10  # readings
+
 
 class Switches:
     """A switch is a set of elements that always changed together. The fit sees only switches."""
@@ -17,12 +19,18 @@ class Switches:
     def __init__(self, patterns: Pattern, rows: int, checkpoint: Checkpoint) -> None:
         count, elements = patterns.shape
         keys, prints = fingerprint_keys(count), np.zeros(elements, np.uint64)
+        ones = np.zeros(elements, np.int64)
         for chunk in chunks(count, checkpoint):
+            ones += np.count_nonzero(patterns[chunk], axis=0)
             prints += keys[chunk] @ (patterns[chunk] != patterns[0]).astype(np.uint64)
         #: The elements that never changed, and the first element of each switch.
         self.fixed: Indices = np.flatnonzero(prints == 0)
         first = np.unique(prints, return_index=True)[1]
         self.leaders: Indices = np.sort(first[prints[first] != 0])
+        #: The elements that changed, but were nearly always in one state.
+        self.rare: Indices = np.flatnonzero(
+            (prints != 0) & (np.minimum(ones, count - ones) < _RARE)
+        )
         self._members = prints[:, None] == prints[self.leaders]
         self._opposed = patterns[0][:, None] != patterns[0][self.leaders]
         #: The elements that share a switch.

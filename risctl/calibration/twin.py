@@ -6,7 +6,7 @@ import numpy as np
 
 from risctl.calibration import cautions
 from risctl.calibration.affine import predict
-from risctl.calibration.design import check_size, shortfalls
+from risctl.calibration.design import check_size
 from risctl.calibration.drift import link_drift
 from risctl.calibration.ladder import Ladder
 from risctl.calibration.readings import Repeats, Sample, check_readings, held_out
@@ -81,7 +81,7 @@ def fit(
         warnings=[],
     )
     warnings = [
-        *([] if choice.name == "full" else shortfalls(sample.switches, count)),
+        *cautions.about_amount(switches, count, len(sample)),
         *cautions.about_patterns(switches, spread(sample), aside),
         *cautions.about_result(report, model),
     ]

@@ -5,16 +5,16 @@ transmitter, then the receiver. Let u hold the waves that enter every port when 
 sends, and v those when the receiver does. By reciprocity, a change dS moves S21 by v^T dS u.
 """
 
-import math
-
 import numpy as np
 import numpy.typing as npt
 
-from risctl.calibration.readings import Sample, chunks
+from risctl.calibration.readings import Sample, Signs, chunks
 
 Single = npt.NDArray[np.complex64]
 
-_BOUNCES = 80
+_BOUNCES = 30
+_SOLVING = 2**26  # operations for the patterns of one batch whose bounces die away too slowly
+_ABSURD = 1e6  # a prediction, for readings of variance 1
 
 
 def energy(values: npt.NDArray[np.complexfloating]) -> float:
@@ -30,24 +30,16 @@ class Waves:
         self._waves[0, :, -2] = self._waves[1, :, -1] = 1
 
     def misses(self, scattering: Single, tolerance: float) -> Single | None:
-        """Readings minus predictions. None if the bounces do not die away, as at a resonance."""
+        """Readings minus predictions. None if too many patterns are close to a resonance."""
         misses = self._sample.s21.astype(np.complex64)
         for chunk, signs in self._sample.batches():
             waves = self._waves[:, chunk]
-            entering = waves[:, :, :-2]
-            for _ in range(_BOUNCES):
-                leaving = waves @ scattering
-                change = signs * leaving[:, :, :-2] - entering
-                remaining = energy(change) / (energy(leaving[:, :, :-2]) + 1e-30)
-                if not tolerance**2 < remaining < math.inf or energy(change[0, 0]) > 1e12:
-                    break
-                entering += change
-            if not remaining <= tolerance**2:
-                entering[:] = 0
+            with np.errstate(all="ignore"):
+                predictions = _settle(waves, signs, scattering, tolerance)
+            if predictions is None or not np.abs(predictions).max() < _ABSURD:
+                waves[:, :, :-2] = 0
                 return None
-            # The last term makes the error second order in that of the waves.
-            misses[chunk] -= leaving[0, :, -1] + _dots(entering[1], signs * change[0])
-            entering += change
+            misses[chunk] -= predictions
         return misses
 
     def gradient(self, misses: Single) -> Single:
@@ -78,6 +70,33 @@ class Waves:
 
     def _zeros(self) -> Single:
         return np.zeros((self._waves.shape[2],) * 2, np.complex64)
+
+
+def _settle(waves: Single, signs: Signs, scattering: Single, tolerance: float) -> Single | None:
+    """Let the waves bounce until they stop changing, and return S21."""
+    switches = signs.shape[1]
+    entering = waves[:, :, :-2]
+    affordable = max(_SOLVING // switches**3, 1)
+    for _ in range(_BOUNCES):
+        leaving = waves @ scattering
+        change = signs * leaving[:, :, :-2] - entering
+        # The last term makes the error second order in that of the waves.
+        s21: Single = leaving[0, :, -1] + _dots(entering[1], signs * change[0])
+        entering += change
+        sizes, changes = np.vecdot(entering, entering).real, np.vecdot(change, change).real
+        slow = ~(changes <= tolerance**2 * sizes).all(axis=0) | ~np.isfinite(sizes).all(axis=0)
+        if not slow.any():
+            return s21
+    if slow.sum() > affordable:
+        return None
+    loads = np.eye(switches, dtype=np.complex64) * signs[slow, None]
+    try:
+        solved = np.linalg.solve(loads - scattering[:-2, :-2], scattering[None, :-2, -2:])
+    except np.linalg.LinAlgError:
+        return None
+    entering[:, slow] = solved.transpose(2, 0, 1)
+    s21[slow] = waves[0, slow] @ scattering[-1]
+    return s21
 
 
 def _dots(left: Single, right: Single) -> Single:
