@@ -17,7 +17,7 @@ from .simulated import Channel, SimulatedSettings
 
 _BAND = {"start_hz": 5.48e9, "stop_hz": 5.58e9}
 _POINTS = 21
-# With these, no channel takes much longer to build than the largest `mnt` one.
+# Finding the modes takes modes² steps, and summing them modes × entries at each frequency.
 _MOST_MODES = 12 * limits.SIMULATED_ELEMENTS
 _MOST_PRODUCTS = 2**13 * limits.MODEL_ENTRIES
 

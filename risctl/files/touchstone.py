@@ -103,7 +103,7 @@ class TouchstoneFile:
         if header.parameter != "s":
             scale = scale if header.version == 1 else np.ones_like(z)  # version 1 is normalized
             volts, amperes = (matrix, one) if header.parameter == "z" else (one, matrix)
-            return scale * volts, amperes / scale
+            return scale * volts, np.asarray(amperes / scale, dtype=complex)
         if self._waves == "power":
             return (z.conj() * one + z * matrix) / np.sqrt(z.real), (one - matrix) / np.sqrt(z.real)
         if self._waves == "pseudo":
