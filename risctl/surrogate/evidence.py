@@ -9,7 +9,7 @@ from risctl.surrogate.posterior import Posterior
 _LARGEST_STEP = 1.5
 _DRIFT_TERMS = 12
 _PROOF = 3.0  # the log evidence that a correction needs before it is made at all
-_STRENGTHS = np.logspace(-1, 9, 31)[:, None]
+_STRENGTHS = np.logspace(-10, 3, 40)[:, None]
 
 
 def variance_step(fit: Posterior, usual: Floats, spread: Floats) -> Floats:
@@ -42,11 +42,18 @@ def common_drift(fit: Posterior, readings: Values, ages: Floats, applied: Values
     shapes = np.c_[ages, np.sin(np.pi * np.outer(ages, order)) / (2 * order) ** 1.5]
     flat = readings.view(float)
     curvature = fit.precision * (flat @ flat.T)
-    pull = (fit.weights * readings.conj()).sum(axis=1)
-    # Shrinking the readings would always look like a better fit; this is the Jacobian's answer.
-    pull -= np.vdot(fit.weights, fit.residuals).real / len(ages)
-    pull = shapes.T @ (times(curvature, applied[:, None])[:, 0] - pull)
-    return np.asarray(shapes @ _if_proven(shapes.T @ curvature @ shapes, pull))
+    # Against leave-one-out predictions: shrinking the readings themselves would always fit better.
+    predicted = readings - fit.weights / fit.precision.diagonal()[:, None]
+    misfit = (fit.weights * predicted.conj()).sum(axis=1)
+    pull = times(curvature, applied[:, None])[:, 0] - (misfit - misfit.mean())
+    return np.asarray(shapes @ _if_proven(shapes.T @ curvature @ shapes, shapes.T @ pull))
+
+
+def drift_evidence(fit: Posterior, drift: Values) -> float:
+    """The log likelihood of readings that were fitted with this correction, at their best scale."""
+    misfit = max(np.vdot(fit.weights, fit.residuals).real, 1e-300)
+    per_value = drift.real.mean() - np.log(misfit) / 2
+    return float(fit.weights.view(float).size * per_value - _PROOF * drift.any())
 
 
 def summary_factor(fit: Posterior, slopes: Values, applied: complex) -> Values:
@@ -58,15 +65,15 @@ def summary_factor(fit: Posterior, slopes: Values, applied: complex) -> Values:
 
 
 def _if_proven(curvature: Floats, pull: Values) -> Values:
-    """Ridge regression whose strength has the most evidence, real and imaginary parts apart."""
+    """The ridge regression with the most evidence, on the first term alone or on all of them."""
     if np.iscomplexobj(pull):
         return _if_proven(curvature, pull.real) + 1j * _if_proven(curvature, pull.imag)
-    values, vectors = np.linalg.eigh(curvature)
-    if values[-1] <= 0:
-        return np.zeros_like(pull)
-    along, prior = vectors.T @ pull, _STRENGTHS / values[-1]
-    growth = 1 + prior * np.maximum(values, 0)
-    evidence = (along**2 * prior / growth - np.log(growth)).sum(axis=1) / 2
-    if evidence.max() < _PROOF:
-        return np.zeros_like(pull)
-    return np.asarray(vectors @ (along * prior / growth)[evidence.argmax()])
+    best, found = _PROOF, np.zeros_like(pull)
+    for terms in (1, len(pull)):
+        values, vectors = np.linalg.eigh(curvature[:terms, :terms])
+        along, growth = vectors.T @ pull[:terms], 1 + _STRENGTHS * np.maximum(values, 0)
+        evidence = (along**2 * _STRENGTHS / growth - np.log(growth)).sum(axis=1) / 2
+        if evidence.max() > best:
+            best = evidence.max()
+            found[:terms] = vectors @ (along * _STRENGTHS / growth)[evidence.argmax()]
+    return found

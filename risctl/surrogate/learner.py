@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from risctl.oracle import Floats
-from risctl.surrogate.evidence import common_drift, summary_factor, variance_step
+from risctl.surrogate.evidence import common_drift, drift_evidence, summary_factor, variance_step
 from risctl.surrogate.kernel import CARRIED, FRESH, NOISE, Kernel, Summary, Values, times
 from risctl.surrogate.posterior import Posterior
 from risctl.surrogate.spectrum import principal_basis
@@ -52,7 +52,11 @@ class Learner:
             self._summarize(_KEPT, _CHANGE_IN_A_RUN)
         self.states = np.concatenate([self.states, states])
         self.readings = np.concatenate([self.readings, readings])
-        self._drift = np.append(self._drift, np.zeros(len(states)))
+        # The drift is taken to go on as it did lately, and is counted back from the present.
+        back = len(self._drift) // 4
+        rate = (self._drift[-1] - self._drift[-1 - back]) / back if back else 0
+        ahead = self._drift[-1:].sum() + rate * np.arange(1, len(states) + 1)
+        self._drift = np.append(self._drift, ahead) - ahead[-1]
 
     def spectra(self, values: Values) -> Values:
         """From the components that a fit predicts to a value at each frequency."""
@@ -133,11 +137,17 @@ class Learner:
         if self._summary.doubts.any():
             self._factor = summary_factor(fit, slopes, self._factor.item())
             fit.condition(readings, self._factor * slopes)
-        drift = common_drift(fit, readings, ages, self._drift)
-        if drift.any() or self._drift.any():
-            change = drift - self._drift
-            self._drift = self._drift + change / max(1, 2 * np.abs(change).max())
-            fit.condition(raw * np.exp(self._drift[:, None]), self._factor * slopes)
+
+        def apply(drift: Values) -> float:
+            fit.condition(raw * np.exp(drift[:, None]), self._factor * slopes)
+            return drift_evidence(fit, drift)
+
+        change = common_drift(fit, readings, ages, self._drift) - self._drift
+        if change.any() or self._drift.any():
+            # The step is only a linear guess, and one bad guess could feed the next.
+            further = self._drift + change / max(1, 2 * np.abs(change).max())
+            self._drift = max((0 * change, self._drift, further), key=apply)
+            apply(self._drift)
         return fit
 
 
