@@ -9,7 +9,7 @@ from risctl.calibration.switches import Switches
 from risctl.mnt import MntModel
 
 _LISTED = 8
-_CROWDED = 0.4
+_CROWDED = 0.7
 _FEW_HELD_OUT = 30
 _POOR_DB = -5.0
 _GOOD_DB = -20.0

@@ -25,7 +25,8 @@ def neighbour(
 ) -> Estimate:
     """Coupling between the switches that touch, and no others."""
     # Equal paths are a saddle point, so they start a little apart.
-    start = uncoupled(weights, 0.1 * rng.standard_normal(2 * len(pairs)).view(complex))
+    real, imag = rng.normal(0, 0.1, (2, len(pairs)))
+    start = uncoupled(weights, real + 1j * imag)
     coupling = _TYPICAL_COUPLING * pairs * len(pairs) / max(pairs.sum(), 1)
     return _shrunk(fitter, affine, start, np.zeros_like(coupling), coupling, 30)
 

@@ -46,17 +46,20 @@ def prior_variance(coupling: Floats) -> Floats:
 def solve_normal(
     product: Callable[[Single], Single],
     target: Single,
-    inverse_diagonal: npt.NDArray[np.float32],
+    inverse_diagonal: npt.NDArray[np.floating],
     tolerance: float,
 ) -> Single:
     """A few conjugate-gradient steps. Entries whose `inverse_diagonal` is 0 stay at 0."""
     root = np.sqrt(inverse_diagonal)
 
     def scaled(flat: Single) -> Single:
-        return (root * product(root * flat.reshape(root.shape))).ravel()
+        return np.asarray(root * product(root * flat.reshape(root.shape))).ravel()
 
     operator = LinearOperator((root.size, root.size), scaled, dtype=np.complex64)
-    flat, _ = cg(operator, (root * target).ravel(), rtol=tolerance, maxiter=_INNER_STEPS)
+    with np.errstate(all="ignore"):
+        flat, _ = cg(operator, (root * target).ravel(), rtol=tolerance, maxiter=_INNER_STEPS)
+    if not np.isfinite(flat).all():  # degenerate readings; no step ends the descent
+        flat[:] = 0
     return np.asarray(root * flat.reshape(root.shape), np.complex64)
 
 

@@ -33,7 +33,8 @@ def link_drift(s21: Reading, repeats: Repeats, checkpoint: Checkpoint) -> Readin
     terms = np.empty((len(used), degrees))
     for degree in range(degrees):
         checkpoint()
-        terms[:, degree] = weight * repeats.deviations(Legendre.basis(degree + 1)(time))[used].real
+        polynomial = np.asarray(Legendre.basis(degree + 1)(time), complex)
+        terms[:, degree] = weight * repeats.deviations(polynomial)[used].real
 
     best, lowest = None, math.inf
     for degree in range(1, degrees + 1):

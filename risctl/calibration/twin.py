@@ -51,7 +51,8 @@ def fit(
     # From here on a row is a distinct pattern, so that no repeat straddles the split.
     order = rng.permutation(len(repeats.first))
     means, aside = repeats.means(steady)[order], held_out(len(order))
-    offset, scale = complex(means[aside:].mean()), max(float(means[aside:].std()), 1e-12)
+    offset = complex(means[aside:].mean())
+    scale = max(float(means[aside:].std()), 1e-3 * float(steady.std()), 1e-15)
     sample = Sample(
         patterns, repeats.first[order], switches.leaders, (means - offset) / scale, checkpoint
     )
