@@ -4,7 +4,6 @@ import json
 
 from serial.tools import list_ports
 
-from risctl.errors import InstrumentError
 from risctl.settings import printable
 
 from .ris.ports import usb_identity
@@ -31,20 +30,13 @@ frequency_hz = 5.53e9  # or start_hz, stop_hz and points
 def starter_config() -> str:
     """Valid TOML, with what was seen in comments. No port is opened."""
     ports = sorted(list_ports.comports(), key=lambda p: ((p.vid, p.pid) != _FT231X, p.device))
-    notes = ["Serial ports:"]
-    notes += [f"  {p.device}  {usb_identity(p) or ''}  {p.description}" for p in ports] or [
-        "  none"
-    ]
-    notes.append("VISA resources (an analyzer on a raw socket is never listed):")
-    try:
-        resources = list(list_resources())
-        notes += [f"  {resource}" for resource in resources] or ["  none"]
-    except InstrumentError as error:
-        resources = []
-        notes.append(f"  cannot be listed: {error}")
+    resources = list_resources()
+    seen = [f"{p.device}  {usb_identity(p) or ''}  {p.description}" for p in ports]
     boards = [usb_identity(p) for p in ports if p.vid and (p.vid, p.pid) != _NANOVNA]
-    analyzers = [resource for resource in resources if not resource.upper().startswith("ASRL")]
-    comments = "".join(f"# {printable(note, width=300)}\n" for note in notes)
+    analyzers = [name for name in resources if name.endswith("::INSTR") and name[:4] != "ASRL"]
+    comments = _comment("Serial ports", seen) + _comment(
+        "VISA resources (an analyzer on a raw socket is never listed)", resources
+    )
     return comments + _CONFIG.format(
         port=_guess(boards[0] if boards else None, "/dev/ttyUSB0"),
         resource=_guess(analyzers[0] if analyzers else None, "TCPIP::127.0.0.1::5025::SOCKET"),
@@ -54,3 +46,8 @@ def starter_config() -> str:
 def _guess(seen: str | None, example: str) -> str:
     value = json.dumps(seen or example, ensure_ascii=False)
     return f"{value}  # {'a guess: check it' if seen else 'none was seen: put yours here'}"
+
+
+def _comment(title: str, lines: list[str]) -> str:
+    shown = [printable(line, width=300) for line in lines] or ["none"]
+    return f"# {title}:\n" + "".join(f"#   {line}\n" for line in shown)

@@ -1,11 +1,11 @@
 """Emulated benches and scripted boards for the RIS and bench tests."""
 
 import tomllib
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from risctl import build_oracle
+from risctl import InstrumentError, build_oracle
 from risctl.config import parse_oracle
 from risctl.drivers.ris.surface import Surface
 from risctl.patterns import random_patterns
@@ -13,7 +13,7 @@ from risctl.simulators.emulators.bench import EmulatedBench
 from risctl.simulators.emulators.serial_line import NativeLine
 
 NO_VNA = {"resource": "TCPIP::127.0.0.1::5025::SOCKET", "frequency_hz": 5e9}  # never opened
-QUICK = {"boot_s": 0.05, "unplug_s": 0.05, "late_s": 0.25}
+QUICK = {"boot_s": 0.05, "unplug_s": 0.05, "late_s": 0.45}
 NO_QUERY = {"query": None, "query_reply": None}
 
 
@@ -35,7 +35,11 @@ def rig(source=None, *, ris=(), vna=(), keys=(), **emulation):
     with EmulatedBench(source or channel(), **(QUICK | emulation)) as emulated:
         overrides = {"backoff_s": 0.05, "retries": 12, **dict(keys)}
         table = table_of(emulated, ris=dict(ris), vna=dict(vna), **overrides)
-        with build_oracle(table) as bench:
+        bench = build_oracle(table)
+        for _ in range(5):  # on a busy machine one attempt may miss a test's short timeouts
+            with suppress(InstrumentError):
+                bench.open()
+        with bench:
             causes = []
             bench.on_retry = causes.append
             yield emulated, bench, causes

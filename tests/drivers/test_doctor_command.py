@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from serial.tools import list_ports
 
-from risctl import InputError, InstrumentError
+from risctl import InputError
 from risctl.config import parse_oracles
 from risctl.drivers.cli import doctor
 from risctl.simulators.emulators.bench import EmulatedBench
@@ -42,11 +42,8 @@ def test_list_prints_what_it_sees_as_a_valid_config(monkeypatch, capsys):
 
 
 def test_list_still_prints_a_config_when_it_sees_nothing(monkeypatch, capsys):
-    def no_visa():
-        raise InstrumentError("no VISA library")
-
-    text, _ = listed(monkeypatch, capsys, [], no_visa)
-    assert "no VISA library" in text
+    text, _ = listed(monkeypatch, capsys, [], list)
+    assert text.count("#   none") == 2
     assert text.count("put yours here") == 2
 
 
