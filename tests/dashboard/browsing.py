@@ -33,3 +33,36 @@ def element_centres(page, columns):
     cell = (box["width"] - _RULER_PX) / columns
     left, top = box["x"] + _RULER_PX, box["y"] + _RULER_PX
     return lambda row, column: (left + (column - 0.5) * cell, top + (row - 0.5) * cell)
+
+
+def button(scope, name):
+    return scope.get_by_role("button", name=name, exact=True)
+
+
+def region(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
+def figure(page, name):
+    return page.get_by_role("group", name=name, exact=True).locator("b")
+
+
+def state(page):
+    """The state in the heading of a job's page."""
+    return page.locator("h1 .badge")
+
+
+def shown(decibels, form=".2f"):
+    return format(decibels, form).replace("-", "−")
+
+
+def open_job(page, service):
+    """The job whose page is shown or is about to be."""
+    page.wait_for_url("**/#/jobs/j*")
+    return service.client.job(page.url.rpartition("/")[2])
+
+
+def downloaded(page, control):
+    with page.expect_download() as download:
+        control.click()
+    return download.value

@@ -10,7 +10,7 @@ import { directory } from "./service/directory.js";
 import { Grid } from "./widgets/grid.js";
 import { icon } from "./widgets/icons.js";
 import { complain } from "./widgets/notices.js";
-import { empty, figure, note, panel, swatch } from "./widgets/parts.js";
+import { bars, empty, figure, note, panel, prose, swatch } from "./widgets/parts.js";
 
 /** By oracle: `{running, found, time, error}`. A check goes on while the user looks elsewhere. */
 const checks = new Map();
@@ -25,6 +25,7 @@ async function run(name, findDead) {
     checks.set(name, { error: error.message });
     if (!location.hash.startsWith(link("check", name))) complain(error);
   }
+  directory.look();
   redraw();
 }
 
@@ -63,17 +64,16 @@ function findings(found) {
 }
 
 function timing(stages) {
-  const longest = Math.max(...Object.values(stages));
-  const bar = ([stage, seconds]) => html`
-    <dt>${capital(stage)}</dt>
-    <dd><i style="width: ${(100 * seconds) / longest}%"></i></dd>
-    <dd>${duration(seconds)}</dd>`;
-  if (!(longest > 0)) return nothing;
-  return panel(
-    "Time in one reading",
-    nothing,
-    html`<dl class="bars">${Object.entries(stages).map(bar)}</dl>`,
-  );
+  const rows = Object.entries(stages).map(([stage, s]) => [capital(stage), s, duration(s)]);
+  return rows.length ? panel("Time in one reading", nothing, bars(rows)) : nothing;
+}
+
+const list = (texts) =>
+  html`<ul class="advice">${texts.map((text) => html`<li>${prose(text)}</li>`)}</ul>`;
+
+function retries(causes) {
+  const tally = (cause) => `${causes.filter((each) => each === cause).length} × ${cause}`;
+  return causes.length ? panel("Retries", nothing, list([...new Set(causes)].map(tally))) : nothing;
 }
 
 export function checkView({ oracle, signal }) {
@@ -105,18 +105,16 @@ export function checkView({ oracle, signal }) {
     if (error) return note("error", error);
     if (!found) {
       const advice =
-        "Run the check before a long job. It takes a few hundred readings, and puts the pattern back.";
+        "Run the check before a long job. It tries random patterns, then puts yours back.";
       return html`<div class="panel">${empty("Can this bench be trusted?", advice)}</div>`;
     }
     const basis = html`<span class="muted">${plural(found.readings, "reading")} at ${moment(time)}</span>`;
-    const list = (texts) =>
-      html`<ul class="advice">${texts.map((text) => html`<li>${capital(text)}</li>`)}</ul>`;
     return html`
       ${findings(found)}
       <div class="split top">
         <div class="stack">
           ${panel("Advice", basis, list(found.advice))}${timing(found.stages_s)}
-          ${found.retries.length ? panel("Retries", nothing, list(found.retries)) : nothing}
+          ${retries(found.retries)}
         </div>
         <div class="stack">
           ${deadPanel(found)}${panel("Instruments", nothing, instruments(found.instruments))}

@@ -17,7 +17,8 @@ export const count = (value) => value.toLocaleString("en-US");
 
 export const plural = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 
-export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+/** A key that leads a message, such as `settle_s`, stays as it is written. */
+export const capital = (text) => text.replace(/^[a-z](?=[a-z']*(?: |$))/, (c) => c.toUpperCase());
 
 export function frequencyUnit(hz) {
   const step = Math.max(0, Math.min(3, Math.floor(Math.log10(hz) / 3) || 0));
@@ -39,7 +40,7 @@ export function band(frequencies) {
 
 export function duration(seconds) {
   const whole = Math.round(seconds);
-  if (seconds < 0.9995) return `${Number((seconds * 1e3).toPrecision(2))} ms`;
+  if (seconds < 0.9995) return `${Number((seconds * 1e3).toFixed(seconds < 0.01 ? 2 : 0))} ms`;
   if (whole < 60) return `${whole} s`;
   if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
   return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;

@@ -61,10 +61,11 @@ function follow() {
 
 addEventListener("hashchange", () => {
   visits++;
+  directory.look();
   scrollTo(0, 0);
   redraw();
 });
-directory.watch();
+
 drawWith(() => {
   const page = directory.oracles ? follow() : shell(currentRoute(), nothing);
   render(page, document.getElementById("app"));

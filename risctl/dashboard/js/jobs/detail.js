@@ -17,7 +17,7 @@ import { badge, empty, note, panel, segments, warnings } from "../widgets/parts.
 import { applyWinner, canApply, deleteJob, exportJob, retuneRequest, steering } from "./actions.js";
 import { curvePanel } from "./curve.js";
 import { isActive, isOpen, method, source, title } from "./describe.js";
-import { figures } from "./figures.js";
+import { figures, verdict } from "./figures.js";
 import { progress } from "./progress.js";
 import { asCurl, asPython } from "./snippets.js";
 
@@ -145,7 +145,10 @@ export function jobView({ subject, signal }) {
       ${isOpen(job) ? html`<div class="panel">${progress(job)}</div>` : nothing}
       ${job.kind === "optimization" ? figures(job, curve) : nothing}
       ${report ? fitFigures(report) : nothing}
-      <div class="split">${drawCurve(job, curve)}${report ? fitModels(report) : patternPanel()}</div>
+      <div class="split">
+        ${(!job.measurements && verdict(job)) || drawCurve(job, curve)}
+        ${report ? fitModels(report) : patternPanel()}
+      </div>
       ${job.retry_count ? retries(job) : nothing}
       <div class="split">${requestPanel()}${setup ? panel("Instruments", nothing, setup) : nothing}</div>`;
   };

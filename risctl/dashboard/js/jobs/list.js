@@ -1,7 +1,7 @@
 // Past and present jobs.
 
 import { count, fixed, moment, NONE, signed } from "../format.js";
-import { link, readdress } from "../route.js";
+import { currentRoute, link, readdress } from "../route.js";
 import { change, html, nothing, repeat } from "../screen.js";
 import { get } from "../service/api.js";
 import { directory } from "../service/directory.js";
@@ -15,17 +15,30 @@ import { Overlay } from "./overlay.js";
 
 const STATES = ["queued", "running", "paused", "interrupted", "succeeded", "failed", "cancelled"];
 const PAGE = 25;
+const SUGGESTED = 3;
 
 export function jobsView({ query, signal }) {
   const filter = { oracle: query.get("oracle") ?? "", state: query.get("state") ?? "" };
   /** The `after` of each page that was turned. */
   let turned = [];
   let page = null;
+  let suggest = !query.has("compare");
 
-  const keepAddress = () => readdress("jobs", "", { ...filter, compare: overlay.ids.join(" ") });
+  function keepAddress() {
+    const { page, subject } = currentRoute(); // a late reply must not call the user back
+    if (page !== "jobs" || subject) return;
+    readdress("jobs", "", { ...filter, compare: overlay.ids.join(" ") });
+  }
+
   const overlay = new Overlay(query.get("compare")?.match(/\w+/g) ?? [], signal, keepAddress);
   const refresh = poll(signal, async () => {
     page = await get("/v1/jobs", { ...filter, after: turned.at(-1), limit: PAGE });
+    if (suggest) {
+      const curves = page.items.filter((job) => job.kind === "optimization" && job.measurements);
+      const alike = curves.filter((job) => job.oracle === curves[0].oracle);
+      for (const { id } of alike.slice(0, SUGGESTED)) overlay.set(id, true);
+      suggest = false;
+    }
     return page.items.some(isActive) ? 700 : 2500;
   });
 

@@ -8,7 +8,7 @@ import { SPANS_S } from "./notebook.js";
 
 const GAP_MS = 3000;
 const REFERENCE = { label: "Reference", hue: "muted", style: "dashed" };
-const waiting = empty("No reading yet", "Set a pattern, or start a job.");
+const waiting = empty("No reading yet", "Once the oracle is ready, set a pattern or press Tune.");
 
 let spanS = 60;
 

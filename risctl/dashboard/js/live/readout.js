@@ -19,6 +19,7 @@ const STATES = {
 };
 const TICKS_DB = [-30, -20, -10, 0, 10, 20, 30];
 const FULL_DB = TICKS_DB.at(-1);
+const BLANK = "--.--";
 
 const percent = (db) => 50 + (50 * Math.max(-FULL_DB, Math.min(FULL_DB, db))) / FULL_DB;
 
@@ -75,9 +76,9 @@ export function readout(session) {
       <button @click=${change(hold)}>${held ? icon.play : icon.pause}${held ? "Go live" : "Hold"}</button>
     </header>
     <div class="readout" data-state=${state}>
-      <p class="level"><b id="level">${fixed(latest?.db)}</b> dB</p>
+      <p class="level"><b id="level">${latest ? fixed(latest.db) : BLANK}</b> dB</p>
       <p class="delta">
-        <b id="delta">${signed(against(latest?.db))}</b> dB
+        <b id="delta">${latest ? signed(against(latest.db)) : BLANK}</b> dB
         <small>against the reference</small>
       </p>
       ${meter(against(latest?.db), against(notebook.peakDb))}

@@ -45,7 +45,7 @@ export class Session {
 
   get state() {
     if (connection.lost) return "lost";
-    if (this.job) return "job";
+    if (this.job || this.oracle.job) return "job";
     if (this.oracle.state !== "ready") return this.oracle.state;
     // Any reading sets a pattern, which would wipe out one that the board cannot report.
     if (this.oracle.pattern === null) return "unknown";
@@ -105,7 +105,10 @@ export class Session {
     const before = this.#job;
     const job = await get(`/v1/jobs/${id}`);
     this.#job = job;
-    if (!isActive(job)) return this.#loadJobs();
+    if (!isActive(job)) {
+      this.oracle = await get(this.path);
+      return this.#loadJobs();
+    }
     if (job.progress.gain_db === null || job.state !== "running") return;
     if (before?.id === id && before.measurements === job.measurements) return;
     let reading = job.progress;
@@ -129,7 +132,7 @@ export class Session {
       return Math.max(restMs - (Date.now() - began), 20);
     } catch (error) {
       if (error.status === 404) this.#job = null;
-      // Something was deleted, a job got there first, or the bench went offline: the next step shows it.
+      // A deletion, a job that got there first, or an offline bench: the next step shows it.
       if ([404, 409, 503].includes(error.status)) return WAITING_MS;
       throw error;
     }

@@ -78,7 +78,7 @@ export function switchesPanel(surface, signal) {
     const tally = html`
       ${swatch("blue", "frozen", "cell")}
       ${free === null ? nothing : html`<span class="muted">${count(free)} to search</span>`}`;
-    return panel("Elements", tally, body, "pattern");
+    return panel("Elements", tally, body, "switches");
   }
 
   /** The request's `groups` and `frozen`. */

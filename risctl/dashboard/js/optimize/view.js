@@ -194,7 +194,7 @@ export function optimizeView({ oracle, query, signal }) {
           <button class="primary large">${icon.play}Start job</button>
         </header>
         ${refusal}${state === "offline" ? note("error", `Offline: ${error}`) : nothing}
-        <div class="split">
+        <div class="split top">
           <div class="stack">${objectivePanel()}${optimizerPanel()}</div>
           ${switches.draw()}
         </div>`,

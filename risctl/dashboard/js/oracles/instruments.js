@@ -12,7 +12,10 @@ export function summary(oracle) {
     band(oracle.frequencies_hz) + (points > 1 ? `, ${points} points` : ""),
     oracle.magnitude_only && "magnitude only",
   ];
-  return parts.filter(Boolean).join(" · ");
+  return parts
+    .filter(Boolean)
+    .map((part) => part.replaceAll(" ", "\u00a0"))
+    .join(" · ");
 }
 
 function identity(device) {

@@ -17,8 +17,10 @@ function card(oracle) {
     <section class="panel card" aria-label=${name}>
       <header>
         ${guard([pattern], () => thumbnail(oracle, pattern ?? ""))}
-        <div class="grow"><h3>${name}</h3><p class="muted">${summary(oracle)}</p></div>
-        ${badge(oracle.state)}
+        <div class="grow">
+          <div class="row"><h3 class="grow">${name}</h3>${badge(oracle.state)}</div>
+          <small>${summary(oracle)}</small>
+        </div>
       </header>
       ${oracle.error ? note("error", oracle.error) : nothing}${job ? holder() : nothing}
       ${warnings(oracle.warnings)}${instruments(oracle.instruments)}

@@ -12,9 +12,8 @@ export const directory = {
   async refresh() {
     directory.oracles = await get("/v1/oracles");
   },
-  watch() {
-    poll(new AbortController().signal, () => directory.refresh().then(() => EVERY_MS));
-  },
+  /** Refresh now rather than at the next turn. */
+  look: poll(new AbortController().signal, () => directory.refresh().then(() => EVERY_MS)),
 };
 
 const sameFrequency = (a, b) => Math.abs(a - b) <= 1e-6 * b;

@@ -21,6 +21,6 @@ export function twinActions(name, origin) {
     fitting.find((oracle) => oracle.name === origin) ?? fitting.find((oracle) => !oracle.has_model);
   const where = target ? link("optimize", target.name, { twin: name }) : link("optimize", name);
   return html`
-    <a class="button primary" href=${where}>Search${target ? ` for ${target.name}` : ""}</a>
+    <a class="button primary" href=${where}>${target ? `Use it to tune ${target.name}` : "Search it"}</a>
     ${touchstoneButton(name)}`;
 }

@@ -19,9 +19,9 @@ const whole = (placeholder, description, minimum = 1) => ({
   placeholder,
   description,
 });
-const seed = whole("random", "Makes the calibration repeatable.", 0);
+const seed = whole("random", "Makes it repeatable.", 0);
 const KEYS = {
-  oracle: { budget: whole("automatic", "How many patterns to measure."), seed },
+  oracle: { budget: whole("automatic", "Patterns to measure."), seed },
   jobs: { seed },
   table: {
     frequency_hz: { type: "number", description: "Which one to fit, if the table has several." },

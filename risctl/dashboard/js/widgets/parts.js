@@ -6,7 +6,28 @@ import { html, nothing } from "../screen.js";
 export const badge = (state, text = state) =>
   html`<span class="badge" data-state=${state}>${text}</span>`;
 
-export const note = (kind, text) => html`<p class="note ${kind}">${capital(text)}</p>`;
+/** One of the service's messages, which put keys and commands between backticks. */
+export const prose = (text) =>
+  capital(text)
+    .split(/`([^`]+)`/)
+    .map((part, index) => (index % 2 ? html`<code>${part}</code>` : part));
+
+export const note = (kind, text) => html`<p class="note ${kind}">${prose(text)}</p>`;
+
+/** Horizontal bars from a common zero. Each row is `[name, value, text, hue]`. */
+export function bars(rows) {
+  const values = rows.map(([, value]) => value);
+  const [low, high] = [Math.min(0, ...values), Math.max(0, ...values)];
+  const percent = (length) => (100 * length) / (high - low || 1);
+  const bar = ([name, value, text, hue = "signal"]) => html`
+    <dt>${name}</dt>
+    <dd>
+      <i style="margin-left: ${percent(Math.min(value, 0) - low)}%;
+        width: ${percent(Math.abs(value))}%; background: var(--${hue})"></i>
+    </dd>
+    <dd>${text}</dd>`;
+  return html`<dl class="bars">${rows.map(bar)}</dl>`;
+}
 
 export const warnings = (texts) => texts.map((text) => note("warning", text));
 

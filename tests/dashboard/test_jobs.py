@@ -1,0 +1,178 @@
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+from playwright.sync_api import expect
+
+from risctl.patterns import to_bits
+from tests.dashboard.browsing import (
+    button,
+    downloaded,
+    element_centres,
+    figure,
+    open_job,
+    region,
+    shown,
+    state,
+)
+from tests.running import until
+
+HOSTILE = """<img src=x onerror="alert(1)"><b>it's</b> $HOME \\ `id` µ"""
+
+
+def finished_job(service, **keys):
+    return service.client.optimize("bench", "ds", budget=20, progress=False, **keys)
+
+
+def test_the_defaults_are_enough_to_run_a_job(page, service, bench):
+    page.goto("/#/optimize/bench")
+    button(page, "Start job").click()
+    expect(state(page)).to_have_text("succeeded")
+    job = open_job(page, service)
+    assert (job.request["optimizer"]["name"], to_bits(bench.pattern)) == (
+        "auto",
+        job.result.pattern,
+    )
+    expect(figure(page, "Measured")).to_have_text(shown(job.result.gain_db))
+    expect(figure(page, "Improvement")).to_have_text(shown(job.result.improvement_db, "+.2f"))
+    chart = page.get_by_role("img", name="Readings of the job")
+    chart.locator(".u-over").hover()
+    expect(chart).to_contain_text(re.compile(r"Best reading so far: −\d"))
+
+
+def test_a_job_is_followed_through_a_reload_a_pause_and_a_cancel(page, service, bench):
+    page.goto("/#/optimize/bench")
+    page.get_by_role("combobox", name="Optimizer").select_option("ds")
+    page.get_by_text("Parameters of ds").click()
+    page.get_by_label("Size").fill("1000000")
+    button(page, "Start job").click()
+    job = open_job(page, service)
+    expect(page.locator(".progress")).to_contain_text(re.compile(r"Measuring.*left", re.S))
+    page.reload()
+    expect(state(page)).to_have_text("running")
+    readings = figure(page, "Readings")
+    expect(readings).not_to_have_text(readings.inner_text())
+    bench.inject("nan")
+    expect(region(page, "Retries")).to_contain_text("NaN")
+
+    button(page, "Pause").click()
+    expect(state(page)).to_have_text("paused")
+    paused = service.client.job(job)
+    expect(readings).to_have_text(f"{paused.measurements:,}")
+    button(page, "Resume").click()
+    service.reach(job, paused.measurements + 1)
+    button(page, "Cancel").click()
+    expect(state(page)).to_have_text("cancelled")
+    expect(region(page, "Winner")).to_be_visible()
+    assert to_bits(bench.pattern) == service.client.job(job).result.pattern
+
+
+def test_every_optimizer_has_a_field_for_each_parameter(page, service):
+    page.goto("/#/optimize/band")
+    for method in service.http.get("/v1/optimizers").json():
+        page.get_by_role("combobox", name="Optimizer").select_option(method["name"])
+        expect(page.get_by_text(f"Parameters of {method['name']}")).to_be_visible()
+        names = page.locator("[name^='optimizer.']").evaluate_all("all => all.map(f => f.name)")
+        published = set(method["parameters"]["properties"]) - {"name"}
+        assert {name.split(".")[1] for name in names} == published
+
+
+def test_objective_groups_and_frozen_elements_reach_the_request(page, service, provoked):
+    page.goto("/#/optimize/band")
+    button(page, "Contrast").click()
+    page.get_by_role("group", name="Pass band").get_by_label("Stop").fill("5.51 GHz")
+    unwanted = page.get_by_role("group", name="Stop band").locator("[name$=frequency_hz]")
+    unwanted.fill("7 GHz")
+    page.get_by_label("Budget").fill("30")
+    page.get_by_role("combobox", name="Groups").select_option("blocks")
+    page.get_by_label("Block rows").fill("1")
+    frozen = page.get_by_role("textbox", name="Frozen elements")
+    frozen.fill("1-2")
+    page.mouse.click(*element_centres(page, columns=4)(4, 4))
+    expect(frozen).to_have_value("1-2, 16")
+    page.get_by_label("Hold them").select_option("on")
+
+    provoked.append(422)
+    button(page, "Start job").click()
+    expect(page.get_by_role("alert")).to_contain_text("measures no frequency there")
+    unwanted.fill("5.58 GHz")
+    button(page, "Start job").click()
+    expect(state(page)).to_have_text("succeeded")
+    job = open_job(page, service)
+    assert job.request["objective"]["pass_band"]["stop_hz"] == 5.51e9
+    assert job.request["objective"]["stop_band"]["frequency_hz"] == 5.58e9
+    assert job.request["groups"] == {"rows": 1, "columns": 2}
+    assert job.request["frozen"] == {"1": 1, "2": 1, "16": 1}
+    assert job.request["budget"] == 30
+    expect(figure(page, "Objective")).to_have_text(shown(job.result.objective_db))
+
+
+def test_html_in_a_label_is_shown_as_text(page, service):
+    job = finished_job(service, label=HOSTILE, notes=HOSTILE)
+    for view in (f"jobs/{job.id}", "jobs", "live/bench"):
+        page.goto(f"/#/{view}")
+        expect(page.locator("main")).to_contain_text(HOSTILE)
+        if view == "jobs":
+            chart = page.get_by_role("img", name="Best reading so far of each job")
+            chart.locator(".u-over").hover()
+            expect(chart).to_contain_text(HOSTILE)
+        expect(page.locator("main img")).to_have_count(0)
+
+
+def test_past_jobs_are_overlaid_applied_exported_and_deleted(page, service, bench):
+    first, second = (finished_job(service, label=label) for label in ("first", "second"))
+    service.client.set_pattern("bench", [1 - int(bit) for bit in first.result.pattern])
+    page.goto(f"/#/jobs?compare={second.id}")
+    page.get_by_label("Compare first").check()
+    page.reload()
+    page.get_by_label("Logarithmic").check()
+    chart = page.get_by_role("img", name="Best reading so far of each job")
+    chart.locator(".u-over").hover()
+    expect(chart).to_contain_text(re.compile(r"second: −\d.*\sfirst: −\d"))
+
+    row = page.get_by_role("row").filter(has_text="first")
+    button(row, "Apply").click()
+    until(lambda: to_bits(bench.pattern) == first.result.pattern)
+    button(row, "Export").click()
+    page.get_by_label("JSON").check()
+    file = downloaded(page, button(page, "Download"))
+    assert file.suggested_filename == f"{first.id}.json"
+    exported = service.http.get(f"/v1/jobs/{first.id}/export?format=json").json()
+    assert json.loads(file.path().read_bytes()) == exported
+    button(row, "Delete").click()
+    button(page.get_by_role("dialog"), "Delete").click()
+    expect(row).to_have_count(0)
+    assert [job.id for job in service.client.jobs()] == [second.id]
+
+
+@pytest.mark.parametrize("language", ["curl", "Python"])
+def test_the_request_shown_repeats_the_job(page, service, language):
+    if language == "curl" and not (shutil.which("curl") and shutil.which("sh")):
+        pytest.skip("needs curl and a POSIX shell")
+    job = service.client.optimize(
+        "bench", "cd", budget=9, label=HOSTILE, frozen={"2": 1}, progress=False
+    )
+    page.goto(f"/#/jobs/{job.id}")
+    button(page, language).click()
+    code = region(page, "Request").locator("pre")
+    expect(code).to_contain_text("curl" if language == "curl" else "import Client")
+    if language == "curl":
+        script = f"export no_proxy=127.0.0.1\n{code.text_content()}"
+        subprocess.run(["sh", "-c", script], check=True, capture_output=True)
+    else:
+        exec(f"{code.text_content()}\nclient.close()", {})
+    assert [each.request for each in service.client.jobs()] == [job.request] * 2
+
+
+def test_empty_and_missing_things_say_what_to_do(page, provoked):
+    provoked.append(404)
+    for view, advice in {
+        "jobs": "Start one",
+        "jobs/j0": "See all jobs",
+        "live/nothing": "See all oracles",
+        "twins": "Start a calibration",
+    }.items():
+        page.goto(f"/#/{view}")
+        expect(page.locator(".empty").last).to_contain_text(advice)
