@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+from risctl import InputError, MntModel, build_oracle
+from risctl.oracle import mean_gain
+from risctl.patterns import random_patterns
+from risctl.simulators.impairments import with_direct_path
+
+PATTERNS = random_patterns(np.random.default_rng(5), 2000, 16)
+
+
+def simulator(**keys):
+    return build_oracle({"kind": "mnt", "elements": 16, "seed": 3} | keys)
+
+
+@pytest.fixture(scope="module")
+def exact():
+    return simulator().measure_many(PATTERNS)
+
+
+@pytest.mark.parametrize("snr_db", [0, 20])
+def test_snr_is_the_mean_gain_over_the_variance_of_circular_noise(exact, snr_db):
+    noise = simulator(snr_db=snr_db).measure_many(PATTERNS) - exact
+    assert 10 * np.log10(mean_gain(exact) / mean_gain(noise)) == pytest.approx(snr_db, abs=0.5)
+    assert noise.real.var() == pytest.approx(noise.imag.var(), rel=0.15)
+
+
+def test_magnitude_only_drops_the_phase_after_the_noise():
+    whole = simulator(snr_db=10).measure_many(PATTERNS[:9])
+    bare = simulator(snr_db=10, magnitude_only=True).measure_many(PATTERNS[:9])
+    assert np.array_equal(bare, np.abs(whole))
+
+
+def test_noise_and_drift_resume_in_the_middle_of_a_run_batched_or_not():
+    oracle = simulator(snr_db=10, drift_deg=900, drift_db=3)
+    oracle.restart_noise(7)
+    whole = oracle.measure_many(PATTERNS[:20])
+    oracle.restart_noise(7, skip=12)
+    assert np.allclose([oracle.measure(pattern) for pattern in PATTERNS[12:20]], whole[12:])
+
+
+def test_drift_is_counted_in_readings(exact):
+    factor = (simulator(drift_deg=30, drift_db=-2).measure_many(PATTERNS) / exact).ravel()
+    assert factor[0] == pytest.approx(1)
+    assert np.angle(factor[[500, 1000]], deg=True) == pytest.approx([15, 30])
+    assert 20 * np.log10(abs(factor[[1000, 1999]])) == pytest.approx([-2, 0], abs=0.01)
+
+
+def test_dead_elements_stay_in_state_0_in_the_readings_and_in_the_model():
+    stuck = PATTERNS[:30].copy()
+    stuck[:, [0, 15]] = 0
+    expected = simulator().measure_many(stuck)
+    oracle = simulator(dead_elements=[1, 16, 16])
+    assert np.allclose(oracle.measure_many(PATTERNS[:30]), expected)
+    assert np.allclose(oracle.models[0].channels(PATTERNS[:30])[:, 0], expected)
+
+
+def test_a_direct_path_is_that_much_stronger_than_all_others(exact):
+    readings = simulator(direct_path_db=20).measure_many(PATTERNS)
+    scale, bypass = np.polyfit(exact.ravel(), readings.ravel(), 1)
+    assert np.allclose(readings, bypass + scale * exact)
+    assert 10 * np.log10(abs(bypass) ** 2 / mean_gain(scale * exact)) == pytest.approx(20, abs=0.5)
+
+
+@pytest.mark.parametrize("gain", [0.01, 1, 1e4])
+def test_a_direct_path_creates_no_power_even_in_a_lossless_room(gain):
+    lossless = np.linalg.qr(np.random.default_rng(0).standard_normal((6, 12)).view(complex))[0]
+    model = with_direct_path(MntModel.from_scattering(lossless @ lossless.T), gain)
+    whole = np.block([[model.s_ss, model.s_st], [model.s_rs, model.s_rt]])
+    assert np.linalg.norm(whole, 2) <= 1 + 1e-12
+
+
+def test_lossy_loads_less_than_180_degrees_apart_follow_the_mnt_equation():
+    oracle = simulator(loads=[[0.8, 0], [-0.2, 0.6]])
+    model, pattern = oracle.models[0], PATTERNS[0]
+    inverse_loads = np.diag(1 / np.where(pattern, -0.2 + 0.6j, 0.8))
+    expected = model.s_rt + model.s_rs @ np.linalg.inv(inverse_loads - model.s_ss) @ model.s_st
+    assert np.allclose(oracle.measure(pattern), expected)
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ({"dead_elements": [0]}, "dead_elements: there is no element 0; use 1 to 16"),
+        ({"dead_elements": [17]}, "dead_elements: there is no element 17"),
+        ({"loads": [[1, 0], [1, 0]]}, "loads: the two states are the same"),
+        ({"loads": [[1, 1], [0, 0]]}, "loads: a load reflects more"),
+        ({"rows": 5}, "rows: must divide"),
+        ({"direct_path_db": 1000}, "direct_path_db"),
+    ],
+)
+def test_impossible_keys_are_refused_by_name(keys, complaint):
+    with pytest.raises(InputError, match=complaint):
+        simulator(**keys)
