@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import AsyncIterator
-from typing import Annotated
+from typing import Annotated, Any
 
 import anyio
 from anyio import to_thread
@@ -28,7 +28,11 @@ class EventStream(StreamingResponse):
     media_type = "text/event-stream"
 
 
-@router.get("/events", response_class=EventStream)
+_EVENT = {"type": "object", "properties": {k: {"type": "string"} for k in ("event", "id", "data")}}
+_DESCRIBED: dict[int | str, Any] = {200: {"content": {EventStream.media_type: {"schema": _EVENT}}}}
+
+
+@router.get("/events", response_class=EventStream, responses=_DESCRIBED)
 async def stream_events(
     service: Running,
     request: Request,

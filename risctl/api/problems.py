@@ -46,7 +46,10 @@ def answer_errors_as_problems(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> JSONResponse:
         # "body" or "query" leads each location, and says nothing once a field follows.
-        errors = [{**each, "loc": each["loc"][1:] or each["loc"]} for each in error.errors()]
+        errors = [
+            {**each, "loc": each["loc"][1:] or (() if "ctx" in each else each["loc"])}
+            for each in error.errors()
+        ]
         return problem(422, str(explain(errors)))
 
     @app.exception_handler(HTTPException)

@@ -76,7 +76,7 @@ class Ledger:
             )
 
     def add(self, job: Job, key: str | None, fingerprint: str) -> None:
-        self._catalog.add_job(job.id, job.oracle, job.model_dump_json(), key, fingerprint)
+        self._catalog.add_job(job.id, job.oracle, job.model_dump_json(), key or None, fingerprint)
         self._live[job.id] = job
         self.changed.notify_all()
 

@@ -12,7 +12,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+from typing import Any, Concatenate, NoReturn, ParamSpec, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 _CLOSING_S = 5
-_SIMULATOR_NICENESS = 10
+_SIMULATOR_NICENESS = 5
 
 # Forking a preloaded server starts a worker in milliseconds, but is only safe on Linux.
 _processes: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
@@ -68,7 +68,10 @@ class Host:
         return self.oracle
 
     def report(self, update: object) -> None:
-        self._pipe.send(("update", update, None))
+        try:
+            self._pipe.send(("update", update, None))
+        except OSError:
+            _orphaned()
 
     def serve(self) -> None:
         while (call := self._pipe.recv()) is not None:
@@ -95,6 +98,11 @@ def unexpected(error: Exception) -> str:
     return f"unexpected {type(error).__name__}: {error}; the service's log has the details"
 
 
+def _orphaned() -> NoReturn:
+    """The service was killed: leave the hardware and the record alone, at once."""
+    os._exit(1)
+
+
 def _main(settings: OracleSettings | None, pipe: Any, control: Any) -> None:
     # Ctrl-C and systemd signal the whole group, but the service decides the order of shutdown.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -108,7 +116,7 @@ def _main(settings: OracleSettings | None, pipe: Any, control: Any) -> None:
         with suppress(EOFError, OSError):
             while True:
                 host.stop = control.recv()
-        os._exit(1)  # the service was killed: leave the hardware and the record alone at once
+        _orphaned()
 
     threading.Thread(target=listen, daemon=True).start()
     with suppress(EOFError, OSError):

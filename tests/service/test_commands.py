@@ -1,0 +1,114 @@
+"""The command line and the example scripts, run as a user would."""
+
+import json
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from risctl.config import load_config
+from risctl.files.table import read_table
+from risctl.patterns import to_bits
+from tests.channels import ENDLESS, true_s21
+from tests.running import RISCTL, RunningService, clean_environment, risctl, until
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def decibels(name, output):
+    return float(re.search(rf"{name}:\s*(\S+) dB", output)[1])
+
+
+def test_the_demo_optimizes_the_emulated_bench_and_exits(tmp_path):
+    demo = risctl("demo", "--once", "--port", 0, cwd=tmp_path)
+    assert demo.returncode == 0, demo.stderr
+    assert decibels("after", demo.stdout) > decibels("before", demo.stdout) + 6
+    assert re.search(r"0x[0-9A-F]{64}\n", demo.stdout) and "http://127.0.0.1:" in demo.stdout
+    assert not list(tmp_path.iterdir())
+
+
+def test_with_no_config_the_service_offers_one_simulator(tmp_path):
+    with RunningService(tmp_path) as service:
+        assert [(o.name, o.elements) for o in service.client.oracles()] == [("sim", 100)]
+        assert service.http.get("/health").json()["status"] == "ok"
+    assert service.process.returncode == 0
+
+
+def test_a_job_is_run_listed_and_exported(shared, tmp_path):
+    def command(*arguments):
+        done = risctl(*arguments, cwd=tmp_path, RISCTL_URL=shared.url)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    (tmp_path / "start.txt").write_text("1 1 1 0 0 0\n" * 4)
+    options = ["--optimizer", "cd", "--init", "start.txt", "--label", "[red]a\x1b[2J", "--json"]
+    job = json.loads(command("run", "bench", *options))
+    assert job["request"]["optimizer"]["init"] == "111000" * 4
+    assert re.search(rf"{job['id']} .* succeeded .*\[red\]a\\x1b\[2J", command("jobs"))
+    command("export", job["id"])
+    assert len(read_table((tmp_path / f"{job['id']}.csv").read_bytes()).s21) == job["measurements"]
+    reading = json.loads(command("measure", "bench", "start.txt", "--json"))
+    assert reading["gain"] == pytest.approx(abs(true_s21("111000" * 4)[0]) ** 2)
+    assert "Twin: " in command("calibrate", "sim", "--name", "by-command", "--budget", 200)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_pauses_the_job_that_is_being_watched(shared):
+    arguments = ["run", "bench", "--optimizer", json.dumps(ENDLESS), "--url", shared.url]
+    with subprocess.Popen(
+        [*RISCTL, *arguments],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as watching:
+        job = until(lambda: shared.client.oracle("bench").job)
+        shared.reach(job, 200)
+        watching.send_signal(signal.SIGINT)
+        assert f"job {job} is paused" in watching.stderr.read()
+    assert "cancelled" in risctl("cancel", job, "--url", shared.url).stdout
+
+
+@pytest.mark.parametrize(
+    ("config", "words"),
+    [
+        ("[oracles.a]\nkind = 'mnt'\nelemnts = 3", "oracles.a.elemnts: unknown key"),
+        ("[oracles.a]\nkind = 'mnt'\ncoupling = 0.99", "oracles.a.coupling: this realization"),
+        ("[oracles.a]\nkind = 'touchstone'\npath = 'none.s3p'", "none.s3p"),
+        ("[oracles.a\n", "line 1"),
+    ],
+)
+def test_a_bad_config_is_named_without_a_traceback(tmp_path, config, words):
+    (tmp_path / "lab.toml").write_text(config)
+    refused = risctl("serve", "--config", "lab.toml", "--port", 0, cwd=tmp_path)
+    assert refused.returncode == 2 and words in refused.stderr
+    assert "Traceback" not in refused.stderr
+
+
+def test_a_service_that_is_gone_is_named_with_the_remedy(lab):
+    lab.stop()
+    refused = risctl("jobs", "--url", lab.url)
+    assert refused.returncode == 1 and "risctl serve" in refused.stderr
+
+
+def test_the_example_config_describes_a_bench_and_its_simulator():
+    oracles = load_config(EXAMPLES / "bench.toml")
+    assert [settings.build().elements for settings in oracles.values()] == [256, 256]
+
+
+@pytest.mark.parametrize(("runner", "script"), [(sys.executable, "tune.py"), ("sh", "tune.sh")])
+def test_an_example_script_tunes_the_bench(shared, tmp_path, runner, script):
+    if script == "tune.sh" and not (shutil.which("sh") and shutil.which("curl")):
+        pytest.skip("needs sh and curl")
+    shared.client.set_pattern("bench", "0" * 24)
+    environment = clean_environment(RISCTL_URL=shared.url, no_proxy="127.0.0.1")
+    output = subprocess.check_output(
+        [runner, EXAMPLES / script], cwd=tmp_path, env=environment, text=True
+    )
+    job = next(shared.client.jobs())
+    assert decibels("now", output) > decibels("before", output) + 3
+    assert (job.request.label, job.result.pattern) == (script, to_bits(shared.bench.pattern))
+    assert len(read_table((tmp_path / "readings.csv").read_bytes()).s21) == job.measurements
