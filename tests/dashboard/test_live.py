@@ -54,6 +54,29 @@ def test_a_click_a_tap_and_a_drag_change_the_board_and_the_readout(page, bench):
     reaches(page, bench, "0010 1000 0000")
 
 
+def test_the_grid_draws_the_real_geometry_in_either_theme(page, service):
+    def drawn(colour):
+        return page.get_by_role("application").evaluate(
+            """(canvas, colour) => {
+                const cell = (canvas.width - 22) / 4;
+                const middle = (at) => 22 + (at + 0.5) * cell;
+                const pixel = (index) => canvas.getContext("2d")
+                    .getImageData(middle(index % 4), middle(index >> 2), 1, 1).data;
+                return [...Array(12).keys()].map((at) => +(pixel(at).join() === colour)).join("");
+            }""",
+            f"{colour},255",
+        )
+
+    go_live(page)
+    for bits in ("110000100001", "011000001001"):  # as another client would
+        service.client.set_pattern("bench", bits)
+        until(lambda bits=bits: drawn("210,115,26") == bits)
+    button(page, "Light or dark").click()
+    until(lambda: drawn("233,153,74") == bits)
+    page.reload()
+    until(lambda: drawn("233,153,74") == bits)
+
+
 def test_the_grid_works_by_keyboard(page, bench):
     go_live(page)
     page.get_by_role("application").focus()

@@ -6,14 +6,19 @@ import { empty, panel, swatch } from "../widgets/parts.js";
 import { followsGain, isOpen, levelName } from "./describe.js";
 
 const BEST = { label: "Best reading so far", hue: "signal", style: "steps" };
-const BEFORE = { label: "Before", hue: "muted", style: "dashed" };
+const BEFORE = { label: "Before", hue: "text", style: "dashed" };
+
+const MOST_AS_DOTS = 4;
+
+const perPoint = ({ index }) => index.at(-1) / index.length;
 
 export function curvePanel(signal) {
   const chart = new Chart("Readings of the job", signal);
 
   function layers(job, curve) {
-    const thinned = curve.index.length < curve.index.at(-1);
-    const readings = { label: thinned ? "Highest" : "Reading", hue: "dots", style: "spans" };
+    const thinned = perPoint(curve) > 1;
+    const style = perPoint(curve) > MOST_AS_DOTS ? "spans" : "dots";
+    const readings = { label: thinned ? "Highest" : "Reading", hue: "dots", style };
     const before = followsGain(job) ? curve.baseline_gain_db : null;
     return [
       [{ label: thinned ? "Lowest" : "", hue: "dots", style: "floor" }, curve.low_db],
@@ -36,7 +41,7 @@ export function curvePanel(signal) {
     const data = [curve.index, ...shown.map(([, values]) => values)];
     const plot = () => chart.show({ x: { label: "Readings" }, y: levelName(job), series }, data);
     const keys = html`
-      ${swatch("dots", curve.index.length < curve.index.at(-1) ? "Range of readings" : "Reading", "cell")}
+      ${swatch("dots", perPoint(curve) > 1 ? "Lowest and highest readings" : "Reading", "cell")}
       ${series.includes(BEST) ? swatch(BEST.hue, BEST.label) : nothing}
       ${series.includes(BEFORE) ? swatch(BEFORE.hue, BEFORE.label, "dashed") : nothing}`;
     return panel("Readings", keys, guard([curve], plot), "curve");

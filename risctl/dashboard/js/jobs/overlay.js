@@ -1,6 +1,5 @@
 // The curves of several jobs in one chart.
 
-import uPlot from "../../vendor/uplot/uPlot.esm.js";
 import { change, guard, html, nothing } from "../screen.js";
 import { get } from "../service/api.js";
 import { poll } from "../service/poll.js";
@@ -11,6 +10,15 @@ import { isOpen, levelName, method, title } from "./describe.js";
 
 const HUES = ["signal", "on", "blue", "pink", "green", "violet", "gold", "text"];
 const EVERY_MS = 1000;
+
+/** The best so far after each of these numbers of readings, as jobs are thinned at different ones. */
+function bestAt(counts, { index, best_db: best }) {
+  let at = -1;
+  return counts.map((count) => {
+    if (index[at + 1] === count) at++;
+    return count > index.at(-1) ? null : (best[at] ?? null);
+  });
+}
 
 export class Overlay {
   /** By job id: `{hue}`, and `job` and `curve` once they have come. */
@@ -68,10 +76,8 @@ export class Overlay {
       y: [...new Set(entries.map(({ job }) => levelName(job)))].join(" or "),
       series: entries.map(({ job, hue }) => ({ label: title(job), hue, style: "steps" })),
     };
-    return this.chart.show(
-      shape,
-      uPlot.join(entries.map(({ curve }) => [curve.index, curve.best_db])),
-    );
+    const counts = [...new Set(entries.flatMap(({ curve }) => curve.index))].sort((a, b) => a - b);
+    return this.chart.show(shape, [counts, ...entries.map(({ curve }) => bestAt(counts, curve))]);
   }
 
   draw() {

@@ -21,6 +21,8 @@ const TICKS_DB = [-30, -20, -10, 0, 10, 20, 30];
 const FULL_DB = TICKS_DB.at(-1);
 const BLANK = "--.--";
 
+const tick = (db) => (db ? signed(db, 0) : "0") + (db === FULL_DB ? " dB" : "");
+
 const percent = (db) => 50 + (50 * Math.max(-FULL_DB, Math.min(FULL_DB, db))) / FULL_DB;
 
 function meter(deltaDb, peakDb) {
@@ -32,7 +34,7 @@ function meter(deltaDb, peakDb) {
         <b style="left: ${percent(peakDb)}%"></b>
       </div>
       <ol>
-        ${TICKS_DB.map((db) => html`<li style="left: ${percent(db)}%">${db ? signed(db, 0) : "0 dB"}</li>`)}
+        ${TICKS_DB.map((db) => html`<li style="left: ${percent(db)}%">${tick(db)}</li>`)}
       </ol>
     </div>`;
 }

@@ -25,7 +25,7 @@ function outcome(job) {
   const gained = `${signed(job.result.improvement_db)} dB in ${plural(job.measurements, "reading")}`;
   return html`
     <p>${goal(job)}, starting from ${jobLink(job)}</p>
-    <small>It gained ${gained} at ${moment(job.finished_at)}</small>`;
+    <small>${moment(job.finished_at)}: ${gained}</small>`;
 }
 
 export function tuning(session) {

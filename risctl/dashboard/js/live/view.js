@@ -24,7 +24,7 @@ export function liveView({ oracle, signal }) {
   if (oracle.frequencies_hz.length > 1) charts.push(traceChart(session, signal));
   return () => html`
     ${reason(session)}${warnings(session.oracle.warnings)}
-    <div class="live">
+    <div class="live ${oracle.columns >= 3 * oracle.rows ? "wide" : ""}">
       <section class="panel signal" aria-label="Signal">${readout(session)}${tuning(session)}</section>
       ${surface()}
       <div class="charts">${charts.map((draw) => draw())}</div>

@@ -29,25 +29,28 @@ function decibelRange(_, low, high) {
   return [Math.floor((low - margin) / step) * step, Math.ceil((high + margin) / step) * step];
 }
 
-/** A mark at each point that reaches down to the same point of the series before. */
-function spans(plot, index) {
+/** Marks this series and the one before it at each point: as dots, or joined into a bar. */
+const marks = (joined) => (plot, index) => {
   const fill = new Path2D();
   const [xs, lows, highs] = [plot.data[0], plot.data[index - 1], plot.data[index]];
   const dot = (xs.length > 300 ? 2.5 : 4) * devicePixelRatio;
   xs.forEach((x, at) => {
-    const [top, bottom] = [highs[at], lows[at]].map((value) => plot.valToPos(value, "y", true));
-    fill.rect(plot.valToPos(x, "x", true) - dot / 2, top - dot / 2, dot, bottom - top + dot);
+    const left = plot.valToPos(x, "x", true) - dot / 2;
+    const [top, bottom] = [highs[at], lows[at]].map((db) => plot.valToPos(db, "y", true) - dot / 2);
+    fill.rect(left, top, dot, joined ? bottom - top + dot : dot);
+    fill.rect(left, bottom, dot, dot);
   });
   return { fill, stroke: null, clip: null };
-}
+};
 
 const STYLES = {
   line: (hue) => ({ stroke: hue, width: 2.5 }),
   thin: (hue) => ({ stroke: hue, width: 1.25 }),
   dashed: (hue) => ({ stroke: hue, width: 1.5, dash: [6, 6] }),
-  steps: (hue) => ({ stroke: hue, width: 2.5, spanGaps: true, paths: uPlot.paths.stepped({}) }),
+  steps: (hue) => ({ stroke: hue, width: 2.5, paths: uPlot.paths.stepped({}) }),
   floor: () => ({ paths: () => null }),
-  spans: (hue) => ({ fill: hue, width: 0, paths: spans }),
+  dots: (hue) => ({ fill: hue, width: 0, paths: marks(false) }),
+  spans: (hue) => ({ fill: hue, width: 0, paths: marks(true) }),
 };
 
 export class Chart {
@@ -63,7 +66,7 @@ export class Chart {
     this.#tip.className = "tip";
     const observer = new ResizeObserver(() => this.#plot?.setSize(this.#size()));
     observer.observe(this.element);
-    const repaint = () => this.#plot?.redraw(false, true);
+    const repaint = () => this.#plot?.redraw(true, true);
     addEventListener("themechange", repaint, { signal });
     document.fonts.addEventListener("loadingdone", repaint, { signal });
     signal.addEventListener("abort", () => {
@@ -94,7 +97,8 @@ export class Chart {
 
   #options({ x, y, series }) {
     const fromOne = (_, _low, high) => [x.log ? 1 : 0, Math.max(high ?? 0, 10)];
-    const decades = (_, splits) => splits.map((at) => (Math.log10(at) % 1 ? null : at));
+    const decades = (_, _axis, _low, high) =>
+      Array.from(String(Math.floor(high)), (_, n) => 10 ** n);
     return {
       ...this.#size(),
       padding: [10, 26, 0, 0],
@@ -105,7 +109,11 @@ export class Chart {
         y: { range: decibelRange },
       },
       axes: [
-        axis(x.label, { size: 28, space: 70, ...(x.log && { filter: decades }) }),
+        axis(x.label, {
+          size: 28,
+          space: 70,
+          ...(x.log && { splits: decades, filter: (_, all) => all }),
+        }),
         axis(`${y} (dB)`, { size: 44, space: 34 }),
       ],
       series: [

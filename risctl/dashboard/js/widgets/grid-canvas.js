@@ -25,63 +25,82 @@ function drawRulers(context, { rows, columns, cell, ruler, scale }) {
   for (let at = 0; at < Math.max(rows, columns); at += every) {
     const middle = ruler + (at + 0.5) * cell;
     context.textAlign = "center";
-    if (at < columns) context.fillText(at + 1, middle, ruler * 0.45);
+    const furthest = context.canvas.width - context.measureText(at + 1).width / 2;
+    if (at < columns) context.fillText(at + 1, Math.min(middle, furthest), ruler * 0.45);
     context.textAlign = "right";
     if (at < rows) context.fillText(at + 1, ruler * 0.8, middle, ruler * 0.8);
   }
 }
 
-function drawCells(context, { rows, columns, cell, ruler, scale }, pattern, hue) {
-  const gap = cell < 4 ? 0 : Math.max(1, Math.round(cell * 0.11));
-  const [side, inset] = [cell - gap, ruler + Math.floor(gap / 2)];
+const corner = ({ columns, cell, ruler }, index) => [
+  ruler + (index % columns) * cell,
+  ruler + Math.floor(index / columns) * cell,
+];
+
+function drawCells(context, layout, { pattern, hue }, indices) {
+  const { cell, scale } = layout;
+  const gap = cell < 6 ? 0 : Math.max(1, Math.round(cell * 0.11));
+  const [side, inset] = [cell - gap, Math.floor(gap / 2)];
   const rounded = cell >= 16 * scale && context.roundRect;
   for (const state of "01") {
     context.fillStyle = color(state === "1" ? hue : "off");
-    for (let index = 0; index < rows * columns; index++) {
+    for (const index of indices) {
       if ((pattern?.[index] ?? "0") !== state) continue;
-      const [x, y] = [inset + (index % columns) * cell, inset + Math.floor(index / columns) * cell];
+      const [x, y] = corner(layout, index);
+      context.clearRect(x, y, cell, cell);
       if (rounded) {
         context.beginPath();
-        context.roundRect(x, y, side, side, side * 0.12);
+        context.roundRect(x + inset, y + inset, side, side, side * 0.12);
         context.fill();
       } else {
-        context.fillRect(x, y, side, side);
+        context.fillRect(x + inset, y + inset, side, side);
       }
     }
   }
 }
 
-function drawGroups(context, { rows, columns, cell, ruler, scale }, groups) {
+function drawGroups(context, layout, groups) {
+  const { columns, cell, scale } = layout;
   const width = Math.max(1, Math.round(Math.min(2 * scale, cell / 8)));
   context.fillStyle = color("muted");
-  for (let index = 0; index < rows * columns; index++) {
-    const [column, row] = [index % columns, Math.floor(index / columns)];
-    const [x, y] = [ruler + column * cell, ruler + row * cell];
-    if (column && groups[index] !== groups[index - 1]) {
+  groups.forEach((group, index) => {
+    const [x, y] = corner(layout, index);
+    if (index % columns && group !== groups[index - 1]) {
       context.fillRect(x - Math.ceil(width / 2), y, width, cell);
     }
-    if (row && groups[index] !== groups[index - columns]) {
+    if (index >= columns && group !== groups[index - columns]) {
       context.fillRect(x, y - Math.ceil(width / 2), cell, width);
     }
-  }
+  });
 }
 
-export function paint(canvas, layout, { pattern, hue, groups, cursor }) {
+/** Wholly inside its cell, so that drawing that cell again removes it. */
+function drawCursor(context, layout, index) {
+  const [x, y] = corner(layout, index);
+  const width = Math.max(1, Math.round(Math.min(2 * layout.scale, layout.cell / 4)));
+  context.strokeStyle = color("text");
+  context.lineWidth = width;
+  context.strokeRect(x + width / 2, y + width / 2, layout.cell - width, layout.cell - width);
+}
+
+/** Given the view that the canvas shows `already`, only the cells that differ are drawn. */
+export function paint(canvas, layout, view, already) {
   const { rows, columns, cell, ruler, scale } = layout;
-  const [width, height] = [ruler + columns * cell, ruler + rows * cell];
-  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  canvas.style.width = `${width / scale}px`;
   const context = canvas.getContext("2d");
-  context.clearRect(0, 0, width, height);
-  drawRulers(context, layout);
-  drawCells(context, layout, pattern, hue);
-  if (groups) drawGroups(context, layout, groups);
-  if (cursor !== null) {
-    const [x, y] = [ruler + (cursor % columns) * cell, ruler + Math.floor(cursor / columns) * cell];
-    context.strokeStyle = color("text");
-    context.lineWidth = 2 * scale;
-    context.strokeRect(x + scale / 2, y + scale / 2, cell - scale, cell - scale);
+  const whole = !already || already.groups !== view.groups;
+  if (whole) {
+    Object.assign(canvas, { width: ruler + columns * cell, height: ruler + rows * cell });
+    canvas.style.width = `${canvas.width / scale}px`;
+    drawRulers(context, layout);
   }
+  const indices = [];
+  for (let index = 0; index < rows * columns; index++) {
+    const same = !whole && index !== already.cursor;
+    if (!same || already.pattern?.[index] !== view.pattern?.[index]) indices.push(index);
+  }
+  drawCells(context, layout, view, indices);
+  if (view.groups) drawGroups(context, layout, view.groups);
+  if (view.cursor !== null) drawCursor(context, layout, view.cursor);
 }
 
 /** One pixel for each element, for CSS to enlarge. */

@@ -10,6 +10,7 @@ export class Grid {
   #caption = document.createElement("p");
   #view = { pattern: null, groups: null, editable: false };
   #layout = null;
+  #painted = null;
   #cursor = 0;
   #pointed = false;
   /** While painting: the state that is being laid down. */
@@ -28,16 +29,20 @@ export class Grid {
     canvas.setAttribute("role", onEdit ? "application" : "img");
     if (onEdit) canvas.tabIndex = 0;
 
+    const repaint = () => {
+      this.#painted = null;
+      this.#paint();
+    };
     const observer = new ResizeObserver(([{ contentRect }]) => {
       this.#layout = fit(surface, contentRect.width, contentRect.height);
-      this.#paint();
+      repaint();
     });
     observer.observe(box, { box: "border-box" });
     signal.addEventListener("abort", () => observer.disconnect());
-    const repaint = () => this.#paint();
+
     addEventListener("themechange", repaint, { signal });
     document.fonts.addEventListener("loadingdone", repaint, { signal });
-    canvas.onfocus = canvas.onblur = repaint;
+    canvas.onfocus = canvas.onblur = canvas.oncontextrestored = repaint;
     canvas.onpointerdown = (event) => this.#press(event);
     canvas.onpointermove = (event) => this.#move(event);
     canvas.onlostpointercapture = () => {
@@ -67,11 +72,15 @@ export class Grid {
     if (!this.#layout) return;
     const marked = this.#pointed || this.#canvas.matches(":focus-visible");
     const cursor = marked ? this.#cursor : null;
-    paint(this.#canvas, this.#layout, { ...this.#view, hue: this.hue, cursor });
+    const view = { ...this.#view, hue: this.hue, cursor };
+    paint(this.#canvas, this.#layout, view, this.#painted);
+    this.#painted = view;
     const [row, column] = this.#place(this.#cursor);
     const state = this.states[this.#view.pattern?.[this.#cursor]] ?? "unknown";
     const text = `Element ${this.#cursor + 1} · row ${row + 1}, column ${column + 1} · ${state}`;
-    this.#caption.textContent = marked ? text : "";
+    const caption = marked ? text : "";
+    // A screen reader would read it out again on every reading of a job.
+    if (this.#caption.textContent !== caption) this.#caption.textContent = caption;
   }
 
   /** The element under the pointer, or null. */
