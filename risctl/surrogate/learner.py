@@ -40,7 +40,8 @@ class Learner:
         self._factor: Values = np.ones((), readings.dtype)
         self._shares = np.full(switches, 1 / switches)
         self._signal = float(readings.view(float).var(axis=0).mean())
-        self._noise = _repeat_variance(states, readings)
+        #: The variance of one real output, if any pattern was read twice.
+        self.noise = _repeat_variance(states, readings)
         self._ratios = _USUAL.copy()
         self._fresh = self._signal
         self._variances = self._usual(self._signal)
@@ -87,7 +88,7 @@ class Learner:
         """Add readings taken after a break, in which anything may have changed."""
         self._summarize(0, _CHANGE_IN_A_BREAK)
         self.add(states, readings)
-        self._noise = _repeat_variance(states, readings)
+        self.noise = _repeat_variance(states, readings)
         self._variances = self._usual(self._signal)
 
     def _summarize(self, kept: int, change: float) -> None:
@@ -109,8 +110,8 @@ class Learner:
     def _usual(self, signal: float) -> Floats:
         usual = self._ratios * signal
         usual[[FRESH, CARRIED]] = self._fresh, 1
-        if self._noise is not None:
-            usual[NOISE] = max(self._noise, _QUIETEST * self._signal)
+        if self.noise is not None:
+            usual[NOISE] = max(self.noise, _QUIETEST * self._signal)
         return np.asarray(usual)
 
     def _update_basis(self) -> None:
@@ -119,7 +120,7 @@ class Learner:
             rows = self.readings
             if self._summary.doubts.any():
                 rows = np.concatenate([rows, self._summary.slopes * np.sqrt(_KEPT)])
-            noise = _repeat_variance(self.states, self.readings) or self._noise or 0
+            noise = _repeat_variance(self.states, self.readings) or self.noise or 0
             self._basis = principal_basis(rows, noise * (2 if np.iscomplexobj(rows) else 1))
 
     def _posterior(self, count: int) -> Posterior:

@@ -13,6 +13,7 @@ from risctl.surrogate.posterior import Posterior
 
 _SINGLE_RIVALS = 160
 _OTHER_RIVALS = 12  # of each kind
+_PROOF = 2  # standard deviations
 _TINY = 1e-300
 
 
@@ -23,6 +24,8 @@ class Round:
     #: The fall in cost that perfect knowledge of the rivals is expected to bring.
     promise: float
     to_read: Floats
+    #: True if the favourite beats the start by well more than the model's doubt.
+    proven: bool
 
     def outlook(self, typical: float) -> float:
         """The promise over what is at stake, given the cost of a random pattern.
@@ -57,11 +60,14 @@ class Planner:
         order = np.argsort(expected + (0 if left else 0.5) * samples.std(axis=0), kind="stable")
         shortlist, here, cost = shortlist[order], means[order[0]], float(expected[order[0]])
         favourite = self._favourite = shortlist[0]
+        gap = covariance[0, 0] + doubts[order[0]] - 2 * covariance[0, order[0]]
+        doubt = self._costs(here + np.sqrt(max(gap, 0)) * errors).std()
+        proven = bool(expected[0] - cost > _PROOF * doubt)
 
         changes, flip_doubts = fit.steps(favourite, -2 * favourite)
         self._learner.weigh_elements(fit, changes, flip_doubts)
         if not left:
-            return Round(favourite, cost, 0, shortlist[:0])
+            return Round(favourite, cost, 0, shortlist[:0], proven)
         flips = prospects(self._costs, errors, cost, here + changes, flip_doubts)
         singles, single_worth = self._sample(flips.worth)
         probes = self._proposer.draw(favourite, flips.worth, int(T["cand"]) + 2 * count)
@@ -90,7 +96,7 @@ class Planner:
         drawn = picks - (len(pool) - len(probes))
         self._proposer.favour(drawn[drawn >= 0])
         promise = flips.improvement.sum() + others.improvement.max(initial=0)
-        return Round(favourite, cost, float(promise), pool[picks])
+        return Round(favourite, cost, float(promise), pool[picks], proven)
 
     def _costs(self, values: Values) -> Floats:
         return self._spectral_costs(self._learner.spectra(values))
@@ -109,8 +115,8 @@ class Planner:
             optima.append(best := descend(fit, self._costs, path[0][1]))
         points = learner.readings.shape[1]
         states = [
-            self._favourite,
             self._start,
+            self._favourite,
             *learner.states[read],
             *(state for _, state in optima + path[:_OTHER_RIVALS]),
             *combinations(fit, self._costs, best[1], rng, _OTHER_RIVALS, points),
