@@ -49,7 +49,7 @@ def test_dictionary_search_returns_the_best_of_exactly_its_size():
 
 
 def test_the_genetic_algorithm_costs_ten_generations_and_returns_the_best_ever_seen():
-    result = optimize(build_oracle(ROOM), {"name": "ga", "size": 20, "mutation": 0.4}, seed=1)
+    result = optimize(build_oracle(ROOM), {"name": "ga", "size": 20, "mutation": 0.5}, seed=2)
     best = np.abs(result.readings).argmax()
     assert result.measurements == 200 and best < 180
     assert result.pattern == to_bits(result.patterns[best])
