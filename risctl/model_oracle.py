@@ -26,11 +26,17 @@ class ModelOracle(ChannelOracle):
         self.batch_size = min(max(_BATCH_ENTRIES // (len(models) * n**2), 8), _BATCH)
         self.pattern = np.zeros(n, np.uint8)
         self._near = max(n // 4, 1)  # flips
+        self._forget()
+
+    def _forget(self) -> None:
         self._held: list[Terminated] = []
         # Patterns as integers with a byte per element, so that XOR finds the flips quickly.
         # Both start with more bits set than a pattern has, far from every pattern.
-        self._held_key = self._last_key = 256**n - 1
+        self._held_key = self._last_key = 256**self.elements - 1
         self._last: list[complex] = []
+
+    def restart_noise(self, seed: int, skip: int = 0) -> None:
+        self._forget()  # the last digits of a reading depend on the updates that led to it
 
     def apply(self, pattern: Pattern) -> None:
         self.pattern = pattern.copy()

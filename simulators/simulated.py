@@ -123,6 +123,7 @@ class SimulatedOracle(ChannelOracle):
         self.pattern = pattern.copy()
 
     def restart_noise(self, seed: int, skip: int = 0) -> None:
+        self._exact.restart_noise(seed, skip)
         self._rng = np.random.default_rng([self._settings.seed, 2, seed])
         self._taken = skip
         for _ in range(skip if self._deviation else 0):
