@@ -68,10 +68,10 @@ class RidgeRegression:
         spread, axes = np.linalg.eigh(self._xx - np.outer(self._x, mean_x))
         seen = spread > 1e-10 * self._count  # few readings leave some directions unexplored
         spread, axes = spread[seen], axes[:, seen]
-        along = axes.T @ (self._xy - np.outer(self._x, mean_y))
+        along = np.asarray(axes.T @ (self._xy - np.outer(self._x, mean_y)), complex)
         if penalty is None:
             penalty = self._likeliest_penalty(spread, power(along))
-        slopes = axes @ (along / (spread + penalty)[:, None])
+        slopes = np.asarray(axes @ (along / (spread + penalty)[:, None]), complex)
         return AffineModel(self._origin + mean_y - (mean_x + 1) @ slopes, 2 * slopes)
 
     def _likeliest_penalty(self, spread: Floats, explained: Floats) -> float:

@@ -26,7 +26,7 @@ class Terminated:
         self.pattern = pattern.copy()
         self.matrix: Matrix = np.empty((n + 1, n + 1), complex, order="F")
         self._steps = (step, -step)
-        self._inverse_steps: Matrix = 1 / np.array(self._steps)[pattern]
+        self._inverse_steps: Matrix = np.array([1 / step, -1 / step], complex)[pattern]
         self._own = self.matrix.diagonal()[:n]
         self._incoming, self._outgoing = self.matrix[:n, n], self.matrix[n, :n]
         self._refresh()

@@ -13,10 +13,12 @@ from rich.table import Table
 from .design import SIZED, Design
 from .journal import Journal, default_folder, open_journal
 from .summary import Row, summarize, write_tables
-from .workers import on_cluster, on_cores
+from .workers import check_address, on_cluster, on_cores
 
 
 def conduct(design: Design, out: Path | None, workers: int | None, scheduler: str | None) -> None:
+    if scheduler is not None:
+        check_address(scheduler)
     folder, console = out or default_folder(design), Console(markup=False, highlight=False)
     with open_journal(folder, design) as journal:
         try:

@@ -89,7 +89,8 @@ def _draw(panel: Axes, rows: Sequence[Row], quantity: _Quantity, design: Design)
         name = method if method in ("random", "tabu", "auto") else method.upper()
         panel.errorbar(
             sizes,
-            *zip(*values, strict=True),
+            [mean for mean, _ in values],
+            [error for _, error in values],
             color=_COLOURS[method.removeprefix("casc-")],
             linestyle="--" if "casc" in method else ":" if method in ("random", "tabu") else "-",
             marker="" if flat else _MARKERS[init],

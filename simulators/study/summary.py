@@ -58,6 +58,9 @@ def _rows(design: Design, cells: Sequence[Cell]) -> Iterator[Row]:
     by_run = dict(zip(design.runs(), values, strict=True))
     cd = by_run.get(Run("cd"))
     for run, (gain, evaluations, time_s, memory) in by_run.items():
+        versus: tuple[float | None, float | None] = (None, None)
+        if cd is not None:
+            versus = _ratio(gain, cd[0])
         yield Row(
             design.elements,
             design.snr_db,
@@ -66,7 +69,7 @@ def _rows(design: Design, cells: Sequence[Cell]) -> Iterator[Row]:
             len(cells),
             sum(cell.passive for cell in cells) / len(cells),
             *_mean(gain),
-            *((None, None) if cd is None else _ratio(gain, cd[0])),
+            *versus,
             *_mean(evaluations),
             *_mean(time_s),
             *_mean(memory[~np.isnan(memory)]),

@@ -144,6 +144,12 @@ def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch):
             study(tmp_path, *SMALL, workers=("--scheduler", address))
 
 
+@pytest.mark.parametrize("address", ["", "unused://", "127.0.0.1:port", "127.0.0.1:99999"])
+def test_a_malformed_scheduler_address_is_refused(tmp_path, address):
+    with pytest.raises(risctl.InputError, match=r"--scheduler: .* is no address"):
+        study(tmp_path, workers=("--scheduler", address))
+
+
 @pytest.mark.parametrize(("lines", "left"), [(0, 6), (3, 4)])
 def test_a_torn_journal_resumes_with_the_missing_cells(finished, tmp_path, computed, lines, left):
     whole = (finished[0] / "journal.jsonl").read_bytes().splitlines(keepends=True)
