@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+BIOME := 2.6.11
 
 .PHONY: demo test lint
 
@@ -14,6 +15,7 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npx --yes @biomejs/biome@$(BIOME) ci
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

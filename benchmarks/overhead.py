@@ -17,8 +17,9 @@ from benchmarks.emulated import emulated_bench
 from tests.running import RunningService
 
 ROUNDS = 3
-# Sweep time and readings. Past 0.1 s a reading, each one has a disk flush of its own.
-CASES = [(0.0, 2000), (0.01, 500), (0.12, 100)]
+# Wire time, sweep time and readings. 5.9 ms is an OpenSourceRIS pattern at 115200 baud.
+# Past 0.1 s a reading, each one has a disk flush of its own.
+CASES = [(0, 0, 2000), (0, 0.01, 500), (0.0059, 0.01, 400), (0.0059, 0.12, 100)]
 
 
 def bare_loop(table: dict, count: int) -> float:
@@ -52,18 +53,19 @@ def service_loop(folder: Path, config: str, count: int) -> float:
 
 
 def main() -> None:
-    print("sweep ms | bare ms | service ms | added ms (target: under 2)")
-    for sweep_s, count in CASES:
+    print("wire ms | sweep ms | bare ms | service ms | added ms (target: under 2)")
+    for wire_s, sweep_s, count in CASES:
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
-            with emulated_bench(folder, "--sweep-s", sweep_s, "--wire-s", 0) as config:
+            with emulated_bench(folder, "--sweep-s", sweep_s, "--wire-s", wire_s) as config:
                 table = tomllib.loads(config)["oracles"]["bench"]
                 rounds = [
                     (bare_loop(table, count), service_loop(folder, config, count))
                     for _ in range(ROUNDS)
                 ]
         bare, service = (1e3 * statistics.median(times) for times in zip(*rounds, strict=True))
-        print(f"{1e3 * sweep_s:8.0f} | {bare:7.2f} | {service:10.2f} | {service - bare:.2f}")
+        case = f"{1e3 * wire_s:7.1f} | {1e3 * sweep_s:8.0f}"
+        print(f"{case} | {bare:7.2f} | {service:10.2f} | {service - bare:.2f}")
 
 
 if __name__ == "__main__":

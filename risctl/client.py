@@ -3,7 +3,7 @@
 import os
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 from urllib.parse import quote
@@ -78,7 +78,8 @@ class Client:
             job = self._submit("/v1/calibrations", json=request)
         else:
             content = read_bytes(Path(table))
-            job = self._submit("/v1/calibrations/table", params=request, content=content)
+            with _about(table):
+                job = self._submit("/v1/calibrations/table", params=request, content=content)
         return self._see_through(job, progress)
 
     def _submit(self, path: str, **arguments: Any) -> Reply:
@@ -187,8 +188,17 @@ class Client:
         if not isinstance(pattern, Path):
             return pattern
         surface = self.oracle(oracle)
-        shape = (surface.rows, surface.columns)
-        return to_bits(read_pattern(read_bytes(pattern), surface.elements, shape))
+        shape, content = (surface.rows, surface.columns), read_bytes(pattern)
+        with _about(pattern):
+            return to_bits(read_pattern(content, surface.elements, shape))
+
+
+@contextmanager
+def _about(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _segment(name: str) -> str:

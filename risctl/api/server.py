@@ -14,6 +14,7 @@ import uvicorn
 from risctl.access import is_loopback
 from risctl.api.app import create_app
 from risctl.errors import InputError, ServiceError
+from risctl.jobs.model import Oracle
 from risctl.jobs.service import open_service
 from risctl.oracle import OracleSettings
 
@@ -64,6 +65,7 @@ def running(
             ws="none",
             timeout_graceful_shutdown=_LAST_REPLIES_S,
         )
+        _print_cautions(service.oracles.describe_all())
         server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
@@ -73,6 +75,14 @@ def running(
             service.begin_closing()
             server.should_exit = True
             thread.join()
+
+
+def _print_cautions(oracles: list[Oracle]) -> None:
+    for oracle in oracles:
+        if oracle.error:
+            print(f"Oracle '{oracle.name}' is offline: {oracle.error}", file=sys.stderr)
+        for warning in oracle.warnings:
+            print(f"Oracle '{oracle.name}': {warning}", file=sys.stderr)
 
 
 def wait_until_stopped() -> None:

@@ -22,10 +22,18 @@ def print_job(job: Reply, as_json: bool = False) -> None:
 
 
 def _print_twin(result: Reply) -> None:
-    print(f"Twin:         {result.twin}")
-    for key, value in result.report.items():
-        if isinstance(value, str | int | float):
-            print(f"{key}: {value:.1f}" if isinstance(value, float) else f"{key}: {value}")
+    report = result.report
+    print(f"Stored the {report.model} model as the oracle '{result.twin}'")
+    print(f"Errors on {report.readings_held_out} held-out readings, against the variation of S21:")
+    _print_figures(
+        {"Twin": report.error_db, "Affine fit": report.affine_error_db, "Noise": report.noise_db}
+    )
+
+
+def _print_figures(figures: dict[str, float | None]) -> None:
+    for name, value in figures.items():
+        if value is not None:
+            print(f"{name + ':':13} {value:7.2f} dB")
 
 
 def _print_winner(job: Reply, result: Reply) -> None:
@@ -36,9 +44,7 @@ def _print_winner(job: Reply, result: Reply) -> None:
         "Objective": None if result.objective_db == result.gain_db else result.objective_db,
         "Improvement": result.improvement_db,
     }
-    for name, value in figures.items():
-        if value is not None:
-            print(f"{name + ':':13} {value:7.2f} dB")
+    _print_figures(figures)
     if not result.verified:
         print("The winner was not measured afresh.")
     bits, columns = result.pattern, job.surface.columns

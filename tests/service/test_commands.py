@@ -53,7 +53,15 @@ def test_a_job_is_run_listed_and_exported(shared, tmp_path):
     assert len(read_table((tmp_path / f"{job['id']}.csv").read_bytes()).s21) == job["measurements"]
     reading = json.loads(command("measure", "bench", "start.txt", "--json"))
     assert reading["gain"] == pytest.approx(abs(true_s21("111000" * 4)[0]) ** 2)
-    assert "Twin: " in command("calibrate", "sim", "--name", "by-command", "--budget", 200)
+    fitted = command("calibrate", "sim", "--name", "by-command", "--budget", 400, "--seed", 1)
+    assert decibels("Twin", fitted) < decibels("Affine fit", fitted) < 0
+
+
+@pytest.mark.parametrize("command", [("measure", "sim"), ("calibrate", "--name", "no", "--table")])
+def test_a_bad_file_is_named_with_its_line(shared, tmp_path, command):
+    (tmp_path / "bad.csv").write_text("pattern,re,im\n0x1,0.1,oops\n")
+    refused = risctl(*command, "bad.csv", cwd=tmp_path, RISCTL_URL=shared.url)
+    assert refused.returncode == 2 and "bad.csv: line 2" in refused.stderr
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")

@@ -91,6 +91,7 @@ def test_a_bench_that_is_off_at_start_shows_as_offline_with_the_reason(tmp_path)
             oracle = service.client.oracle("bench")
             assert (oracle.state, oracle.elements) == ("offline", 24)
             assert bench.table["vna"]["resource"] in oracle.error
+            assert f"'bench' is offline: {oracle.error}" in service.log.read_text()
             assert service.http.post("/v1/oracles/bench/measure").status_code == 503
             bench.switch_on()
             reading = service.client.measure("bench", "1" * 24)
