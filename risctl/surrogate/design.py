@@ -10,20 +10,8 @@ from risctl.oracle import Floats
 from risctl.surrogate.climb import Costs
 from risctl.surrogate.kernel import Values
 
-T = dict(
-    caution=1.3,
-    multi=1,
-    hor=2,
-    cand=128,
-    extra=5,
-    starts=2,
-    moves=12,
-    rounds=28,
-    first=0.25,
-    inc=0.3,
-    flat=0.0,
-    power=1.0,
-)
+_WHOLLY_NEW = 0.3  # the share of children that keep nothing of their parent's pattern
+_REDRAWN = 0.3  # the share of states drawn anew in the other children
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,41 +42,47 @@ def prospects(
 ) -> Prospects:
     """`doubts` are the variances of the rivals' differences from a favourite of this cost."""
     samples = costs(means + np.sqrt(doubts)[:, None] * errors)
-    deviation = T["caution"] * samples.std(axis=0) + 1e-300
+    deviation = samples.std(axis=0) + 1e-300
     z = np.minimum(np.abs(samples.mean(axis=0) - cost) / deviation, 30)
     density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-    return Prospects(
-        deviation * (density - z * ndtr(-z)), deviation * density / doubts ** T["power"], ndtr(-z)
-    )
+    return Prospects(deviation * (density - z * ndtr(-z)), deviation * density / doubts, ndtr(-z))
 
 
 class Proposer:
-    """Draws patterns near the favourite, at the distances that proved informative before."""
+    """Breeds patterns worth reading from those that scored best, round after round."""
 
-    def __init__(self, rng: np.random.Generator, switches: int) -> None:
-        self._rng = rng
+    def __init__(self, rng: np.random.Generator, start: Floats) -> None:
+        self._rng, self._states = rng, start[None]
         # Logs of how many of the least certain elements take part, and of their flip rate.
-        self._bounds = np.log([[1, 0.5 / switches], [2 * switches, 0.5]])
-        self._good = self._drawn = self._bounds[1:]
+        self._bounds = np.log([[1, 0.5 / len(start)], [2 * len(start), 0.5]])
+        self._habits = self._bounds[1:]
 
-    def draw(self, state: Floats, worth: Floats, count: int) -> Floats:
+    def draw(self, favourite: Floats, worth: Floats, count: int) -> Floats:
+        """The parents, then children with some or all states drawn anew around the favourite."""
         rng = self._rng
-        parents = self._good[rng.integers(len(self._good), size=count)]
-        self._drawn = np.clip(parents + rng.normal(0, 0.5, parents.shape), *self._bounds)
-        width, rate = np.exp(self._drawn.T[..., None])
+        parents = rng.integers(len(self._states), size=count)
+        habits = np.clip(self._habits[parents] + rng.normal(0, 0.5, (count, 2)), *self._bounds)
+        width, rate = np.exp(habits.T[..., None])
         rank = np.argsort(np.argsort(-worth, kind="stable"))
         chance = rate / (1 + (rank / width) ** 4)
-        return np.where(rng.random(chance.shape) < chance, -state, state)
+        drawn = np.where(rng.random(chance.shape) < chance, -favourite, favourite)
+        share = np.where(rng.random((count, 1)) < _WHOLLY_NEW, 1, _REDRAWN)
+        anew = rng.random(chance.shape) < share
+        self._states = np.r_[self._states, np.where(anew, drawn, self._states[parents])]
+        self._habits = np.r_[self._habits, habits]
+        return self._states
 
-    def favour(self, chosen: Values) -> None:
-        if len(chosen):
-            self._good = self._drawn[chosen]
+    def keep(self, which: Values) -> None:
+        self._states, self._habits = self._states[which], self._habits[which]
 
 
-def choose(covariance: Floats, noise: float, worth: Floats, first: list[int], count: int) -> Values:
+def choose(
+    covariance: Floats, noise: float, worth: Floats, first: list[int], count: int
+) -> tuple[Values, Floats]:
     """Pick rows one by one, each to remove the most weighted variance that is left.
 
     Row 0 is the favourite, and the next `len(worth)` are its rivals. `first` are picked anyway.
+    Returns the picks, and what each row would still remove after them.
     """
     rivals = covariance[1 : 1 + len(worth)] - covariance[0]
     rivals = np.asfortranarray(rivals * np.sqrt(worth / max(worth.max(), 1e-300))[:, None])
@@ -103,4 +97,4 @@ def choose(covariance: Floats, noise: float, worth: Floats, first: list[int], co
         told[turn] = (covariance[pick] - told[:turn, pick] @ told[:turn]) * scale
         rivals = dger(-scale, rivals[:, pick].copy(), told[turn], a=rivals, overwrite_a=True)
         left -= told[turn] ** 2
-    return np.array(picks)
+    return np.array(picks), np.einsum("ij,ij->j", rivals, rivals) / (np.maximum(left, 0) + noise)

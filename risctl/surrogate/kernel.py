@@ -39,7 +39,8 @@ class Summary:
 class Kernel:
     """The covariance of each real output, as a weighted sum of parts.
 
-    `shares` sum to 1 and tell strong elements from weak ones. `doubts` are a summary's.
+    `shares` sum to 1 and tell strong elements from weak ones. They scale the bounces too, as a
+    slope is a_i b_i and a pair's term a_i S_ij b_j. `doubts` are a summary's.
     """
 
     variances: Floats
@@ -52,14 +53,8 @@ class Kernel:
             self.variances[FRESH] * self.shares + self.variances[CARRIED] * self.doubts
         )
 
-    @cached_property
-    def reach(self) -> Floats:
-        """Each element's part in bounces. A slope is a_i b_i, and a pair's term a_i S_ij b_j."""
-        root = np.sqrt(self.shares)
-        return np.asarray(root / root.sum())
-
     def bounces(self, overlap: Floats) -> Floats:
-        """The covariance of the bounce terms, where overlap = sum(reach u u')."""
+        """The covariance of the bounce terms, where overlap = sum(shares u u')."""
         pairs, triples, higher = self.variances[PAIRS : HIGHER + 1]
         square = overlap * overlap
         total = square * higher
@@ -77,19 +72,19 @@ class Kernel:
 
     def between(self, left: Floats, right: Floats) -> Floats:
         """The covariance of the present channel at two sets of offsets, less the constant."""
-        covariance = self.bounces((left * self.reach) @ right.T)
+        covariance = self.bounces((left * self.shares) @ right.T)
         covariance += (left * self.slope_variances) @ right.T
         return covariance
 
     def parts(self, offsets: Floats, ages: Floats) -> list[Floats]:
         """The covariances that `variances` weigh, all but the noise, among past readings."""
-        fresh, overlap = _gram(offsets, self.shares), _gram(offsets, self.reach)
-        carried = _gram(offsets, self.doubts) if self.doubts.any() else np.zeros_like(fresh)
+        overlap = _gram(offsets, self.shares)
+        carried = _gram(offsets, self.doubts) if self.doubts.any() else np.zeros_like(overlap)
         pairs = overlap * overlap
         triples = pairs * overlap
         # A random walk back from the present, so that predictions need no term for it.
         walk = np.minimum.outer(ages, ages)
-        return [fresh, carried, pairs, triples, triples * pairs, walk, walk * overlap]
+        return [overlap, carried, pairs, triples, triples * pairs, walk, walk * overlap]
 
 
 def _gram(offsets: Floats, weights: Floats) -> Floats:

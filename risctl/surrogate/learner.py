@@ -10,7 +10,7 @@ import numpy as np
 
 from risctl.oracle import Floats
 from risctl.surrogate.evidence import common_drift, drift_evidence, summary_factor, variance_step
-from risctl.surrogate.kernel import CARRIED, FRESH, NOISE, Kernel, Summary, Values, times
+from risctl.surrogate.kernel import CARRIED, FRESH, NOISE, Kernel, Summary, Values
 from risctl.surrogate.posterior import Posterior
 from risctl.surrogate.spectrum import principal_basis
 

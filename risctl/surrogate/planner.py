@@ -6,13 +6,19 @@ import numpy as np
 
 from risctl.oracle import Floats
 from risctl.surrogate.climb import Costs, combinations, descend, flipped, wander
-from risctl.surrogate.design import Proposer, T, choose, prospects, scatter
-from risctl.surrogate.kernel import Values
+from risctl.surrogate.design import Proposer, Prospects, choose, prospects, scatter
+from risctl.surrogate.kernel import HIGHER, PAIRS, Values
 from risctl.surrogate.learner import Learner
 from risctl.surrogate.posterior import Posterior
 
 _SINGLE_RIVALS = 160
 _OTHER_RIVALS = 12  # of each kind
+_FRESH_STARTS, _WANDERING_MOVES = 4, 30
+_PROBES = 128
+_PARENTS_IN_A_ROUND, _PARENTS_OF_THE_NEXT = 8, 24
+_INDEPENDENT_RIVALS = 3
+_BLUR = 8
+_BLUR_HORIZON = 2  # readings an element: with fewer left, the favourite moves less and less
 _PROOF = 2  # standard deviations
 _TINY = 1e-300
 
@@ -43,7 +49,7 @@ class Planner:
     ) -> None:
         self._learner, self._spectral_costs, self._rng = learner, costs, rng
         self._start = self._favourite = start
-        self._proposer = Proposer(rng, len(start))
+        self._proposer = Proposer(rng, start)
 
     def plan(self, count: int, left: int) -> Round:
         fit = self._learner.fit()
@@ -70,33 +76,45 @@ class Planner:
             return Round(favourite, cost, 0, shortlist[:0], proven)
         flips = prospects(self._costs, errors, cost, here + changes, flip_doubts)
         singles, single_worth = self._sample(flips.worth)
-        probes = self._proposer.draw(favourite, flips.worth, int(T["cand"]) + 2 * count)
-        pool = np.array([*shortlist, *(flipped(favourite, i) for i in singles), *probes])
-        means, covariance = fit.joint(pool)
+        contest = np.array([*shortlist, *(flipped(favourite, i) for i in singles)])
 
-        rivals = slice(1, len(shortlist))
-        apart = covariance.diagonal()[rivals] + covariance[0, 0] - 2 * covariance[0, rivals]
-        apart = apart.clip(1e-3 * flip_doubts.min())
-        others = prospects(self._costs, errors, cost, means[rivals], apart)
+        apart = covariance.diagonal()[order[1:]] + doubts[order[0]]
+        apart = (apart - 2 * covariance[order[0], order[1:]]).clip(1e-3 * flip_doubts.min())
+        others = prospects(self._costs, errors, cost, means[order[1:]], apart)
         # These rivals overlap, so together they count for no more than a few of them.
         stakes = others.worth * apart
-        overlap = min(T["multi"] * stakes.max(initial=0) / (stakes.sum() + _TINY), 1)
+        overlap = min(_INDEPENDENT_RIVALS * stakes.max(initial=0) / (stakes.sum() + _TINY), 1)
         worth = np.append(overlap * others.worth, single_worth)
-        # The favourite will move on, and detail learned here will not hold there.
-        blur = (
-            T["extra"]
-            * flips.chance.mean()
-            * fit.kernel.variances[2:5].sum()
-            * min(left / len(favourite) / T["hor"], 1)
-        )
-        first = (
-            [0] if covariance[0, 0] > T["inc"] * fit.noise * 4 or self._rng.random() < 0.3 else []
-        )
-        picks = choose(covariance, fit.noise + blur, worth, first, count)
-        drawn = picks - (len(pool) - len(probes))
-        self._proposer.favour(drawn[drawn >= 0])
+        to_read = self._readings(fit, contest, worth, flips, count, left)
         promise = flips.improvement.sum() + others.improvement.max(initial=0)
-        return Round(favourite, cost, float(promise), pool[picks], proven)
+        return Round(favourite, cost, float(promise), to_read, proven)
+
+    def _readings(
+        self,
+        fit: Posterior,
+        contest: Floats,
+        worth: Floats,
+        flips: Prospects,
+        count: int,
+        left: int,
+    ) -> Floats:
+        """The patterns that best settle a `contest` of the favourite and then its rivals."""
+        favourite, fixed = contest[0], len(contest)
+        # The favourite will move on, and detail learned here will not hold there.
+        moving = flips.chance.mean() * min(left / len(favourite) / _BLUR_HORIZON, 1)
+        noise = fit.noise + _BLUR * moving * fit.kernel.variances[PAIRS : HIGHER + 1].sum()
+        again = self._rng.random() < 0.3  # reading the favourite now and then shows drift
+        for parents in (_PARENTS_IN_A_ROUND, _PARENTS_OF_THE_NEXT):
+            probes = self._proposer.draw(favourite, flips.worth, _PROBES + 2 * count)
+            pool = np.r_[contest, probes]
+            covariance = fit.joint(pool)[1]
+            first = [0] if again or covariance[0, 0] > 1.2 * fit.noise else []
+            picks, scores = choose(covariance, noise, worth, first, count)
+            kept = np.argsort(-scores[fixed:], kind="stable")[:parents]
+            if parents == _PARENTS_IN_A_ROUND:  # the picks are not read yet, so they breed too
+                kept = np.union1d(kept, picks[picks >= fixed] - fixed)
+            self._proposer.keep(kept)
+        return np.asarray(pool[picks])
 
     def _costs(self, values: Values) -> Floats:
         return self._spectral_costs(self._learner.spectra(values))
@@ -105,11 +123,11 @@ class Planner:
         """Patterns that may be the best: optima of the model, and the best that were read."""
         learner, rng = self._learner, self._rng
         read = np.argsort(self._spectral_costs(learner.readings), kind="stable")[:4]
-        afresh = rng.choice([-1.0, 1.0], (int(T["starts"]), len(self._start)))
+        afresh = rng.choice([-1.0, 1.0], (_FRESH_STARTS, len(self._start)))
         optima = [descend(fit, self._costs, state) for state in (self._favourite, *afresh)]
         best = min(optima, key=lambda found: found[0])
         path = sorted(
-            wander(fit, self._costs, best[1], int(T["moves"])), key=lambda found: found[0]
+            wander(fit, self._costs, best[1], _WANDERING_MOVES), key=lambda found: found[0]
         )
         if path[0][0] < best[0]:
             optima.append(best := descend(fit, self._costs, path[0][1]))

@@ -5,7 +5,7 @@ from scipy.linalg.blas import dtrmm
 from scipy.linalg.lapack import dlauum, dpotrf, dtrtri
 
 from risctl.oracle import Floats
-from risctl.surrogate.kernel import NOISE, Kernel, Summary, Values, times
+from risctl.surrogate.kernel import NOISE, PAIRS, Kernel, Summary, Values, times
 
 _CONSTANT = 30  # the variance of the direct path over that of the rest: all but unknown
 _JITTER = 1e-9
@@ -22,7 +22,7 @@ class Posterior:
         self.offsets = states - centre
         self._squares = self.offsets**2
         self.parts = kernel.parts(self.offsets, ages)
-        self._constant = _CONSTANT * (kernel.variances[2:].sum() + kernel.slope_variances.sum())
+        self._constant = _CONSTANT * (kernel.variances[PAIRS:].sum() + kernel.slope_variances.sum())
         covariance = np.full_like(self.parts[0], self._constant)
         for variance, part in zip(kernel.variances, self.parts, strict=False):
             covariance += variance * part
@@ -46,18 +46,18 @@ class Posterior:
     def around(self, state: Floats) -> tuple[Values, Values]:
         """The mean at a state, and to second order how each flip would change it."""
         kernel, offset = self.kernel, state - self.centre
-        overlap = self.offsets @ (kernel.reach * offset)
+        overlap = self.offsets @ (kernel.shares * offset)
         here = self._level + offset @ self._slopes + times(kernel.bounces(overlap), self.weights)
         first, second = kernel.bounce_derivatives(overlap[:, None])
         step = -2 * state[:, None]
-        shift = step * kernel.reach[:, None]
+        shift = step * kernel.shares[:, None]
         changes = step * self._slopes + shift * times(self.offsets.T, first * self.weights)
         return here, changes + shift**2 / 2 * times(self._squares.T, second * self.weights)
 
     def joint(self, states: Floats) -> tuple[Values, Floats]:
         """The means at these states, and their covariance."""
         offsets = states - self.centre
-        cross = self.kernel.bounces((offsets * self.kernel.reach) @ self.offsets.T)
+        cross = self.kernel.bounces((offsets * self.kernel.shares) @ self.offsets.T)
         means = self._level + times(offsets, self._slopes) + times(cross, self.weights)
         cross += (offsets * self.kernel.slope_variances) @ self.offsets.T + self._constant
         explained = self._whiten(cross.T)
@@ -67,12 +67,12 @@ class Posterior:
     def steps(self, point: Floats, step: Floats) -> tuple[Values, Floats]:
         """The mean and variance of the change as each element alone moves by its step."""
         kernel, offset = self.kernel, point - self.centre
-        shift = step * kernel.reach
-        overlap = self.offsets @ (kernel.reach * offset)[:, None]
+        shift = step * kernel.shares
+        overlap = self.offsets @ (kernel.shares * offset)[:, None]
         cross = kernel.bounces(overlap + shift * self.offsets) - kernel.bounces(overlap)
         means = step[:, None] * self._slopes + times(cross.T, self.weights)
         cross += step * kernel.slope_variances * self.offsets
-        own = np.array([kernel.reach @ offset**2])
+        own = np.array([kernel.shares @ offset**2])
         mixed = own + shift * offset
         prior = kernel.bounces(own) - 2 * kernel.bounces(mixed) + step**2 * kernel.slope_variances
         prior += kernel.bounces(mixed + shift * (offset + step))

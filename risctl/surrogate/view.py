@@ -12,7 +12,7 @@ _LARGEST_COST = 1e100  # a user's function may rule a reading out with infinity
 
 
 def to_states(patterns: Pattern) -> Floats:
-    return 2.0 * patterns - 1
+    return np.where(patterns, 1.0, -1.0)
 
 
 def to_patterns(states: Floats) -> Pattern:
@@ -43,6 +43,6 @@ class View:
 
     def costs(self, values: Values) -> Floats:
         if self._search.magnitude_only:
-            values = np.abs(values).astype(complex)
-        costs = self._objective.costs(values * self._unit) / self._cost_unit
+            values = np.abs(values)
+        costs = self._objective.costs(np.asarray(values * self._unit, complex)) / self._cost_unit
         return np.maximum(np.minimum(costs, _LARGEST_COST), -_LARGEST_COST)

@@ -61,4 +61,4 @@ def test_a_band_keeps_the_components_of_its_signal_and_drops_the_noise(rng):
 
 def test_readings_go_where_they_settle_the_contest_and_not_twice_without_noise():
     covariance = np.diag([0.0, 1, 1, 1, 50])  # the last is the least known, but no rival
-    assert choose(covariance, 1e-9, np.array([1.0, 3, 2]), [], 3).tolist() == [2, 3, 1]
+    assert choose(covariance, 1e-9, np.array([1.0, 3, 2]), [], 3)[0].tolist() == [2, 3, 1]

@@ -1,0 +1,127 @@
+"""Gain per reading: `auto` against the paper's methods and three from outside risctl.
+
+Every method gets the same channels, noise and budget, and its winner is scored on the exact
+model. Results are kept in --cache, so the command resumes where it was stopped.
+"""
+
+import argparse
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.comparison import cases, effort
+from benchmarks.comparison.cases import FIRST_SEED, Case
+from benchmarks.comparison.trials import METHODS, Trials
+
+_ALLOWED_BEHIND_CD = 0.02
+_ALLOWED_MS = 10
+_RETUNED_ROOMS = 20
+
+
+def _print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    print(f"\n{title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(row) + " |", flush=True)
+
+
+def _levels(trials: Trials, case: Case, budget: int) -> np.ndarray:
+    seeds = range(FIRST_SEED, FIRST_SEED + case.realizations)
+    return trials.levels(case, list(METHODS), budget, seeds)
+
+
+def _compared(trials: Trials, case: Case) -> list[str]:
+    levels = _levels(trials, case, case.budget)
+    best, *means = levels.mean(axis=0)
+    shares = np.array(means) / best
+    # The standard error of a ratio of means, to first order.
+    error = np.std(levels[:, 1] - shares[0] * levels[:, 0]) / best / np.sqrt(len(levels))
+    if case.objective["name"] == "min_gain":
+        cells = [f"{10 * np.log10(share):.1f} dB" for share in shares]
+        lead = shares[1] / shares[0]
+    else:
+        cells = [f"{shares[0]:.3f} ± {error:.3f}", *(f"{share:.3f}" for share in shares[1:])]
+        lead = shares[0] / shares[1]
+    if case.target:
+        verdict = f"{case.target:.2f}, " + ("met" if shares[0] >= case.target else "MISSED")
+    else:
+        verdict = "met" if lead >= 1 - _ALLOWED_BEHIND_CD else "MISSED"
+    return [case.title, str(case.realizations), *cells, verdict]
+
+
+def _draw(trials: Trials, drawn: Sequence[Case], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 4), layout="constrained")
+    panels = figure.subplots(1, len(drawn), sharey=True)
+    for axes, case in zip(panels, drawn, strict=True):
+        means = np.array([_levels(trials, case, b).mean(axis=0) for b in cases.DRAWN_BUDGETS])
+        for column, (label, marker) in enumerate(zip(METHODS.values(), "osv^DxP*", strict=True), 1):
+            look = {"color": "black", "linewidth": 2.5} if label == "auto" else {"linewidth": 1.2}
+            shares = means[:, column] / means[:, 0]
+            axes.plot(cases.DRAWN_BUDGETS, shares, marker=marker, markersize=5, label=label, **look)
+        title = case.title.replace("mu_n", r"$\mu_n$ =")
+        axes.set(title=title, xlabel="budget of readings", ylim=(0, 1.02))
+        axes.grid(alpha=0.3)
+    panels[0].set_ylabel("true gain / best known gain")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=8)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=110)
+    print(f"\nGain against readings: {path}")
+
+
+def _print_retuning(trials: Trials, count: int) -> None:
+    seeds = range(FIRST_SEED, FIRST_SEED + count)
+    means = np.mean([trials.of_auto(effort.retuning, seed) for seed in seeds], axis=0)
+    rows = [
+        [f"{move:g}", *(f"{gain / best:.3f}" for gain in gains), f"{readings:.0f}"]
+        for move, (best, *gains, readings) in zip(effort.MOVES, means, strict=True)
+    ]
+    header = ["correlation", "old winner", *effort.RETUNING, "readings, warm"]
+    _print_table(f"Retuning at 20 dB in {count} rooms, with 100 readings or 500", header, rows)
+
+
+def _print_computing(trials: Trials) -> None:
+    rows = []
+    for elements, budget, snr_db in effort.SIZES:
+        taken, ms, mib, share = trials.of_auto(
+            effort.computing, elements, budget, snr_db, FIRST_SEED
+        )
+        numbers = f"{elements} {snr_db} {taken:.0f} {ms:.1f} {mib:.0f} {share:.3f}".split()
+        rows.append([*numbers, "met" if ms < _ALLOWED_MS else "MISSED"])
+    header = ["elements", "SNR, dB", "readings", "ms a reading", "peak MiB", "gain", "under 10 ms"]
+    _print_table("auto's own computing, one run each", header, rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    folder = Path(tempfile.gettempdir()) / "risctl-benchmark"
+    parser.add_argument("--cache", type=Path, default=folder / "optimizers.jsonl")
+    parser.add_argument("--figure", type=Path, default=folder / "optimizers.png")
+    parser.add_argument("--realizations", type=int, help="of every case, instead of its own number")
+    arguments = parser.parse_args()
+    if arguments.realizations is not None and arguments.realizations < 1:
+        parser.error("--realizations must be at least 1")
+    trials = Trials(arguments.cache)
+
+    def sized(group: Sequence[Case]) -> list[Case]:
+        return [replace(c, realizations=arguments.realizations or c.realizations) for c in group]
+
+    for title, group, goal in [
+        ("True gain over the best known; 100 elements, 500 readings", cases.HEADLINE, "target"),
+        ("Robustness; a null is in dB against random patterns", cases.ROBUSTNESS, "CD − 2 %"),
+        ("Other channels and objectives", cases.OTHER_PHYSICS, "CD − 2 %"),
+    ]:
+        rows = [_compared(trials, case) for case in sized(group)]
+        _print_table(title, ["case", "realizations", *METHODS.values(), goal], rows)
+    _draw(trials, sized(cases.DRAWN), arguments.figure)
+    _print_computing(trials)
+    _print_retuning(trials, arguments.realizations or _RETUNED_ROOMS)
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()
