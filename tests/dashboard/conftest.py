@@ -1,9 +1,11 @@
 import re
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+from risctl import ConflictError
 from risctl.simulators.emulators.bench import EmulatedBench
 from risctl.simulators.statistical import MntSettings
 from tests.dashboard.browsing import CHROMIUM, chromium
@@ -47,9 +49,9 @@ def service(shared_service):
     """The service, with no jobs, no oracles but its own, and the bench all off."""
     client = shared_service.client
     for job in list(client.jobs()):
-        if job.finished_at is None:
+        with suppress(ConflictError):  # it has ended, perhaps just now
             client.cancel(job)
-            shared_service.settle(job, "cancelled")
+        shared_service.settle(job, "cancelled", "succeeded", "failed")
         client.delete(job)
     for oracle in client.oracles():
         if oracle.deletable:

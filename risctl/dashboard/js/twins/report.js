@@ -4,16 +4,23 @@ import { count, fixed } from "../format.js";
 import { html, nothing } from "../screen.js";
 import { badge, figure, panel } from "../widgets/parts.js";
 
+const ROUNDING_DB = -200;
+
+function noise(noiseDb) {
+  if (noiseDb === null) return figure("Noise", fixed(null), "dB", "too few repeats to tell");
+  if (noiseDb < ROUNDING_DB) return figure("Noise", "none", "", "repeats are identical");
+  return figure("Noise", fixed(noiseDb, 1), "dB", "no model can do better");
+}
+
 export function fitFigures(report) {
   const { error_db: errorDb, affine_error_db: affineDb, noise_db: noiseDb } = report;
   const margin = `the twin is ${fixed(Math.abs(affineDb - errorDb), 1)} dB ${errorDb <= affineDb ? "better" : "worse"}`;
   const drift = () => figure("Drift", fixed(report.drift_db, 1), "dB", "taken out before the fit");
-  const noise = noiseDb === null ? "too few repeats to tell" : "no model can do better";
   return html`
     <div class="panel figures">
       ${figure("Twin's error", fixed(errorDb, 1), "dB", `${report.model} model, on held-out readings`, "lead")}
       ${figure("Affine fit's error", fixed(affineDb, 1), "dB", margin)}
-      ${figure("Noise", fixed(noiseDb, 1), "dB", noise)}
+      ${noise(noiseDb)}
       ${report.drift_db === null ? nothing : drift()}
       ${figure("Readings", count(report.readings), "", `${count(report.readings_held_out)} held out`)}
     </div>`;
