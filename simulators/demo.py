@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from threadpoolctl import threadpool_limits
 
 from risctl.cli.summary import print_job
 from risctl.client import Client
@@ -40,9 +41,11 @@ def demo(
             return server.listen("127.0.0.1", 0)
 
     print("Emulating a 16 x 16 RIS on a serial port and a noisy VNA on a SCPI socket.", flush=True)
+    room = build_oracle(_ROOM)
     with (
+        threadpool_limits(1),  # the emulator's idle BLAS threads would spin on the job's cores
         tempfile.TemporaryDirectory(prefix="risctl-demo-") as scratch,
-        EmulatedBench(build_oracle(_ROOM), wire_s=_WIRE_S) as bench,
+        EmulatedBench(room, wire_s=_WIRE_S) as bench,
         server.running(
             parse_oracles({"bench": bench.table, **DEFAULT_ORACLES}),
             listener(),

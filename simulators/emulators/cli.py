@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 from pydantic import Field
+from threadpoolctl import threadpool_limits
 
 from risctl.config import build_oracle, load_config
 from risctl.errors import InputError
@@ -75,6 +76,7 @@ def emulate(
     else:
         defaults = {"kind": "mnt", "elements": 256, "coupling": 0.5, "seed": seed}
         channel = build_oracle(defaults | given)
+    threadpool_limits(1)  # between sweeps, idle BLAS threads would spin on the service's cores
     with EmulatedBench(
         channel,
         dialect=dialect,
