@@ -94,11 +94,11 @@ class Analyzer:
         elif fault in ("instrument_error", "stale_trace"):
             return fault
         self._shown = self._current()
+        self._done_at = time.monotonic() + sweeps * self.sweep_s  # computing counts toward it
         for _ in range(sweeps):
             self._sweep()
         if fault in ("nan", "overrange") and self._coming is not None:
             self._coming[self.points // 2] = np.nan if fault == "nan" else NOT_MEASURED
-        self._done_at = time.monotonic() + sweeps * self.sweep_s
         return fault
 
     def _sweep(self) -> None:
