@@ -4,7 +4,6 @@ import mimetypes
 from importlib.metadata import version
 from pathlib import Path
 
-import anyio
 from fastapi import FastAPI, Security
 from fastapi.responses import FileResponse
 from fastapi.security import HTTPBearer
@@ -32,8 +31,7 @@ def create_app(service: Service, token: str | None) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
-    # Event readers take turns in one thread: many would starve the event loop of the interpreter.
-    app.state.event_turns = anyio.CapacityLimiter(1)
+    app.state.event_blocks = events.EventBlocks(service)
     # Only describes the token in the schema; Guard enforces it.
     described = [Security(HTTPBearer(auto_error=False))] if token else []
     for module in (oracles, patterns, methods, jobs, readings, events):

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import AsyncIterator
+from functools import lru_cache
 from typing import Annotated, Any
 
 import anyio
@@ -21,7 +22,33 @@ router = APIRouter(prefix="/v1/jobs/{id}", tags=["readings"])
 
 _POLL_S = 0.05
 _KEEP_ALIVE_S = 10
-_EVENTS_AT_ONCE = 250
+_BLOCK_EVENTS = 250
+_BLOCKS_KEPT = 32
+
+
+class EventBlocks:
+    """Readings as event text, rendered once for all the readers that follow a job."""
+
+    def __init__(self, service: Service) -> None:
+        self._ledger = service.ledger
+        # Readers take turns in one thread: many would starve the event loop of the interpreter.
+        self._turns = anyio.CapacityLimiter(1)
+        self._rendered = lru_cache(_BLOCKS_KEPT)(self._render)  # stored readings never change
+
+    async def following(self, job: Job, after: int) -> tuple[bytes, int]:
+        """The next events and the last one's index. Blocks end alike for every reader."""
+        until = min(after - after % _BLOCK_EVENTS + _BLOCK_EVENTS, job.measurements)
+        return await to_thread.run_sync(self._rendered, job.id, after, until, limiter=self._turns)
+
+    def _render(self, id: str, after: int, until: int) -> tuple[bytes, int]:
+        with self._ledger.record(self._ledger.get(id)) as record:
+            page = record.page(after, until - after)
+        assert page is not None
+        events = (
+            b"id: %d\nevent: measurement\ndata: %b\n\n" % (item["index"], to_json(item))
+            for item in measurements(page)
+        )
+        return b"".join(events), page.last
 
 
 class EventStream(StreamingResponse):
@@ -46,18 +73,18 @@ async def stream_events(
     """
     await current(service, id)
     start = max(after, 0) if last_event_id is None else last_event_id
-    return EventStream(_events(service, id, start, request.app.state.event_turns))
+    return EventStream(_events(service, id, start, request.app.state.event_blocks))
 
 
 async def _events(
-    service: Service, id: str, after: int, turns: anyio.CapacityLimiter
+    service: Service, id: str, after: int, blocks: EventBlocks
 ) -> AsyncIterator[bytes]:
     shown, sent_at = None, time.monotonic()
     try:
         while not service.closing.is_set():
             job, chunk = await current(service, id), b""
             if after < job.measurements:
-                chunk, after = await to_thread.run_sync(_render, service, job, after, limiter=turns)
+                chunk, after = await blocks.following(job, after)
             caught_up = after >= job.measurements
             # A reader that is behind must not take the job's end for the end of its readings.
             if job is not shown and (caught_up or job.state not in ENDED):
@@ -71,14 +98,3 @@ async def _events(
             await anyio.sleep(_POLL_S if caught_up else 0)
     except NotFoundError:
         return  # the job was deleted
-
-
-def _render(service: Service, job: Job, after: int) -> tuple[bytes, int]:
-    with service.ledger.record(job) as record:
-        page = record.page(after, min(_EVENTS_AT_ONCE, job.measurements - after))
-    assert page is not None
-    events = (
-        b"id: %d\nevent: measurement\ndata: %b\n\n" % (item["index"], to_json(item))
-        for item in measurements(page)
-    )
-    return b"".join(events), page.last

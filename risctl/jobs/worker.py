@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 _CLOSING_S = 5
-_SIMULATOR_NICENESS = 5
+_SIMULATOR_NICENESS = 10
 
 # Forking a preloaded server starts a worker in milliseconds, but is only safe on Linux.
 _processes: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")

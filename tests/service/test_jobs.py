@@ -155,6 +155,16 @@ def test_events_are_live_and_resume_where_they_broke_off(shared):
     assert (last["event"], json.loads(last["data"])["state"]) == ("job", "cancelled")
 
 
+def test_readers_that_share_rendered_events_each_get_their_own(shared):
+    jobs = [shared.client.optimize("sim", "ds", budget=600, progress=False) for _ in range(2)]
+    stored = [list(shared.client.measurements(job)) for job in jobs]
+    for after in (0, 1, 249, 250, 251, 599, 600, 0):
+        for job, items in zip(jobs, stored, strict=True):
+            lines = shared.http.get(f"/v1/jobs/{job.id}/events?after={after}").iter_lines()
+            readings = [e for e in events(lines) if e["event"] == "measurement"]
+            assert [json.loads(e["data"]) for e in readings] == items[after:]
+
+
 def test_the_thinned_curve_keeps_the_extremes(shared):
     job = shared.client.optimize("sim", "ds", budget=1000, progress=False)
     levels = np.reshape([item.gain_db for item in shared.client.measurements(job)], (10, 100))
