@@ -16,6 +16,7 @@ _DELIMITERS = "\t;,| "
 _TITLE_LINES = 100
 _MOST_DELIMITERS = 2 * (limits.BENCH_ELEMENTS + limits.POINTS)
 _UNIT = re.compile(r"[(\[]?(db|deg|degrees?|°|rad|[kmg]?hz)[)\]]?", re.IGNORECASE)
+_NO_UNIT = re.compile(r"[(\[]?-*[)\]]?")
 
 
 def find_header(text: str) -> tuple[int, Columns, Rows]:
@@ -52,6 +53,8 @@ def _below(columns: Columns, text: str, delimiter: str, line: int) -> tuple[Colu
         text = "\n".join(";".join(cells).rstrip(";") for _, cells in rows(text, ";", line))
     body = rows(text, delimiter, line)
     _, first = next(body, (line, []))
+    if all(_NO_UNIT.fullmatch(cell.strip()) for cell in first):
+        return columns, body
     is_unit = [bool(_UNIT.fullmatch(cell.strip())) for cell in first]
     if not any(is_unit) or any(character.isdigit() for cell in first for character in cell):
         return columns, rows(text, delimiter, line)

@@ -61,6 +61,7 @@ SAME = {
     "dB and degrees": with_values("|S21| (dB),Phase (°)", "-20,90", "-40,-180", "0,0"),
     "dB and radians": with_values("gain_db,phase_rad", "-20,1.570796327", "-40,3.14159265", "0,0"),
     "units in cells": with_values("S21_dB,Phase", "-20 dB,90°", "-40dB,180 deg", "0,0"),
+    "units row of dashes": with_values("re,im\n,-,[-]", "0,0.1", "-0.01,0", "1,0"),
     "units row": with_values("Mag,Phase\n-,dB,deg", "-20,90", "-40,180", "0,0"),
     "linear": with_values("abs(S21),angle", "0.1,90", "0.01,180", "1,0"),
     "swapped": with_values("Imag(S21),Real(S21)", "0.1,0", "0,-0.01", "0,1"),
