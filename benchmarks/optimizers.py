@@ -20,6 +20,7 @@ from benchmarks.comparison.trials import METHODS, Trials
 _ALLOWED_BEHIND_CD = 0.02
 _ALLOWED_MS = 10
 _RETUNED_ROOMS = 20
+_FIRST_RETUNED = 2 * FIRST_SEED  # warm starts were debugged on rooms from FIRST_SEED on
 
 
 def _print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -74,7 +75,7 @@ def _draw(trials: Trials, drawn: Sequence[Case], path: Path) -> None:
 
 
 def _print_retuning(trials: Trials, count: int) -> None:
-    seeds = range(FIRST_SEED, FIRST_SEED + count)
+    seeds = range(_FIRST_RETUNED, _FIRST_RETUNED + count)
     means = np.mean([trials.of_auto(effort.retuning, seed) for seed in seeds], axis=0)
     rows = [
         [f"{move:g}", *(f"{gain / best:.3f}" for gain in gains), f"{readings:.0f}"]

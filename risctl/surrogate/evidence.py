@@ -8,6 +8,7 @@ from risctl.surrogate.posterior import Posterior
 
 _LARGEST_STEP = 1.5
 _DRIFT_TERMS = 12
+_LEVEL_DRIFT = 0.35  # the most that the log of the level is taken to move in one window: 3 dB
 _PROOF = 3.0  # the log evidence that a correction needs before it is made at all
 _STRENGTHS = np.logspace(-10, 3, 40)[:, None]
 
@@ -47,6 +48,12 @@ def common_drift(fit: Posterior, readings: Values, ages: Floats, applied: Values
     misfit = (fit.weights * predicted.conj()).sum(axis=1)
     pull = times(curvature, applied[:, None])[:, 0] - (misfit - misfit.mean())
     return np.asarray(shapes @ _if_proven(shapes.T @ curvature @ shapes, shapes.T @ pull))
+
+
+def plausible(drift: Values) -> Values:
+    """Bound the drift in level, which could otherwise scale away the readings that fit badly."""
+    excess = 1 - _LEVEL_DRIFT / max(np.ptp(drift.real), _LEVEL_DRIFT)
+    return np.asarray(drift - excess * drift.real)
 
 
 def drift_evidence(fit: Posterior, drift: Values) -> float:

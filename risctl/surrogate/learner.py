@@ -5,11 +5,18 @@ which is the prior for the rest. An earlier search enters the same way.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from risctl.oracle import Floats
-from risctl.surrogate.evidence import common_drift, drift_evidence, summary_factor, variance_step
+from risctl.surrogate.evidence import (
+    common_drift,
+    drift_evidence,
+    plausible,
+    summary_factor,
+    variance_step,
+)
 from risctl.surrogate.kernel import CARRIED, FRESH, NOISE, Kernel, Summary, Values
 from risctl.surrogate.posterior import Posterior
 from risctl.surrogate.spectrum import principal_basis
@@ -47,6 +54,17 @@ class Learner:
         self._variances = self._usual(self._signal)
         self._basis_size = 0
         self._basis = np.eye(1, points, dtype=readings.dtype)
+
+    def trust_first(self) -> None:
+        """The first pattern was chosen for its reading, so its lead is no freak of the channel.
+
+        Expect every element to have its share in that lead.
+        """
+        first = self.states[0]
+        same = (self.states == first).all(axis=1)
+        if not same.all():
+            lead = self.readings[same].mean(axis=0) - self.readings[~same].mean(axis=0)
+            self._summary = replace(self._summary, slopes=np.outer(first, lead) / len(first))
 
     def add(self, states: Floats, readings: Values) -> None:
         if len(self.states) + len(states) > WINDOW and len(self.states) > _KEPT:
@@ -147,7 +165,7 @@ class Learner:
         if change.any() or self._drift.any():
             # The step is only a linear guess, and one bad guess could feed the next.
             further = self._drift + change / max(1, 2 * np.abs(change).max())
-            self._drift = max((0 * change, self._drift, further), key=apply)
+            self._drift = max((0 * change, plausible(self._drift), plausible(further)), key=apply)
             apply(self._drift)
         return fit
 

@@ -42,6 +42,8 @@ def run_rounds(search: Search, start: Pattern, budget: int, trusted: bool, brief
         trusted = False
     else:
         learner = Learner(states, values, search.checkpoint)
+        if trusted:
+            learner.trust_first()
 
     planner, calm = Planner(learner, view.costs, search.rng, states[0]), 0
     while True:

@@ -62,3 +62,25 @@ def test_a_band_keeps_the_components_of_its_signal_and_drops_the_noise(rng):
 def test_readings_go_where_they_settle_the_contest_and_not_twice_without_noise():
     covariance = np.diag([0.0, 1, 1, 1, 50])  # the last is the least known, but no rival
     assert choose(covariance, 1e-9, np.array([1.0, 3, 2]), [], 3)[0].tolist() == [2, 3, 1]
+
+
+def test_the_lead_of_a_chosen_start_is_put_down_to_its_elements(rng):
+    slopes = gaussian(rng, 100, 1)
+    start = np.sign(slopes.real.T)
+    states = np.r_[start.repeat(3, axis=0), rng.choice([-1.0, 1.0], (30, 100))]
+    readings = 30 + states @ slopes + 2 * gaussian(rng, 33, 1)
+    learner = Learner(states, readings, lambda: None)
+    learner.trust_first()
+    fit = [learner.fit() for _ in range(4)][-1]
+    expected = 30 + np.r_[start, -start] @ slopes
+    assert np.abs(fit.joint(np.r_[start, -start])[0] - expected).max() < 0.15 * abs(expected[0])
+
+
+def test_a_stretch_of_readings_is_never_scaled_by_more_than_3_db(rng):
+    states, slopes = rng.choice([-1.0, 1.0], (140, 20)), gaussian(rng, 20, 1)
+    fading = np.geomspace(3, 1, 140)[:, None]
+    readings = (3 + states @ slopes) * fading + 0.05 * gaussian(rng, 140, 1)
+    learner = Learner(states, readings, lambda: None)
+    for _ in range(4):
+        learner.fit()
+    assert np.ptp(learner._drift.real) * 20 / np.log(10) == pytest.approx(3, abs=0.1)
