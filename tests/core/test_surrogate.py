@@ -34,9 +34,12 @@ def test_the_shortcuts_for_single_flips_agree_with_the_full_posterior(rng):
     assert np.allclose(roughly, changes, atol=0.005)
 
 
-def learned(states, readings):
-    learner = Learner(states, readings, lambda: None)
+def settle(learner):
     return [learner.fit() for _ in range(4)][-1]
+
+
+def learned(states, readings):
+    return settle(Learner(states, readings, lambda: None))
 
 
 @pytest.mark.parametrize("noise", [0.01, 1.0])
@@ -71,7 +74,7 @@ def test_the_lead_of_a_chosen_start_is_put_down_to_its_elements(rng):
     readings = 30 + states @ slopes + 2 * gaussian(rng, 33, 1)
     learner = Learner(states, readings, lambda: None)
     learner.trust_first()
-    fit = [learner.fit() for _ in range(4)][-1]
+    fit = settle(learner)
     expected = 30 + np.r_[start, -start] @ slopes
     assert np.abs(fit.joint(np.r_[start, -start])[0] - expected).max() < 0.15 * abs(expected[0])
 
@@ -81,6 +84,5 @@ def test_a_stretch_of_readings_is_never_scaled_by_more_than_3_db(rng):
     fading = np.geomspace(3, 1, 140)[:, None]
     readings = (3 + states @ slopes) * fading + 0.05 * gaussian(rng, 140, 1)
     learner = Learner(states, readings, lambda: None)
-    for _ in range(4):
-        learner.fit()
+    settle(learner)
     assert np.ptp(learner._drift.real) * 20 / np.log(10) == pytest.approx(3, abs=0.1)
