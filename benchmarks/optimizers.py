@@ -20,7 +20,7 @@ from benchmarks.comparison.trials import METHODS, Trials
 _ALLOWED_BEHIND_CD = 0.02
 _ALLOWED_MS = 10
 _RETUNED_ROOMS = 20
-_FIRST_RETUNED = 2 * FIRST_SEED  # warm starts were debugged on rooms from FIRST_SEED on
+_FIRST_RETUNED = 2 * FIRST_SEED  # two rooms from FIRST_SEED on informed auto's warm start
 
 
 def _print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -11,7 +11,7 @@ from risctl.oracle import ChannelOracle
 from risctl.simulators.simulated import Channel, SimulatedOracle
 from risctl.simulators.statistical import MntSettings
 
-# Seeds below this one are free for development, so the benchmark's stay unseen.
+# Seeds below this one are free for development. Keep the benchmark's out of it.
 FIRST_SEED = 10_000
 
 
