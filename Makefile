@@ -3,13 +3,16 @@ VENV := .venv
 BIN := $(VENV)/bin
 BIOME := 2.6.11
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow lint
 
 demo: $(VENV)/has-risctl
 	$(BIN)/risctl demo $(ARGS)
 
 test: $(VENV)/has-test
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto -m "not slow" $(ARGS)
+
+test-slow: $(VENV)/has-test
+	$(BIN)/pytest -n auto -m slow $(ARGS)
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

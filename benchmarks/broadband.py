@@ -12,9 +12,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from risctl import build_oracle, optimize
-from risctl.objectives import parse_objective
 from risctl.oracle import ChannelOracle
 from risctl.patterns import parse_pattern, random_patterns
+from risctl.search.objectives import parse_objective
 
 ROOM = {"kind": "heidelberg"}  # 64 elements, 21 points from 5.48 to 5.58 GHz
 OBJECTIVES: dict[str, dict[str, object]] = {

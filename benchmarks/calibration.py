@@ -17,10 +17,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from risctl import ChannelOracle, InputError, build_oracle, optimize
-from risctl.calibration import FitReport, calibration_patterns, fit
-from risctl.model_oracle import ModelOracle
 from risctl.oracle import decibels, mean_gain
 from risctl.patterns import parse_pattern, random_patterns
+from risctl.physics.model_oracle import ModelOracle
+from risctl.twins import FitReport, calibration_patterns, fit
 
 FIRST_SEED = 1000  # the fit was developed on lower ones
 PAPER = {"kind": "mnt", "coupling": 0.75, "snr_db": 40}

@@ -12,12 +12,12 @@ from risctl import plugins
 from risctl.errors import InputError, InstrumentError
 from risctl.oracle import ChannelOracle, OracleSettings, Reading
 from risctl.patterns import Pattern
-from risctl.plan import blame
+from risctl.settings import blame
 
 from .analyzer import Analyzer
 from .ris.board import BoardSettings
+from .ris.connection import PortBusyError
 from .ris.layout import lay_out
-from .ris.link import PortBusyError
 from .ris.surface import Surface
 from .vna import VnaSettings
 

@@ -1,5 +1,8 @@
 """Find the best pattern for a reconfigurable intelligent surface, on a bench or a simulator."""
 
+from pathlib import Path as _Path
+
+from risctl import optimizers  # noqa: F401 (importing them offers them by name)
 from risctl.client import Client
 from risctl.config import build_oracle
 from risctl.errors import (
@@ -11,9 +14,13 @@ from risctl.errors import (
     ServiceError,
     StorageError,
 )
-from risctl.library import Result, optimize
-from risctl.mnt import MntModel
 from risctl.oracle import ChannelOracle
+from risctl.physics.mnt import MntModel
+from risctl.search.library import Result, optimize
+
+# In a checkout, drivers/ and simulators/ lie beside this folder. They install within it.
+if not (_Path(__file__).parent / "drivers").is_dir():
+    __path__.append(str(_Path(__file__).parent.parent))
 
 __all__ = [
     "ChannelOracle",

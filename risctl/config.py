@@ -10,8 +10,7 @@ from risctl.errors import InputError
 from risctl.files.text import read_bytes
 from risctl.files.toml import read_toml
 from risctl.oracle import ChannelOracle, OracleSettings
-from risctl.plan import blame
-from risctl.settings import FieldError, Location, Settings, field_error, parse
+from risctl.settings import FieldError, Location, Settings, blame, field_error, parse
 
 ORACLE_NAME = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
 DEFAULT_ORACLES = {"sim": {"kind": "mnt", "elements": 100, "coupling": 0.5, "seed": 1}}

@@ -3,21 +3,28 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 import numpy.typing as npt
 
+from risctl.errors import ConflictError
 from risctl.patterns import Pattern, squarest_shape
 from risctl.settings import Settings
 
 if TYPE_CHECKING:
-    from risctl.mnt import MntModel
+    from risctl.physics.geometry import Geometry, Place
+    from risctl.physics.mnt import MntModel
 
-# One reading has shape (frequencies,); a batch has shape (count, frequencies).
+# One reading is a flat vector: every frequency of the first link, then of the second, and so on.
+# A batch has a row for each reading.
 Reading = npt.NDArray[np.complex128]
 Floats = npt.NDArray[np.float64]
 
+#: What `decibels` of a gain means: a ratio such as |S21|², milliwatts, or a share of full scale.
+Unit = Literal["dB", "dBm", "dBFS"]
+
+ONE_LINK = ("S21",)
 NULL_GAIN = 1e-40  # keeps a perfect null finite, as JSON has no infinity
 
 
@@ -27,8 +34,14 @@ class ChannelOracle(ABC):
     elements: int
     #: Rows of the surface. None picks the squarest grid.
     rows: int | None = None
-    #: The frequency of each value in a reading; empty if the channel has no frequency axis.
+    #: The frequency of each of a link's values; empty if the channel has no frequency axis.
     frequencies_hz: Sequence[float] = ()
+    #: The name of each link in a reading, such as "S21". A power meter's one link is "power".
+    links: Sequence[str] = ONE_LINK
+    #: Readings are always amplitudes, so under "dBm" they are square roots of milliwatts.
+    unit: Unit = "dB"
+    #: The pitch of the elements and the places of the antennas, if known.
+    geometry: "Geometry | None" = None
     #: True if a reading holds |S21| alone, with a phase of zero.
     magnitude_only: bool = False
     #: The exact model at each frequency, for model-based optimizers. Empty if unknown.
@@ -63,6 +76,10 @@ class ChannelOracle(ABC):
 
     def restart_noise(self, seed: int, skip: int = 0) -> None:  # noqa: B027
         """Make simulated noise repeatable: start the seed's stream, `skip` readings in."""
+
+    def move_antennas(self, tx: "Place | None" = None, rx: "Place | None" = None) -> None:
+        """Put a simulator's antennas somewhere else. None leaves one where it is."""
+        raise ConflictError("this oracle's antennas cannot be moved; use a 'geometric' simulator")
 
     def describe(self) -> dict[str, Any]:
         """Identities and settings to keep with a job, as plain JSON. Does no I/O."""
@@ -108,3 +125,18 @@ def mean_gain(readings: Reading) -> float:
 
 def decibels(gain: float) -> float:
     return 10 * math.log10(max(gain, NULL_GAIN))
+
+
+def link_name(rx_port: int, tx_port: int) -> str:
+    """Such as "S21", or "S12_3" where a port has two digits. Ports count from 1."""
+    return f"S{rx_port}{tx_port}" if max(rx_port, tx_port) < 10 else f"S{rx_port}_{tx_port}"
+
+
+class WrappedOracle(ChannelOracle):
+    """The base of an oracle that passes readings on from another, and so looks like it."""
+
+    def __init__(self, inner: ChannelOracle) -> None:
+        self.inner = inner
+        self.elements, self.rows, self.batch_size = inner.elements, inner.rows, inner.batch_size
+        self.frequencies_hz, self.links, self.unit = inner.frequencies_hz, inner.links, inner.unit
+        self.magnitude_only, self.geometry = inner.magnitude_only, inner.geometry

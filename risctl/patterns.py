@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
@@ -100,3 +101,26 @@ def squarest_shape(elements: int) -> tuple[int, int]:
     """Rows and columns for a surface whose geometry is not given."""
     rows = max(r for r in range(1, math.isqrt(elements) + 1) if elements % r == 0)
     return rows, elements // rows
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """`owner[i]` is the switch that drives element i, or -1 if it stays at `fixed[i]`."""
+
+    owner: npt.NDArray[np.intp]
+    fixed: Pattern
+    switches: int
+    #: True if switch i simply is element i.
+    identity: bool
+
+    def expand(self, patterns: Pattern) -> Pattern:
+        """From switches to elements, for one pattern or a batch."""
+        if self.identity:
+            return patterns
+        return np.where(self.owner >= 0, patterns[..., self.owner], self.fixed)
+
+    def reduce(self, pattern: Pattern) -> Pattern:
+        """From elements to switches; a group that disagrees follows its majority."""
+        free = self.owner >= 0
+        votes = np.bincount(self.owner[free], 2.0 * pattern[free] - 1, self.switches)
+        return (votes > 0).astype(np.uint8)

@@ -2,10 +2,12 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import secrets
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, cast
+from typing import Annotated, Any, Self, TypeVar, cast
 
 from pydantic import (
     AfterValidator,
@@ -80,6 +82,15 @@ class Settings(BaseModel):
         return data
 
 
+class Document(BaseModel):
+    """Something that risctl reports or stores, as opposed to something that it is told."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    def changed(self, **fields: Any) -> Self:
+        return self.model_copy(update=fields)
+
+
 def explain(errors: Iterable[Mapping[str, Any]], where: Location = ()) -> FieldError:
     """Reword pydantic's error list."""
     problems: list[Problem] = []
@@ -151,3 +162,18 @@ def _beside_config(path: Path, info: ValidationInfo) -> Path:
 Hertz = Annotated[float, Field(gt=0, le=1e15), BeforeValidator(parse_hz)]
 Seed = Annotated[int, Field(ge=0, le=limits.SEED)]
 ConfigPath = Annotated[Path, AfterValidator(_beside_config)]
+
+
+@contextmanager
+def blame(*where: str) -> Iterator[None]:
+    """Name the field that an InputError raised inside is about."""
+    try:
+        yield
+    except FieldError as error:
+        raise FieldError([((*where, *inner), what) for inner, what in error.problems]) from None
+    except InputError as error:
+        raise FieldError([(where, str(error))]) from None
+
+
+def seed_or_random(seed: int | None) -> int:
+    return secrets.randbits(31) if seed is None else seed

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
-from risctl.mnt import Matrix
 from risctl.oracle import Floats
+from risctl.physics.mnt import Matrix
 
 _MARGIN = 10  # linewidths of modes on each side of the band
 _FEWEST_MODES = 200

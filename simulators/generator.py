@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from risctl.mnt import IDEAL_LOADS, Loads, Matrix, MntModel
+from risctl.physics.mnt import IDEAL_LOADS, Loads, Matrix, MntModel
 from risctl.settings import field_error
 
 

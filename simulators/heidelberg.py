@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from risctl import limits
-from risctl.mnt import Matrix, MntModel
 from risctl.oracle import Floats
+from risctl.physics.mnt import Matrix, MntModel
+from risctl.physics.sweep import Sweep
 from risctl.settings import Hertz, field_error
-from risctl.sweep import Sweep
 
 from .cavity import Cavity
 from .simulated import Channel, SimulatedSettings

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from risctl.mnt import MntModel
+from risctl.physics.mnt import MntModel
 
 
 def with_dead_elements(model: MntModel, dead: Sequence[int]) -> MntModel:

@@ -11,10 +11,10 @@ from pydantic import Field, field_validator
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.mnt import Loads, MntModel
-from risctl.model_oracle import ModelOracle
 from risctl.oracle import ChannelOracle, OracleSettings, Reading, mean_gain
 from risctl.patterns import Pattern, random_patterns
+from risctl.physics.mnt import Loads, MntModel
+from risctl.physics.model_oracle import ModelOracle
 from risctl.settings import Seed, field_error
 
 from .impairments import with_dead_elements, with_direct_path

@@ -11,10 +11,10 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.files.text import read_bytes
 from risctl.files.touchstone import TouchstoneFile
-from risctl.mnt import Loads, Matrix, MntModel
 from risctl.oracle import Floats
+from risctl.physics.mnt import Loads, Matrix, MntModel
+from risctl.physics.sweep import Sweep
 from risctl.settings import ConfigPath, field_error, printable
-from risctl.sweep import Sweep
 
 from .simulated import Channel, SimulatedSettings
 

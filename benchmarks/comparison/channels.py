@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from risctl.mnt import MntModel
 from risctl.oracle import ChannelOracle, Reading
 from risctl.patterns import Pattern
+from risctl.physics.mnt import MntModel
 from risctl.simulators.generator import draw
 from risctl.simulators.simulated import Channel
 

@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from risctl.optimizers.base import Optimizer
 from risctl.patterns import Pattern, random_patterns
-from risctl.search import Search
+from risctl.search.optimizer import Optimizer
+from risctl.search.search import Search
 
 
 class ConditionalSampleMean(Optimizer):

@@ -12,10 +12,10 @@ import numpy as np
 import risctl
 from benchmarks.comparison import peers  # noqa: F401  (defining an optimizer registers it)
 from benchmarks.comparison.cases import Case
-from risctl.model_oracle import ModelOracle
-from risctl.objectives import parse_objective
 from risctl.oracle import ChannelOracle
 from risctl.patterns import Pattern, parse_pattern, random_patterns
+from risctl.physics.model_oracle import ModelOracle
+from risctl.search.objectives import parse_objective
 
 METHODS = {
     "auto": "auto",
@@ -55,7 +55,10 @@ class Trials:
         lines = path.read_text().splitlines() if path.exists() else []
         self._known = dict(json.loads(line) for line in lines if line.endswith("]"))
         package = Path(risctl.__file__).parent
-        sources = [package / "optimizers/auto.py", *sorted(package.glob("surrogate/*.py"))]
+        sources = [
+            package / "optimizers/auto.py",
+            *sorted(package.glob("optimizers/surrogate/*.py")),
+        ]
         self._version = hashlib.sha256(b"".join(p.read_bytes() for p in sources)).hexdigest()[:12]
 
     def levels(self, case: Case, methods: Sequence[str], budget: int, seeds: range) -> np.ndarray:

@@ -9,7 +9,7 @@ from risctl import limits
 from risctl.patterns import Pattern
 from risctl.settings import Settings, field_error
 
-from .link import Link
+from .connection import SerialConnection
 from .ports import check_port
 from .wiring import Indices, Wiring, element_indices, parse_wiring
 
@@ -23,7 +23,7 @@ class Board(ABC):
     A method that raises InstrumentError ends the connection.
     """
 
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: SerialConnection) -> None:
         self.link = link
         #: Plain JSON that tells this board from another. It must be the same after a reconnect.
         self.identity: dict[str, Any] = {}
@@ -86,5 +86,5 @@ class BoardSettings(Settings):
         return []
 
     @abstractmethod
-    def board(self, link: Link) -> Board:
+    def board(self, link: SerialConnection) -> Board:
         """The protocol over an open port. No I/O yet."""

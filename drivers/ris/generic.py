@@ -11,8 +11,8 @@ from risctl.patterns import Pattern
 from risctl.settings import field_error
 
 from .board import Board, BoardSettings
+from .connection import SerialConnection, overheard, shown
 from .frame import Bytes, Frame
-from .link import Link, overheard, shown
 from .wiring import UNUSED, Indices, element_indices
 
 _DATA = b"{data}"
@@ -65,12 +65,12 @@ class GenericSettings(Frame, BoardSettings):
             "frame goes unnoticed; have its firmware answer, and set ack"
         ]
 
-    def board(self, link: Link) -> Board:
+    def board(self, link: SerialConnection) -> Board:
         return GenericBoard(link, self)
 
 
 class GenericBoard(Board):
-    def __init__(self, link: Link, settings: GenericSettings) -> None:
+    def __init__(self, link: SerialConnection, settings: GenericSettings) -> None:
         super().__init__(link)
         self._settings = settings
         self._frame = self._ack = self._proof = b""

@@ -12,7 +12,7 @@ from risctl.patterns import Pattern
 from risctl.settings import field_error
 
 from .board import Board, BoardSettings
-from .link import Link, overheard
+from .connection import SerialConnection, overheard
 from .wiring import UNUSED, Indices
 
 _SIDE = 16
@@ -41,12 +41,12 @@ class OpenSourceRisSettings(BoardSettings):
         grid[: self.rows, : self.columns] = used.reshape(self.rows, self.columns)
         return grid.ravel()
 
-    def board(self, link: Link) -> Board:
+    def board(self, link: SerialConnection) -> Board:
         return OpenSourceRis(link, self.read_back)
 
 
 class OpenSourceRis(Board):
-    def __init__(self, link: Link, read_back: bool) -> None:
+    def __init__(self, link: SerialConnection, read_back: bool) -> None:
         super().__init__(link)
         self._read_back = read_back
         self._proof = b""

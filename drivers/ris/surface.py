@@ -9,8 +9,8 @@ from risctl.errors import InstrumentError
 from risctl.patterns import Pattern
 
 from .board import Board, BoardSettings
+from .connection import PortBusyError, SerialConnection
 from .layout import lay_out
-from .link import Link, PortBusyError
 from .ports import adapter_identity
 
 
@@ -81,7 +81,7 @@ class Surface:
 
     def _connect(self, index: int) -> None:
         settings = self._settings[index]
-        link = Link(settings.port, settings.baud, settings.timeout_s)
+        link = SerialConnection(settings.port, settings.baud, settings.timeout_s)
         try:
             board = settings.board(link)
             self._found[index] = board.greet()

@@ -8,7 +8,7 @@ from risctl import plugins
 from risctl.settings import printable
 
 from .base import Vna
-from .link import Link
+from .connection import VisaConnection
 from .settings import VnaSettings
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def open_vna(settings: VnaSettings) -> Vna:
 
 
 def open_scpi(settings: VnaSettings, dialect: "ScpiDialect | None" = None) -> Vna:
-    link = Link(settings.resource, settings.timeout_s)
+    link = VisaConnection(settings.resource, settings.timeout_s)
     try:
         idn = link.identify()
         name, dialect = (settings.dialect, dialect) if dialect else _recognize(link, idn)
@@ -38,7 +38,7 @@ def open_scpi(settings: VnaSettings, dialect: "ScpiDialect | None" = None) -> Vn
     return vna.configured()
 
 
-def _recognize(link: Link, idn: str) -> tuple[str, "ScpiDialect"]:
+def _recognize(link: VisaConnection, idn: str) -> tuple[str, "ScpiDialect"]:
     points = plugins.available("vna_dialects")
     # A lab's own dialects come first, so that one can take over a model from ours.
     for name in sorted(points, key=lambda name: points[name].value.startswith("risctl.")):

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from risctl.settings import printable
 
 from . import replies
-from .link import Link
+from .connection import VisaConnection
 
 _PLAIN_VALUE = re.compile(r"[\w+,. -]+")
 
 
 class Panel:
-    def __init__(self, link: Link, error_query: str, undo: dict[str, str]) -> None:
+    def __init__(self, link: VisaConnection, error_query: str, undo: dict[str, str]) -> None:
         self.link = link
         self.undo = undo
         self._error_query = error_query

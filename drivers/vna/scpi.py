@@ -12,7 +12,7 @@ from risctl.settings import printable
 
 from . import replies
 from .base import Vna, estimate_sweep_s
-from .link import Link
+from .connection import VisaConnection
 from .panel import Panel
 from .settings import VnaSettings
 
@@ -24,7 +24,9 @@ _POWER_TOLERANCE_DB = 0.1
 
 
 class ScpiVna(Vna):
-    def __init__(self, settings: VnaSettings, dialect: "ScpiDialect", link: Link, idn: str) -> None:
+    def __init__(
+        self, settings: VnaSettings, dialect: "ScpiDialect", link: VisaConnection, idn: str
+    ) -> None:
         super().__init__(settings, idn)
         self.dialect = dialect
         link.chains = dialect.chains
@@ -160,7 +162,7 @@ class ScpiVna(Vna):
         return self.panel.link.in_step
 
     def reconnect(self, timeout_s: float) -> str:
-        self.panel.link = Link(self.settings.resource, timeout_s)
+        self.panel.link = VisaConnection(self.settings.resource, timeout_s)
         return self.panel.link.identify()
 
     def hand_back(self, commands: list[str], timeout_s: float) -> None:

@@ -7,8 +7,8 @@ from pydantic import Field, field_validator, model_validator
 
 from risctl import plugins
 from risctl.errors import InputError
+from risctl.physics.sweep import Sweep
 from risctl.settings import Hertz, field_error, printable
-from risctl.sweep import Sweep
 
 _SERIAL_PORT = re.compile(r"/|\\\\\.\\|COM\d+$|[a-z0-9]+://", re.IGNORECASE)
 _VISA_RESOURCE = re.compile(r"[a-z][\w-]*|[a-z][\w/.-]*(::[!-9;-~]+(:[!-9;-~]+)*)+", re.IGNORECASE)

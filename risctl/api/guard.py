@@ -7,7 +7,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from risctl.access import is_loopback
+from risctl.api.access import is_loopback
 from risctl.api.problems import problem
 
 _OPEN_PATHS = ("/health", "/", "/docs")  # the two pages are static files that hold no data

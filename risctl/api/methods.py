@@ -6,9 +6,9 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from risctl.jobs.model import Document
-from risctl.objectives import OBJECTIVES
-from risctl.optimizers.base import OPTIMIZERS
+from risctl.search.objectives import OBJECTIVES
+from risctl.search.optimizer import OPTIMIZERS
+from risctl.settings import Document
 
 router = APIRouter(prefix="/v1", tags=["methods"])
 

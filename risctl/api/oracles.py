@@ -17,8 +17,7 @@ from risctl.jobs import tasks
 from risctl.jobs.model import Measurement, Oracle, measurements
 from risctl.jobs.requests import OracleName, parse_simulator
 from risctl.patterns import Pattern, parse_pattern
-from risctl.plan import blame
-from risctl.settings import Settings, field_error
+from risctl.settings import Settings, blame, field_error
 
 router = APIRouter(prefix="/v1/oracles", tags=["oracles"])
 

@@ -9,9 +9,9 @@ from risctl import limits
 from risctl.api.common import Running
 from risctl.api.oracles import PatternRequest, checked_pattern
 from risctl.errors import ConflictError, InputError, NotFoundError
-from risctl.jobs.model import Document, timestamp
+from risctl.jobs.model import timestamp
 from risctl.patterns import to_bits
-from risctl.settings import printable
+from risctl.settings import Document, printable
 
 router = APIRouter(prefix="/v1/oracles/{name}/patterns", tags=["patterns"])
 

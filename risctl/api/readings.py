@@ -13,9 +13,9 @@ from pydantic_core import to_json
 from risctl import limits
 from risctl.api.common import Page, Running, attachment, download
 from risctl.exports import arrays, text
-from risctl.jobs.model import Document, Measurement, Retry, measurements
+from risctl.jobs.model import Measurement, Retry, measurements
 from risctl.oracle import decibels
-from risctl.settings import Settings
+from risctl.settings import Document, Settings
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["readings"])
 

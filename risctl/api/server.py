@@ -11,7 +11,7 @@ from pathlib import Path
 
 import uvicorn
 
-from risctl.access import is_loopback
+from risctl.api.access import is_loopback
 from risctl.api.app import create_app
 from risctl.errors import InputError, ServiceError
 from risctl.jobs.model import Oracle

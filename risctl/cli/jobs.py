@@ -12,7 +12,7 @@ from risctl.cli.options import AsJson, JobId, Url
 from risctl.cli.run import watching
 from risctl.cli.summary import print_job
 from risctl.client import Client
-from risctl.connection import Reply
+from risctl.client.connection import Reply
 from risctl.settings import printable
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from risctl.access import find_token
+from risctl.api.access import find_token
 from risctl.config import DEFAULT_ORACLES, load_config, parse_oracles
 
 

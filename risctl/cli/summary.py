@@ -2,7 +2,7 @@
 
 import json
 
-from risctl.connection import Reply
+from risctl.client.connection import Reply
 from risctl.patterns import parse_pattern, to_hex
 
 _LARGEST_GRID = 64

@@ -9,7 +9,7 @@ import numpy as np
 from risctl.errors import InputError
 from risctl.files.text import decode, line_error
 from risctl.files.touchstone_layout import Layout
-from risctl.mnt import IDEAL_LOADS, Loads, Matrix, MntModel
+from risctl.physics.mnt import IDEAL_LOADS, Loads, Matrix, MntModel
 
 _EXTENSION = re.compile(r"\.[syz](\d{1,18})p", re.IGNORECASE)
 _WAVES = re.compile(r"S-parameter uses the (power|pseudo) definition")  # scikit-rf's comment

@@ -4,17 +4,17 @@ import secrets
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from risctl.calibration import default_budget, forecast
 from risctl.config import parse_oracle
 from risctl.errors import InputError, NotFoundError
 from risctl.jobs.ledger import Ledger
-from risctl.jobs.model import Job, OptimizationResult, Status, Surface, timestamp
+from risctl.jobs.model import Job, OptimizationResult, Status, timestamp
 from risctl.jobs.oracles import Oracles
 from risctl.jobs.requests import CalibrationRequest, JobRequest, TwinRequest
-from risctl.objectives import Band
-from risctl.optimizers.base import Optimizer
-from risctl.plan import blame, seed_or_random
-from risctl.settings import field_error
+from risctl.search.objectives import Band
+from risctl.search.optimizer import Optimizer
+from risctl.search.outline import Outline
+from risctl.settings import blame, field_error, seed_or_random
+from risctl.twins import default_budget, forecast
 
 
 def new_id() -> str:
@@ -48,12 +48,14 @@ def admit_optimization(request: JobRequest, oracles: Oracles, ledger: Ledger) ->
     if request.warm_start:
         _check_warm_start(_job(ledger, "warm_start", request.warm_start), request, surface)
     has_model = surface.has_model or request.twin is not None
-    completed = request.completed(surface.shape, frequencies_hz, has_model)
+    completed = request.completed(
+        surface.changed(frequencies_hz=frequencies_hz, has_model=has_model)
+    )
     status = status.changed(warnings=warnings)
     return _new_job(new_id(), "optimization", name, completed.model_dump(mode="json"), status)
 
 
-def _twin_frequencies(twin: Surface, surface: Surface, optimizer: object) -> list[float]:
+def _twin_frequencies(twin: Outline, surface: Outline, optimizer: object) -> list[float]:
     while isinstance(optimizer, Optimizer) and not optimizer.needs_model():
         optimizer = getattr(optimizer, "init", None)
     if not isinstance(optimizer, Optimizer):
@@ -68,12 +70,12 @@ def _twin_frequencies(twin: Surface, surface: Surface, optimizer: object) -> lis
     return [surface.frequencies_hz[at] for at in positions] if surface.frequencies_hz else []
 
 
-def _check_warm_start(earlier: Job, request: JobRequest, surface: Surface) -> None:
+def _check_warm_start(earlier: Job, request: JobRequest, surface: Outline) -> None:
     if not request.optimizer.warm_starts:
         raise field_error("warm_start", "only 'auto' reuses readings; give others an `init`")
     if not isinstance(earlier.result, OptimizationResult):
         raise field_error("warm_start", f"job {earlier.id} has no winner; name one that has")
-    if not earlier.surface.reads_like(surface):
+    if earlier.surface.difference(surface):
         raise field_error("warm_start", "name a job with the same elements and frequencies")
     if request.twin:
         raise field_error("warm_start", "cannot be combined with `twin`; leave one out")

@@ -6,7 +6,7 @@ from pathlib import Path
 from risctl.jobs.model import CalibrationResult, Job, OptimizationResult, State
 from risctl.oracle import OracleSettings
 from risctl.store.record import Record
-from risctl.twin import TwinSettings
+from risctl.twins.stored import TwinSettings
 
 
 @dataclass(frozen=True)

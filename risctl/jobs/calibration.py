@@ -5,19 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from risctl.calibration import calibration_patterns, fit
 from risctl.files.table import read_table
 from risctl.jobs.assignment import Assignment, Outcome, Source
 from risctl.jobs.checks import start_measuring
-from risctl.jobs.model import CalibrationResult, Status, Surface
+from risctl.jobs.model import CalibrationResult, Status
 from risctl.jobs.recorder import Journal, Recorded
 from risctl.jobs.requests import TableRequest
 from risctl.oracle import ChannelOracle, Reading, power
 from risctl.patterns import Pattern, squarest_shape
-from risctl.search import Stop
+from risctl.search.outline import Outline
+from risctl.search.search import Stop
 from risctl.settings import field_error
 from risctl.store.record import Readings, Record
-from risctl.twin import TwinSettings, save_model
+from risctl.twins import calibration_patterns, fit
+from risctl.twins.stored import TwinSettings, save_model
 
 
 def calibrate(oracle: ChannelOracle | None, journal: Journal, assignment: Assignment) -> Outcome:
@@ -90,7 +91,7 @@ def import_table(upload: Path, request: TableRequest, record_path: Path) -> Stat
     if elements % rows:
         raise field_error("rows", f"must divide the table's {elements} elements")
     frequency_hz = table.frequency_hz or request.frequency_hz
-    surface = Surface(
+    surface = Outline(
         elements=elements,
         rows=rows,
         columns=elements // rows,

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from risctl.errors import ConflictError
-from risctl.jobs.model import Surface
 from risctl.jobs.recorder import Journal
 from risctl.oracle import ChannelOracle, mean_gain, power
 from risctl.patterns import Pattern
-from risctl.search import refuse_reading
+from risctl.search.outline import Outline
+from risctl.search.search import refuse_reading
 from risctl.store.record import Purpose, Readings
 
 # A stored reading has moved if it lies beyond the scatter of fresh ones, and by enough to matter.
@@ -52,12 +52,12 @@ def start_measuring(oracle: ChannelOracle, journal: Journal, seed: int) -> Readi
     journal.warn(*oracle.warnings)
     baseline = journal.record.checks("baseline")
     if baseline is None:
-        status = journal.status.changed(surface=Surface.of(oracle), instruments=oracle.describe())
+        status = journal.status.changed(surface=Outline.of(oracle), instruments=oracle.describe())
         journal.status = status
         journal.commit()
         oracle.restart_noise(seed)
         return take_and_store(oracle, journal, "baseline", pattern_in_place(oracle))
-    if not Surface.of(oracle).reads_like(journal.status.surface):
+    if Outline.of(oracle).difference(journal.status.surface):
         raise ConflictError(
             "the oracle's elements or frequencies are not those that this job began with; "
             "restore its config and resume again"

@@ -1,14 +1,12 @@
 """What the service says about jobs, oracles and readings. Jobs are also stored in this form."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
-import numpy as np
-from pydantic import BaseModel, ConfigDict
-
-from risctl.oracle import ChannelOracle, decibels
+from risctl.oracle import decibels
 from risctl.patterns import to_bits
+from risctl.search.outline import Outline
+from risctl.settings import Document
 from risctl.store.record import Readings
 
 State = Literal["queued", "running", "paused", "interrupted", "succeeded", "failed", "cancelled"]
@@ -32,59 +30,7 @@ def timestamp(seconds: float | None = None) -> str:
     return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
-class Document(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
-
-    def changed(self, **fields: Any) -> Self:
-        return self.model_copy(update=fields)
-
-
-class Surface(Document):
-    """The size of an oracle's patterns and readings."""
-
-    elements: int
-    rows: int
-    columns: int
-    frequencies_hz: list[float]
-    """Empty if the channel has no frequency axis."""
-    magnitude_only: bool = False
-    has_model: bool = False
-    """True if model-based optimizers can run here."""
-
-    @classmethod
-    def of(cls, oracle: ChannelOracle) -> Self:
-        return cls(
-            elements=oracle.elements,
-            rows=oracle.shape[0],
-            columns=oracle.shape[1],
-            frequencies_hz=list(oracle.frequencies_hz),
-            magnitude_only=oracle.magnitude_only,
-            has_model=bool(oracle.models),
-        )
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.rows, self.columns
-
-    @property
-    def points(self) -> int:
-        return len(self.frequencies_hz) or 1
-
-    def positions(self, frequencies_hz: Sequence[float]) -> list[int] | None:
-        """Where in a reading these frequencies are, or None if one is not measured."""
-        if not frequencies_hz or not self.frequencies_hz:
-            return [0] if len(frequencies_hz) <= self.points == 1 else None
-        axis = np.array(self.frequencies_hz)
-        nearest = [int(np.abs(axis - frequency).argmin()) for frequency in frequencies_hz]
-        return nearest if np.allclose(axis[nearest], frequencies_hz, rtol=1e-6) else None
-
-    def reads_like(self, other: "Surface") -> bool:
-        """True if a reading of one can stand for a reading of the other."""
-        mine, theirs = ((s.elements, s.points, s.magnitude_only) for s in (self, other))
-        return mine == theirs and self.positions(other.frequencies_hz) is not None
-
-
-class OracleStatus(Surface):
+class OracleStatus(Outline):
     """What an oracle's worker last knew."""
 
     pattern: str | None
@@ -95,8 +41,8 @@ class OracleStatus(Surface):
     instruments: dict[str, Any]
 
     @property
-    def surface(self) -> Surface:
-        return Surface.model_validate(self.model_dump(include=set(Surface.model_fields)))
+    def surface(self) -> Outline:
+        return Outline.model_validate(self.model_dump(include=set(Outline.model_fields)))
 
 
 class Oracle(OracleStatus):
@@ -185,7 +131,7 @@ class CalibrationResult(Document):
 class Status(Document):
     """The part of a job that its worker keeps, and commits together with the readings."""
 
-    surface: Surface
+    surface: Outline
     measurements: int = 0
     progress: Progress = Progress()
     warnings: list[str] = []

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from risctl.grouping import make_grouping
 from risctl.jobs.assignment import Assignment, Outcome, Source
 from risctl.jobs.checks import start_measuring, take_and_store
 from risctl.jobs.model import Job, OptimizationResult
 from risctl.jobs.recorder import Journal, Recorded
 from risctl.jobs.requests import JobRequest
-from risctl.objectives import Objective, parse_objective
 from risctl.oracle import ChannelOracle, Reading, decibels, mean_gain
 from risctl.patterns import Pattern, parse_pattern, to_bits
-from risctl.plan import run_search
-from risctl.search import Earlier, Search
+from risctl.search.groups import make_grouping
+from risctl.search.objectives import Objective, parse_objective
+from risctl.search.plan import run_search
+from risctl.search.search import Earlier, Search
 from risctl.settings import parse
 from risctl.store.record import Record
 

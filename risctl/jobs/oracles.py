@@ -14,14 +14,13 @@ from risctl.errors import ConflictError, InputError, NotFoundError
 from risctl.jobs import tasks
 from risctl.jobs.lane import Lane, Runner
 from risctl.jobs.ledger import Ledger
-from risctl.jobs.model import Document, Oracle, OracleStatus
+from risctl.jobs.model import Oracle, OracleStatus
 from risctl.jobs.worker import Worker
 from risctl.oracle import OracleSettings
-from risctl.plan import blame
-from risctl.settings import parse, unknown
+from risctl.settings import Document, blame, parse, unknown
 from risctl.store.data_directory import DataDirectory
 from risctl.store.database import storing
-from risctl.twin import TwinSettings
+from risctl.twins.stored import TwinSettings
 
 _FIRST_CONNECTION_S = 10
 

@@ -10,7 +10,7 @@ from risctl import limits
 from risctl.jobs.model import RETRIES_SHOWN, Retry, Status, timestamp
 from risctl.oracle import ChannelOracle, Floats, Reading, decibels
 from risctl.patterns import Pattern, to_bits
-from risctl.search import Stop, refuse_reading
+from risctl.search.search import Stop, refuse_reading
 from risctl.store.record import Readings, Record
 
 # Readings that come faster than this share one commit. Clients see only committed readings.

@@ -8,7 +8,7 @@ from risctl import limits, plugins
 from risctl.config import check_oracle_name, parse_oracle
 from risctl.errors import InputError
 from risctl.oracle import OracleSettings
-from risctl.plan import Plan
+from risctl.search.plan import Plan
 from risctl.settings import Hertz, Seed, Settings, field_error
 
 OracleName = Annotated[str, AfterValidator(check_oracle_name)]

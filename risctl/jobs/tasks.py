@@ -16,7 +16,7 @@ from risctl.jobs.requests import TableRequest
 from risctl.jobs.worker import Host, status_of, unexpected
 from risctl.oracle import OracleSettings
 from risctl.patterns import Pattern
-from risctl.search import Stop
+from risctl.search.search import Stop
 from risctl.store.database import storing
 from risctl.store.record import Readings
 

@@ -17,9 +17,10 @@ from typing import Any, Concatenate, NoReturn, ParamSpec, TypeVar, cast
 from threadpoolctl import threadpool_limits
 
 from risctl.errors import InstrumentError, RisctlError, ServiceError
-from risctl.jobs.model import OracleStatus, Surface
+from risctl.jobs.model import OracleStatus
 from risctl.oracle import ChannelOracle, OracleSettings
 from risctl.patterns import to_bits
+from risctl.search.outline import Outline
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -35,7 +36,7 @@ _processes.set_forkserver_preload(["risctl.jobs.tasks"])
 
 def status_of(oracle: ChannelOracle, error: str | None = None) -> OracleStatus:
     return OracleStatus(
-        **dict(Surface.of(oracle)),
+        **dict(Outline.of(oracle)),
         pattern=None if oracle.pattern is None else to_bits(oracle.pattern),
         error=error,
         warnings=list(oracle.warnings),

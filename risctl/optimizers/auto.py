@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from risctl.optimizers.base import Init, Optimizer, start
 from risctl.patterns import Pattern
-from risctl.search import Search
+from risctl.search.optimizer import Init, Optimizer, start
+from risctl.search.search import Search
 
 
 class Auto(Optimizer):
@@ -19,7 +19,7 @@ class Auto(Optimizer):
         # Imported here so that start-up does not pay for them.
         from threadpoolctl import threadpool_limits
 
-        from risctl.surrogate.rounds import run_rounds
+        from risctl.optimizers.surrogate.rounds import run_rounds
 
         if search.earlier and self.init == "random":
             first = search.grouping.reduce(search.earlier.winner)

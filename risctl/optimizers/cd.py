@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from risctl import limits
-from risctl.optimizers.base import Init, Optimizer, start
 from risctl.optimizers.on_model import Cost, ModelName, model_cost, start_on_model
 from risctl.patterns import Pattern
-from risctl.search import Search
+from risctl.search.optimizer import Init, Optimizer, start
+from risctl.search.search import Search
 from risctl.settings import field_error
 
 _USUAL_PASSES = 5

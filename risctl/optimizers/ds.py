@@ -6,9 +6,9 @@ from typing import Literal, Self
 from pydantic import Field
 
 from risctl import limits
-from risctl.optimizers.base import Optimizer
 from risctl.patterns import Pattern, random_patterns
-from risctl.search import Search
+from risctl.search.optimizer import Optimizer
+from risctl.search.search import Search
 
 _DEFAULT_SIZE = 200
 _DRAWN_AT_ONCE = 256  # so that memory does not grow with the dictionary

@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from risctl import limits
-from risctl.optimizers.base import Optimizer
 from risctl.patterns import Pattern, random_patterns
-from risctl.search import Search
+from risctl.search.optimizer import Optimizer
+from risctl.search.search import Search
 
 _DEFAULT_SIZE = 200
 

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from risctl.affine import cascaded
-from risctl.model_oracle import ModelOracle
-from risctl.objectives import ContrastCost, GainCost, Objective
-from risctl.optimizers.base import Init, start
 from risctl.oracle import Floats, Reading
 from risctl.patterns import Pattern
-from risctl.search import Search, Stop
+from risctl.physics.affine import cascaded
+from risctl.physics.model_oracle import ModelOracle
+from risctl.search.objectives import ContrastCost, GainCost, Objective
+from risctl.search.optimizer import Init, start
+from risctl.search.search import Search, Stop
 
 Cost = Callable[[Pattern], float]
 ModelName = Literal["mnt", "casc"]

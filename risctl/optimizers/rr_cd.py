@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from risctl import limits
-from risctl.affine import AffineModel, RidgeRegression
-from risctl.optimizers.base import Optimizer, start
 from risctl.optimizers.cd import descend
 from risctl.optimizers.on_model import predicted_cost
 from risctl.oracle import Reading
 from risctl.patterns import Pattern, random_patterns
-from risctl.search import Search
+from risctl.physics.affine import AffineModel, RidgeRegression
+from risctl.search.optimizer import Optimizer, start
+from risctl.search.search import Search
 from risctl.settings import field_error
 
 _MOST_SWITCHES = 4096  # the regression holds a few square matrices of this size

@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from risctl.optimizers.base import Init, Optimizer
 from risctl.optimizers.on_model import ModelName, model_objective, start_on_model
 from risctl.oracle import Floats
 from risctl.patterns import Pattern
-from risctl.relaxed import cost_gradient, relaxed_casc, relaxed_mnt
-from risctl.search import Search
+from risctl.physics.relaxed import relaxed_casc, relaxed_mnt
+from risctl.search.gradient import cost_gradient
+from risctl.search.optimizer import Init, Optimizer
+from risctl.search.search import Search
 
 
 class AnnealedBackPropagation(Optimizer):

@@ -7,13 +7,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field
 
-from risctl.neighbourhood import Neighbourhood
-from risctl.objectives import GainCost
-from risctl.optimizers.base import Init, Optimizer, start
 from risctl.optimizers.on_model import model_objective, start_on_model
 from risctl.oracle import Floats, Reading
 from risctl.patterns import Pattern
-from risctl.search import Search
+from risctl.physics.neighbourhood import Neighbourhood
+from risctl.search.objectives import GainCost
+from risctl.search.optimizer import Init, Optimizer, start
+from risctl.search.search import Search
 
 _SAME_COST = 1e-10  # relative: a pattern met again must not count as better through rounding
 _DRAWN_AT_ONCE = 256

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from risctl.grouping import make_grouping
 from risctl.oracle import ChannelOracle
 from risctl.patterns import Pattern
-from risctl.plan import Plan, run_search
-from risctl.search import Search
+from risctl.search.groups import make_grouping
+from risctl.search.outline import Outline
+from risctl.search.plan import Plan, run_search
+from risctl.search.search import Search
 from risctl.settings import parse
 
 from ..statistical import MntSettings
@@ -114,7 +115,10 @@ def _plan(design: Design, run: Run) -> Plan:
     if run.init != "random":
         optimizer["init"] = "current"
     plan = parse(Plan, {"optimizer": optimizer, "budget": budget})
-    return plan.completed((1, design.elements), (), has_model=True)
+    count = design.elements
+    return plan.completed(
+        Outline(elements=count, rows=1, columns=count, frequencies_hz=[], has_model=True)
+    )
 
 
 def _peak(plan: Plan, search: Search) -> int:

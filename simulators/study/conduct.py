@@ -11,7 +11,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 
 from .design import SIZED, Design
-from .journal import Journal, default_folder, open_journal
+from .results_file import ResultsFile, default_folder, open_results
 from .summary import Row, summarize, write_tables
 from .workers import check_address, on_cluster, on_cores
 
@@ -20,13 +20,13 @@ def conduct(design: Design, out: Path | None, workers: int | None, scheduler: st
     if scheduler is not None:
         check_address(scheduler)
     folder, console = out or default_folder(design), Console(markup=False, highlight=False)
-    with open_journal(folder, design) as journal:
+    with open_results(folder, design) as results:
         try:
-            _compute(design, journal, workers, scheduler)
+            _compute(design, results, workers, scheduler)
         except KeyboardInterrupt:
             console.print(f"Stopped. {folder} keeps what is done; repeat the command to resume.")
             raise typer.Exit(130) from None
-        rows = summarize(design, journal.cells())
+        rows = summarize(design, results.cells())
         write_tables(rows, folder)
 
         from .plots import write_plots  # matplotlib takes a second to load
@@ -36,8 +36,10 @@ def conduct(design: Design, out: Path | None, workers: int | None, scheduler: st
     console.print(f"Tables and plots are in {folder}", soft_wrap=True)
 
 
-def _compute(design: Design, journal: Journal, workers: int | None, scheduler: str | None) -> None:
-    keys, total = journal.missing(), len(design.cells())
+def _compute(
+    design: Design, results: ResultsFile, workers: int | None, scheduler: str | None
+) -> None:
+    keys, total = results.missing(), len(design.cells())
     console, done = Console(stderr=True), total - len(keys)
     if done:
         console.print(f"Resuming: {done} of {total} channels are done.", highlight=False)
@@ -51,7 +53,7 @@ def _compute(design: Design, journal: Journal, workers: int | None, scheduler: s
     with Progress(*columns, console=console, refresh_per_second=2) as progress, closing(cells):
         task = progress.add_task("Channels", total=total, completed=done)
         for cell in cells:
-            journal.add(cell)
+            results.add(cell)
             progress.advance(task)
 
 

@@ -9,9 +9,9 @@ import pytest
 from risctl import plugins
 from risctl.config import load_config
 from risctl.errors import InstrumentError
+from risctl.physics.sweep import Sweep
 from risctl.simulators.emulators.vna import DIALECTS, FAULTS
 from risctl.simulators.emulators.vna.analyzer import REFLECTIONS
-from risctl.sweep import Sweep
 
 from .vna_rig import BAND, CW, read, rigs  # noqa: F401
 

@@ -12,7 +12,7 @@ import pytest
 import pyvisa
 
 from risctl import plugins
-from risctl.drivers.vna import VnaSettings, link, list_resources, pna
+from risctl.drivers.vna import VnaSettings, connection, list_resources, pna
 from risctl.errors import InputError, InstrumentError
 from risctl.settings import parse
 
@@ -329,10 +329,10 @@ def stand_in_visa(monkeypatch):
 
     def install(manager):
         monkeypatch.setattr(pyvisa, "ResourceManager", manager)
-        link._library.cache_clear()
+        connection._library.cache_clear()
 
     yield install
-    link._library.cache_clear()
+    connection._library.cache_clear()
 
 
 def listing(library):

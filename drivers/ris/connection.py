@@ -1,0 +1,153 @@
+"""One exclusively opened serial port. Every failure is an InstrumentError."""
+
+import errno
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+import serial
+
+from risctl.errors import InstrumentError
+
+from .ports import resolve
+
+# Changing pyserial's timeout reconfigures the port, so it stays fixed and reads loop.
+_POLL_S = 0.02
+_BITS_PER_BYTE = 10  # 8N1
+_SHOWN_BYTES = 40
+_BURSTS = 50
+_REMEDIES = {
+    errno.ENOENT: "there is no such port; check the cable, or see `risctl doctor --list`",
+    errno.EACCES: "permission denied; on Linux, add this user to the dialout group",
+}
+# On POSIX pyserial lets termios.error through, which is no OSError.
+_FAILURES: tuple[type[Exception], ...] = (OSError, ValueError)
+with suppress(ImportError):
+    import termios
+
+    _FAILURES += (termios.error,)
+
+
+class PortBusyError(InstrumentError):
+    """Another program holds the port, and so is probably using the whole bench."""
+
+
+def shown(data: bytes) -> str:
+    return repr(data[:_SHOWN_BYTES])[1:] + ("..." if len(data) > _SHOWN_BYTES else "")
+
+
+def overheard(data: bytes) -> str:
+    return f"it sent {shown(data)}" if data else "it is silent"
+
+
+class SerialConnection:
+    def __init__(self, port: str, baud: int, timeout_s: float) -> None:
+        self.timeout_s = timeout_s
+        self._byte_s = _BITS_PER_BYTE / baud
+        #: When the last byte written will have left the wire, on the monotonic clock.
+        self.sent_at = 0.0
+        self.device = resolve(port)
+        try:
+            self._port = serial.serial_for_url(
+                self.device, baud, timeout=_POLL_S, write_timeout=30, exclusive=True
+            )
+        except _FAILURES as error:
+            raise _not_opened(error) from None
+        # FTDI chips otherwise hold each reply for 16 ms. Only real ports on Linux have this.
+        with suppress(AttributeError, NotImplementedError, *_FAILURES):
+            self._port.set_low_latency_mode(True)  # type: ignore[attr-defined,unused-ignore]
+        # pyserial leaves Nagle's algorithm on for socket://, where two writes in a row cost 40 ms.
+        if connection := getattr(self._port, "_socket", None):
+            with suppress(OSError):
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def write(self, data: bytes) -> None:
+        self.sent_at = time.monotonic() + len(data) * self._byte_s
+        try:
+            self._port.write(data)
+        except _FAILURES as error:
+            raise _lost(error) from None
+
+    def read(self, count: int) -> bytes:
+        """`count` bytes, or as many as came within the timeout."""
+        deadline = self._deadline(count)
+        data = self._poll(count)
+        while len(data) < count and time.monotonic() < deadline:
+            data += self._poll(count - len(data))
+        return data
+
+    def read_until(self, ending: bytes, deadline: float) -> bytes:
+        """Everything up to `ending`; it is missing from the result if the deadline came first."""
+        data = bytearray()
+        while not data.endswith(ending) and time.monotonic() < deadline:
+            data += self._poll(1)
+        return bytes(data)
+
+    def tails(self, count: int) -> Iterator[bytes]:
+        """The last `count` bytes heard, after each new one, for as long as a reply may take."""
+        deadline, tail = self._deadline(count), b""
+        while time.monotonic() < deadline:
+            if byte := self._poll(1):
+                tail = (tail + byte)[-count:]
+                yield tail
+
+    def drain(self) -> bytes:
+        """All that arrives until the line has been quiet for one timeout."""
+        data = b""
+        for _ in range(_BURSTS):
+            if not (first := self.read(1)):
+                return data
+            data += first + self._poll(4096)
+        raise InstrumentError(
+            f"the board never stops sending ({shown(data)}); check the port and the baud rate"
+        )
+
+    def pending(self) -> bytes:
+        """What has arrived unasked. Waits only if there is some."""
+        try:
+            waiting = self._port.in_waiting
+        except _FAILURES as error:
+            raise _lost(error) from None
+        return self._poll(4096) if waiting else b""
+
+    def expect(self, reply: bytes, what: str) -> None:
+        """Read exactly `reply`; `what` names it in the error."""
+        data = self.read(len(reply))
+        if not data:
+            raise InstrumentError(
+                f"no {what} within {self.timeout_s:g} s; the board may have rebooted, "
+                "lost power or refused the command"
+            )
+        if data != reply:
+            raise InstrumentError(
+                f"got {shown(data + self.pending())} in place of the {what} {shown(reply)}; "
+                "the board may have rebooted, or the line is noisy"
+            )
+
+    def close(self) -> None:
+        with suppress(*_FAILURES):
+            self._port.close()
+
+    def _deadline(self, count: int) -> float:
+        return max(self.sent_at, time.monotonic()) + count * self._byte_s + self.timeout_s
+
+    def _poll(self, count: int) -> bytes:
+        try:
+            return bytes(self._port.read(count))
+        except _FAILURES as error:
+            raise _lost(error) from None
+
+
+def _not_opened(error: Exception) -> InstrumentError:
+    code = getattr(error, "errno", None) or 0
+    # On Windows a busy port is "access denied", which pyserial passes on as text alone.
+    if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):
+        return PortBusyError(
+            "another program holds the port; close it, or go through the running risctl service"
+        )
+    return InstrumentError(f"cannot open: {_REMEDIES.get(code, f'{error}; check the port key')}")
+
+
+def _lost(error: Exception) -> InstrumentError:
+    return InstrumentError(f"the port was lost ({error}); check the cable and the power")

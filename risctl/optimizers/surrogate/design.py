@@ -1,0 +1,100 @@
+"""Choosing the next readings: those that best tell the favourite from its rivals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.blas import dger
+from scipy.special import ndtr
+
+from risctl.optimizers.surrogate.climb import Costs
+from risctl.optimizers.surrogate.kernel import Values
+from risctl.oracle import Floats
+
+_WHOLLY_NEW = 0.3  # the share of children that keep nothing of their parent's pattern
+_REDRAWN = 0.3  # the share of states drawn anew in the other children
+
+
+@dataclass(frozen=True, eq=False)
+class Prospects:
+    """What each rival promises against the favourite."""
+
+    #: The expected fall in cost if the truth about it were known.
+    improvement: Floats
+    #: How much of that comes with each unit of variance removed from their difference.
+    worth: Floats
+    #: The probability that the model has them in the wrong order.
+    chance: Floats
+
+
+def scatter(rng: np.random.Generator, like: Values) -> Values:
+    """A few errors with zero mean and unit variance in each real output, to average costs over."""
+    count = 2 if like.shape[-1] == 1 else 6
+    shape = (count, 1, like.shape[-1])
+    errors = rng.choice([-1.0, 1.0], shape)
+    if np.iscomplexobj(like):
+        errors = np.sqrt(2) * np.exp(2j * np.pi * rng.random(shape))
+        errors[1::2] = 1j * errors[::2]
+    return np.concatenate([errors, -errors])
+
+
+def prospects(
+    costs: Costs, errors: Values, cost: float, means: Values, doubts: Floats
+) -> Prospects:
+    """`doubts` are the variances of the rivals' differences from a favourite of this cost."""
+    samples = costs(means + np.sqrt(doubts)[:, None] * errors)
+    deviation = samples.std(axis=0) + 1e-300
+    z = np.minimum(np.abs(samples.mean(axis=0) - cost) / deviation, 30)
+    density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    return Prospects(deviation * (density - z * ndtr(-z)), deviation * density / doubts, ndtr(-z))
+
+
+class Proposer:
+    """Breeds patterns worth reading from those that scored best, round after round."""
+
+    def __init__(self, rng: np.random.Generator, start: Floats) -> None:
+        self._rng, self._states = rng, start[None]
+        # Logs of how many of the least certain elements take part, and of their flip rate.
+        self._bounds = np.log([[1, 0.5 / len(start)], [2 * len(start), 0.5]])
+        self._habits = self._bounds[1:]
+
+    def draw(self, favourite: Floats, worth: Floats, count: int) -> Floats:
+        """The parents, then children with some or all states drawn anew around the favourite."""
+        rng = self._rng
+        parents = rng.integers(len(self._states), size=count)
+        habits = np.clip(self._habits[parents] + rng.normal(0, 0.5, (count, 2)), *self._bounds)
+        width, rate = np.exp(habits.T[..., None])
+        rank = np.argsort(np.argsort(-worth, kind="stable"))
+        chance = rate / (1 + (rank / width) ** 4)
+        drawn = np.where(rng.random(chance.shape) < chance, -favourite, favourite)
+        share = np.where(rng.random((count, 1)) < _WHOLLY_NEW, 1, _REDRAWN)
+        anew = rng.random(chance.shape) < share
+        self._states = np.r_[self._states, np.where(anew, drawn, self._states[parents])]
+        self._habits = np.r_[self._habits, habits]
+        return self._states
+
+    def keep(self, which: Values) -> None:
+        self._states, self._habits = self._states[which], self._habits[which]
+
+
+def choose(
+    covariance: Floats, noise: float, worth: Floats, first: list[int], count: int
+) -> tuple[Values, Floats]:
+    """Pick rows one by one, each to remove the most weighted variance that is left.
+
+    Row 0 is the favourite, and the next `len(worth)` are its rivals. `first` are picked anyway.
+    Returns the picks, and what each row would still remove after them.
+    """
+    rivals = covariance[1 : 1 + len(worth)] - covariance[0]
+    rivals = np.asfortranarray(rivals * np.sqrt(worth / max(worth.max(), 1e-300))[:, None])
+    left = covariance.diagonal().copy()
+    told = np.zeros((count, len(left)))
+    picks = first[:count]
+    for turn in range(count):
+        spread = np.maximum(left, 0) + noise
+        if turn == len(picks):
+            picks.append(int((np.einsum("ij,ij->j", rivals, rivals) / spread).argmax()))
+        pick, scale = picks[turn], spread[picks[turn]] ** -0.5
+        told[turn] = (covariance[pick] - told[:turn, pick] @ told[:turn]) * scale
+        rivals = dger(-scale, rivals[:, pick].copy(), told[turn], a=rivals, overwrite_a=True)
+        left -= told[turn] ** 2
+    return np.array(picks), np.einsum("ij,ij->j", rivals, rivals) / (np.maximum(left, 0) + noise)

@@ -1,0 +1,48 @@
+"""A search as the surrogate sees it: states of ±1, the points that matter, and units near 1."""
+
+import numpy as np
+
+from risctl.optimizers.surrogate.kernel import Values
+from risctl.oracle import Floats, Reading
+from risctl.patterns import Pattern
+from risctl.search.search import Search, refuse_reading
+
+_MOST_POINTS = 256
+_LARGEST_COST = 1e100  # a user's function may rule a reading out with infinity
+
+
+def to_states(patterns: Pattern) -> Floats:
+    return np.where(patterns, 1.0, -1.0)
+
+
+def to_patterns(states: Floats) -> Pattern:
+    return (states > 0).astype(np.uint8)
+
+
+class View:
+    """`sample` holds some readings, which set the units."""
+
+    def __init__(self, search: Search, sample: Reading) -> None:
+        self._search = search
+        self._points, self._objective = search.objective.thinned(sample.shape[1], _MOST_POINTS)
+        self._unit = self._cost_unit = 1.0
+        self._unit = float(np.abs(self.values(sample)).max()) or 1.0
+        self._cost_unit = float(np.median(np.abs(self.costs(self.values(sample))))) or 1.0
+        if self._cost_unit >= _LARGEST_COST / 2:
+            self._cost_unit = 1.0
+
+    def values(self, readings: Reading) -> Values:
+        values = readings[:, self._points]
+        if not np.isfinite(values).all():
+            refuse_reading()
+        values = np.abs(values) if self._search.magnitude_only else values.astype(complex)
+        return np.ascontiguousarray(values / self._unit)
+
+    def read(self, states: Floats) -> Values:
+        return self.values(self._search.measure_many(to_patterns(states)))
+
+    def costs(self, values: Values) -> Floats:
+        if self._search.magnitude_only:
+            values = np.abs(values)
+        costs = self._objective.costs(np.asarray(values * self._unit, complex)) / self._cost_unit
+        return np.maximum(np.minimum(costs, _LARGEST_COST), -_LARGEST_COST)

@@ -1,0 +1,1 @@
+"""The multiport-network model, its fast evaluations and approximations, and geometry."""

@@ -1,0 +1,1 @@
+"""What an optimizer sees, and the one way to run it."""

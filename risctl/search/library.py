@@ -1,0 +1,124 @@
+"""Running an optimizer in this process, with no service."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from risctl import limits
+from risctl.errors import InputError
+from risctl.oracle import ChannelOracle, Reading, WrappedOracle, decibels, mean_gain
+from risctl.patterns import Pattern, parse_pattern, to_bits
+from risctl.search.groups import make_grouping
+from risctl.search.objectives import FunctionCost
+from risctl.search.outline import Outline
+from risctl.search.plan import Plan, run_search
+from risctl.search.search import Earlier, Search
+from risctl.settings import field_error, parse
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The winner, its gain over fresh readings, and every reading that the optimizer took."""
+
+    pattern: str
+    gain: float
+    gain_db: float
+    stop_reason: str
+    seed: int
+    measurements: int
+    model_evaluations: int
+    patterns: Pattern = field(repr=False)
+    readings: Reading = field(repr=False)
+    warnings: list[str] = field(default_factory=list)
+    findings: dict[str, Any] = field(default_factory=dict)
+
+
+class _Logged(WrappedOracle):
+    """Keeps what passes through, and lets a user's `measure` return a plain number."""
+
+    def __init__(self, oracle: ChannelOracle) -> None:
+        super().__init__(oracle)
+        self.pattern_bytes, self.reading_bytes = bytearray(), bytearray()
+
+    def measure(self, pattern: Pattern) -> Reading:
+        self.pattern_bytes += pattern.tobytes()
+        reading = np.array(self.inner.measure(pattern), dtype=complex, ndmin=1)
+        self.reading_bytes += reading.tobytes()
+        return reading
+
+    def measure_many(self, patterns: Pattern) -> Reading:
+        self.pattern_bytes += patterns.tobytes()
+        readings = np.asarray(self.inner.measure_many(patterns), dtype=complex)
+        self.reading_bytes += readings.tobytes()
+        return readings.reshape(len(patterns), -1)
+
+
+def optimize(
+    oracle: ChannelOracle,
+    optimizer: str | dict[str, Any] = "auto",
+    *,
+    objective: str | dict[str, Any] | Callable[[Reading], float] = "max_gain",
+    budget: int | None = None,
+    seed: int | None = None,
+    groups: object = None,
+    frozen: object = None,
+    verify: int = 3,
+    warm_start: Result | None = None,
+) -> Result:
+    """Search `oracle` and leave it on the winner. The arguments are those of a job.
+
+    `objective` may also be a function from one reading to the cost to minimize.
+    """
+    if not isinstance(oracle, ChannelOracle):
+        raise InputError("oracle: subclass risctl.ChannelOracle, with `elements` and `measure`")
+    if not 1 <= verify <= limits.VERIFY:
+        raise field_error("verify", f"use 1 to {limits.VERIFY} fresh readings of the winner")
+    named = {} if callable(objective) else {"objective": objective}
+    given = dict(named, optimizer=optimizer, budget=budget, seed=seed, groups=groups, frozen=frozen)
+    plan = parse(Plan, given).completed(Outline.of(oracle))
+    assert plan.seed is not None
+    earlier = None if warm_start is None else _earlier(warm_start, plan, oracle)
+
+    oracle.open()
+    oracle.restart_noise(plan.seed)
+    current = np.zeros(oracle.elements, np.uint8) if oracle.pattern is None else oracle.pattern
+    logged = _Logged(oracle)
+    search = Search(
+        logged,
+        FunctionCost(objective)
+        if callable(objective)
+        else plan.objective.bind(oracle.frequencies_hz, oracle.links),
+        np.random.default_rng(plan.seed),
+        make_grouping(oracle.shape, plan.groups, plan.frozen, current),
+        current.copy(),
+        plan.budget,
+        oracle.models,
+        earlier,
+    )
+    winner, reason = run_search(plan.optimizer, search)
+    fresh = np.array([np.atleast_1d(oracle.measure(winner)) for _ in range(verify)], dtype=complex)
+    oracle.apply(winner)
+    return Result(
+        pattern=to_bits(winner),
+        gain=mean_gain(fresh),
+        gain_db=decibels(mean_gain(fresh)),
+        stop_reason=reason,
+        seed=plan.seed,
+        measurements=search.spent,
+        model_evaluations=search.evaluations,
+        patterns=np.frombuffer(logged.pattern_bytes, np.uint8).reshape(-1, oracle.elements),
+        readings=np.frombuffer(logged.reading_bytes, complex).reshape(-1, fresh.shape[1]),
+        warnings=search.warnings,
+        findings=search.findings,
+    )
+
+
+def _earlier(result: Result, plan: Plan, oracle: ChannelOracle) -> Earlier:
+    if not plan.optimizer.warm_starts:
+        raise field_error("warm_start", "only 'auto' reuses readings; give others an `init`")
+    points = len(oracle.frequencies_hz) or result.readings.shape[1]
+    if (len(result.pattern), result.readings.shape[1]) != (oracle.elements, points):
+        raise field_error("warm_start", "use a result with the same elements and frequencies")
+    return Earlier(parse_pattern(result.pattern, oracle.elements), result.patterns, result.readings)

@@ -1,0 +1,93 @@
+"""Where a fitted twin should not be trusted, in words for its user."""
+
+import numpy as np
+
+from risctl.physics.mnt import MntModel
+from risctl.twins.design import shortfalls
+from risctl.twins.readings import Indices
+from risctl.twins.report import FitReport
+from risctl.twins.switches import Switches
+
+_LISTED = 8
+_CROWDED = 0.7
+_FEW_HELD_OUT = 30
+_POOR_DB = -5.0
+_GOOD_DB = -20.0
+
+
+def about_amount(switches: Switches, readings: int, patterns: int) -> list[str]:
+    parts = "groups" if len(switches.tied) else "elements"
+    if patterns < 0.8 * readings:  # repeats lower the noise, but settle no further unknown
+        if 2 * patterns > 2 ** len(switches.leaders):
+            return []
+        return shortfalls(len(switches.leaders), patterns, parts, "different patterns")
+    return shortfalls(len(switches.leaders), readings, parts)
+
+
+def about_patterns(switches: Switches, spread: float, held_out: int) -> list[str]:
+    warnings = []
+    if len(switches.fixed):
+        warnings.append(
+            f"{_named(switches.fixed)} never changed, so the twin gives no effect to that part of "
+            "the surface. Freeze it, as it was measured, when you search the twin."
+        )
+    if len(switches.tied):
+        warnings.append(
+            f"{_named(switches.tied)} changed only in groups, so the twin holds only for patterns "
+            "that keep those groups. Search it with the same groups."
+        )
+    if spread < _CROWDED:
+        warnings.append(
+            "The patterns are clustered, as an optimizer's are. The held-out error holds near "
+            "them, and can be far larger elsewhere. Add readings of random patterns."
+        )
+    elif len(switches.rare):
+        warnings.append(
+            f"{_named(switches.rare)} hardly ever changed, so the twin knows little about that "
+            "part of the surface. Add readings of random patterns."
+        )
+    if held_out < _FEW_HELD_OUT:
+        warnings.append(
+            f"Only {held_out} patterns were held out, so the errors are rough. "
+            f"Measure at least {10 * _FEW_HELD_OUT} different patterns."
+        )
+    return warnings
+
+
+def about_result(report: FitReport, model: MntModel) -> list[str]:
+    warnings = []
+    if report.error_db > _POOR_DB:
+        noisy = report.noise_db is not None and report.noise_db > report.error_db - 3
+        remedy = (
+            "Repeated readings differ about as much, so lower the IF bandwidth or average more."
+            if noisy
+            else "Measure more patterns, and check that the phase is stable and the room still."
+        )
+        warnings.append(
+            f"The twin predicts poorly: its held-out error is {report.error_db:.1f} dB, where "
+            f"0 dB is no better than a constant. {remedy}"
+        )
+    elif report.noise_db is not None and report.error_db > max(report.noise_db + 10, _GOOD_DB):
+        warnings.append(
+            f"The twin's error ({report.error_db:.1f} dB) is well above the bench's noise "
+            f"({report.noise_db:.1f} dB), so its best pattern may fall short of the bench's. "
+            "Optimize on the bench, starting from that pattern, or measure more patterns."
+        )
+    if report.drift_db is not None and report.drift_db > report.error_db:
+        warnings.append(
+            f"The link drifted by more than the twin's error ({report.drift_db:.1f} dB). The drift "
+            "was taken out, and the twin describes the bench as it was at the last reading."
+        )
+    doubtful = report.model != "affine" and report.error_db > _GOOD_DB
+    if doubtful and (norm := float(np.linalg.norm(model.s_ss, 2))) > 1:
+        warnings.append(
+            f"The fitted coupling has a norm of {norm:.2f}. Above 1 a resonance cannot be ruled "
+            "out, so trust a predicted gain only once the bench confirms it."
+        )
+    return warnings
+
+
+def _named(elements: Indices) -> str:
+    shown = ", ".join(str(element + 1) for element in elements[:_LISTED])
+    more = f" and {len(elements) - _LISTED} more" if len(elements) > _LISTED else ""
+    return f"Element{'s' if len(elements) > 1 else ''} {shown}{more}"

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from risctl.optimizers.surrogate.design import choose
+from risctl.optimizers.surrogate.kernel import NOISE, Kernel
+from risctl.optimizers.surrogate.learner import Learner
+from risctl.optimizers.surrogate.posterior import Posterior
+from risctl.optimizers.surrogate.spectrum import principal_basis
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def gaussian(rng, *shape):
+    return rng.standard_normal((*shape, 2)).view(complex)[..., 0]
+
+
+def test_the_shortcuts_for_single_flips_agree_with_the_full_posterior(rng):
+    states, centre = rng.choice([-1.0, 1.0], (60, 30)), rng.uniform(-0.5, 0.5, 30)
+    variances = np.array([1, 1, 0.2, 0.05, 0.01, 0.01, 0.01, 0.1])
+    kernel = Kernel(variances, rng.dirichlet(np.full(30, 5)), rng.random(30) / 30)
+    fit = Posterior(kernel, states, np.linspace(1, 0, 60), centre)
+    fit.condition(gaussian(rng, 60, 2), gaussian(rng, 30, 2) / 10)
+    state = rng.choice([-1.0, 1.0], 30)
+    means, covariance = fit.joint(np.r_[[state], state * (1 - 2 * np.eye(30))])
+
+    changes, doubts = fit.steps(state, -2 * state)
+    assert np.allclose(changes, means[1:] - means[0])
+    assert np.allclose(doubts, covariance.diagonal()[1:] + covariance[0, 0] - 2 * covariance[0, 1:])
+    here, roughly = fit.around(state)
+    assert np.allclose(here, means[0])
+    assert np.allclose(roughly, changes, atol=0.005)
+
+
+def settle(learner):
+    return [learner.fit() for _ in range(4)][-1]
+
+
+def learned(states, readings):
+    return settle(Learner(states, readings, lambda: None))
+
+
+@pytest.mark.parametrize("noise", [0.01, 1.0])
+def test_the_noise_is_learned_from_the_readings(rng, noise):
+    states = rng.choice([-1.0, 1.0], (200, 8))
+    readings = states @ gaussian(rng, 8, 1) + noise * gaussian(rng, 200, 1)
+    assert learned(states, readings).kernel.variances[NOISE] == pytest.approx(noise**2, rel=0.3)
+
+
+def test_predictions_are_for_the_present_phase_of_a_drifting_bench(rng):
+    states, slopes = rng.choice([-1.0, 1.0], (140, 20)), gaussian(rng, 20, 1)
+    turned = np.exp(1j * np.linspace(-1, 0, 140))[:, None]
+    fit = learned(states, (3 + states @ slopes) * turned + 0.05 * gaussian(rng, 140, 1))
+    assert np.allclose(fit.joint(states[:9])[0], 3 + states[:9] @ slopes, atol=0.2)
+
+
+def test_a_band_keeps_the_components_of_its_signal_and_drops_the_noise(rng):
+    noise = 0.3 * gaussian(rng, 100, 50)
+    assert len(principal_basis(gaussian(rng, 100, 3) @ gaussian(rng, 3, 50) + noise, 0.18)) == 3
+    assert len(principal_basis(0.5 * gaussian(rng, 100, 50) + noise, 0.18)) == 50
+
+
+def test_readings_go_where_they_settle_the_contest_and_not_twice_without_noise():
+    covariance = np.diag([0.0, 1, 1, 1, 50])  # the last is the least known, but no rival
+    assert choose(covariance, 1e-9, np.array([1.0, 3, 2]), [], 3)[0].tolist() == [2, 3, 1]
+
+
+def test_the_lead_of_a_chosen_start_is_put_down_to_its_elements(rng):
+    slopes = gaussian(rng, 100, 1)
+    start = np.sign(slopes.real.T)
+    states = np.r_[start.repeat(3, axis=0), rng.choice([-1.0, 1.0], (30, 100))]
+    readings = 30 + states @ slopes + 2 * gaussian(rng, 33, 1)
+    learner = Learner(states, readings, lambda: None)
+    learner.trust_first()
+    fit = settle(learner)
+    expected = 30 + np.r_[start, -start] @ slopes
+    assert np.abs(fit.joint(np.r_[start, -start])[0] - expected).max() < 0.15 * abs(expected[0])
+
+
+def test_a_stretch_of_readings_is_never_scaled_by_more_than_3_db(rng):
+    states, slopes = rng.choice([-1.0, 1.0], (140, 20)), gaussian(rng, 20, 1)
+    fading = np.geomspace(3, 1, 140)[:, None]
+    readings = (3 + states @ slopes) * fading + 0.05 * gaussian(rng, 140, 1)
+    learner = Learner(states, readings, lambda: None)
+    settle(learner)
+    assert np.ptp(learner._drift.real) * 20 / np.log(10) == pytest.approx(3, abs=0.1)
