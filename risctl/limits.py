@@ -12,6 +12,12 @@ POPULATION = 20_000
 VERIFY = 100
 SEED = 2**53 - 1  # JavaScript and MATLAB hold larger integers inexactly
 
+SCAN_PATTERNS = 1_000_000
+BATCH = 1000  # patterns in one request to a recording
+TAGS = 32  # on one job, and different names among one job's measurements
+TAG_NAME = 40
+TAG_TEXT = 200
+
 BODY_BYTES = MIB
 UPLOAD_BYTES = 128 * MIB
 NESTING = 16

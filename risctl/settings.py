@@ -17,6 +17,7 @@ from pydantic import (
     Field,
     ValidationError,
     ValidationInfo,
+    field_validator,
     model_validator,
 )
 
@@ -81,6 +82,14 @@ class Settings(BaseModel):
                 raise FieldError([((k,), unknown("key", k, cls.model_fields)) for k in strays])
         return data
 
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _refuse_true_as_a_number(cls, given: Any, validate: Any) -> Any:
+        value = validate(given)
+        if isinstance(given, bool) and type(value) in (int, float):
+            raise InputError(f"should be a number, not {str(given).lower()}")
+        return value
+
 
 class Document(BaseModel):
     """Something that risctl reports or stores, as opposed to something that it is told."""
@@ -138,6 +147,7 @@ def parse_named(kinds: Mapping[str, type[S]], what: str, data: object) -> S:
 
 _FREQUENCY = re.compile(r"(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?\s*([kmgt]?)(?:hz)?", re.IGNORECASE)
 _PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9, "t": 12}
+_LOWEST_RADIO_HZ = 9000  # where most analyzers begin
 
 
 def parse_hz(value: object) -> object:
@@ -154,12 +164,27 @@ def parse_hz(value: object) -> object:
     return float(Decimal(match[1] + (match[2] or "")).scaleb(_PREFIXES[match[3].lower()]))
 
 
+def gigahertz_hint(hertz: float) -> str:
+    """A question to add to an error about a frequency that is too low for any radio."""
+    if hertz >= _LOWEST_RADIO_HZ:
+        return ""
+    prefix, exponent = ("G", 9) if hertz < 400 else ("M", 6)
+    return f'; did you mean {prefix}Hz? Write {hertz:g}e{exponent} or "{hertz:g} {prefix}Hz"'
+
+
+def _radio_frequency(hertz: float) -> float:
+    if hint := gigahertz_hint(hertz):
+        raise InputError(f"{hertz:g} Hz is no radio frequency{hint}")
+    return hertz
+
+
 def _beside_config(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder") or Path.cwd()
     return folder / path.expanduser()
 
 
 Hertz = Annotated[float, Field(gt=0, le=1e15), BeforeValidator(parse_hz)]
+RadioHertz = Annotated[Hertz, AfterValidator(_radio_frequency)]
 Seed = Annotated[int, Field(ge=0, le=limits.SEED)]
 ConfigPath = Annotated[Path, AfterValidator(_beside_config)]
 
