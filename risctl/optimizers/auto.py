@@ -11,6 +11,7 @@ class Auto(Optimizer):
     """Automatic: learns the channel and its noise from the readings, and needs no tuning."""
 
     warm_starts = True
+    continues = True
 
     name: Literal["auto"] = "auto"
     init: Init = "random"
@@ -21,15 +22,13 @@ class Auto(Optimizer):
 
         from risctl.optimizers.surrogate.rounds import run_rounds
 
-        if search.earlier and self.init == "random":
-            first = search.grouping.reduce(search.earlier.winner)
-        else:
-            first = start(search, self.init)
-        if trusted := self.init != "random" or search.earlier is not None:
+        before = search.stored or (search.earlier if self.init == "random" else None)
+        first = search.grouping.reduce(before.winner) if before else start(search, self.init)
+        if trusted := self.init != "random" or before is not None:
             search.recommended = first
         usual = self.default_budget(search.elements)
-        budget = search.budget or search.spent + usual
-        if search.spent == budget:
+        budget = search.budget or usual + (0 if search.stored else search.spent)
+        if search.spent >= budget and not search.stored:
             return first
         # Threads slow matrices this small down, and their rounding would upset a replay.
         with threadpool_limits(1, "blas"):

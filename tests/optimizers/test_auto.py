@@ -9,7 +9,7 @@ from risctl.optimizers.surrogate import learner
 from risctl.oracle import power
 from risctl.patterns import parse_pattern
 from risctl.search.groups import make_grouping
-from risctl.search.objectives import MaxGain
+from risctl.search.objectives import MaxGain, parse_objective
 from risctl.search.plan import run_search
 from risctl.search.search import Search, Stop
 
@@ -132,7 +132,7 @@ def test_on_a_long_band_behind_a_cable_it_ends_among_the_best_patterns(objective
     slopes = paths(10, 3) @ np.exp(-2j * np.pi * np.outer([20, 20.4, 20.9], along))
     bench = Bench(10, lambda states: slopes[0] + states @ slopes, noise=0.2, points=301)
     result = risctl.optimize(bench, objective=objective, budget=50, seed=1)
-    costs = risctl.objectives.parse_objective(objective).bind(bench.frequencies_hz).costs
+    costs = parse_objective(objective).bind(bench.frequencies_hz).costs
     assert (costs(bench.channel(every_state(10))) < costs(bench.exact(result))).sum() < 5
 
 

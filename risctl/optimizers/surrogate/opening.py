@@ -2,48 +2,74 @@
 
 import numpy as np
 
+from risctl.optimizers.surrogate.kernel import Values
 from risctl.optimizers.surrogate.learner import WINDOW, Learner
 from risctl.optimizers.surrogate.view import View, to_states
 from risctl.oracle import Reading
 from risctl.patterns import Pattern
-from risctl.search.search import Search
+from risctl.search.search import Earlier, Search
 
 _REPEATS = 3  # of the start: noise and bounces look alike among different patterns
 _LARGEST = 256
+_AT_ONCE = 512
 _GIVE_UP = 64
 _FEWEST_EARLIER = 16
 
 
-def first_readings(search: Search, start: Pattern, left: int) -> tuple[Pattern, Reading]:
-    """Read the start and some random patterns, and more of them while all read the same."""
+def first_readings(search: Search, start: Pattern, budget: int) -> tuple[Pattern, Reading]:
+    """Read the start and some random patterns, and more of them while all read the same.
+
+    A resumed search has its stored readings instead, and only completes an opening cut short.
+    """
     switches = search.elements
+    patterns, readings = _within_groups(search, search.stored) if search.stored else ([], [])
+    left = max(budget - search.spent, 0) + len(patterns)
     count = min(8 + switches // (12 if search.earlier else 4), _LARGEST, max(left // 3, 3), left)
-    patterns = search.rng.integers(2, size=(count, switches), dtype=np.uint8)
-    patterns[: min(_REPEATS, 1 + count // 5)] = start
-    readings = search.measure_many(patterns)
-    while (readings == readings[0]).all() and len(patterns) < min(_GIVE_UP, left):
+    if len(patterns) < count:
+        more = search.rng.integers(2, size=(count, switches), dtype=np.uint8)
+        more[: min(_REPEATS, 1 + count // 5)] = start
+        more = more[len(patterns) :]
+        patterns = np.array([*patterns, *more])
+        readings = np.array([*readings, *search.measure_many(more)])
+    while len(patterns) < min(_GIVE_UP, left) and (readings == readings[0]).all():
         patterns = np.r_[patterns, search.rng.integers(2, size=(1, switches), dtype=np.uint8)]
         readings = np.r_[readings, search.measure_many(patterns[-1:])]
-    return patterns, readings
+    return np.asarray(patterns), np.asarray(readings)
 
 
 def recall(search: Search, view: View) -> Learner | None:
     """A model of the earlier search's last readings, if enough fit the present groups."""
     if search.earlier is None:
         return None
-    grouping, recent = search.grouping, slice(-4 * max(WINDOW, search.elements), None)
-    whole, readings = search.earlier.patterns[recent], search.earlier.readings[recent]
-    owners, members = np.unique(grouping.owner, return_index=True)
-    patterns = whole[:, members[owners >= 0]]
-    possible = (grouping.expand(patterns) == whole).all(axis=1)
-    if possible.sum() < _FEWEST_EARLIER:
+    recent = slice(-4 * max(WINDOW, search.elements), None)
+    patterns, readings = _within_groups(search, search.earlier, recent)
+    if len(patterns) < _FEWEST_EARLIER:
         return None
-    patterns, values = patterns[possible], view.values(readings[possible])
+    values = view.values(readings)
     if (values[:_LARGEST] == values[0]).all():
         return None
     learner = Learner(to_states(patterns[:_LARGEST]), values[:_LARGEST], search.checkpoint)
-    for done in range(_LARGEST, len(values), _LARGEST):
-        learner.fit()
-        learner.add(to_states(patterns[done : done + _LARGEST]), values[done : done + _LARGEST])
+    catch_up(learner, patterns[_LARGEST:], values[_LARGEST:])
     learner.fit()
     return learner
+
+
+def catch_up(learner: Learner, patterns: Pattern, values: Values) -> None:
+    """Take in many readings. The kernel's variances settle early, so later ones skip the fit."""
+    for turn, done in enumerate(range(0, len(values), _AT_ONCE)):
+        if turn < 4 or turn % 8 == 0:
+            learner.fit()
+        learner.add(to_states(patterns[done : done + _AT_ONCE]), values[done : done + _AT_ONCE])
+
+
+def _within_groups(
+    search: Search, past: Earlier, which: slice = slice(None)
+) -> tuple[Pattern, Reading]:
+    """The past readings whose patterns the present switches can make."""
+    grouping, whole, readings = search.grouping, past.patterns[which], past.readings[which]
+    if grouping.identity:
+        return whole, readings
+    owners, members = np.unique(grouping.owner, return_index=True)
+    patterns = whole[:, members[owners >= 0]]
+    possible = (grouping.expand(patterns) == whole).all(axis=1)
+    return patterns[possible], readings[possible]

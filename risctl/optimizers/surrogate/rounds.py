@@ -3,13 +3,14 @@
 import numpy as np
 
 from risctl.optimizers.surrogate.learner import Learner
-from risctl.optimizers.surrogate.opening import first_readings, recall
+from risctl.optimizers.surrogate.opening import catch_up, first_readings, recall
 from risctl.optimizers.surrogate.planner import Planner
 from risctl.optimizers.surrogate.polish import polish
 from risctl.optimizers.surrogate.view import View, to_patterns, to_states
 from risctl.patterns import Pattern
 from risctl.search.search import Search
 
+_OPENING = 256
 _ROUNDS = 28
 _SMALLEST_ROUND, _LARGEST_ROUND = 4, 192
 _CALM_ROUNDS = 3
@@ -28,26 +29,31 @@ def run_rounds(search: Search, start: Pattern, budget: int, trusted: bool, brief
     A `trusted` start may rest on readings that the model has not seen, so it stays the answer
     until it is clearly beaten. A `brief` warm start ends once it is as sure as the earlier search.
     """
-    patterns, readings = first_readings(search, start, budget - search.spent)
-    view = View(search, readings)
-    states, values = to_states(patterns), view.values(readings)
+    patterns, readings = first_readings(search, start, budget)
+    if not len(patterns):
+        return start
+    view = View(search, readings[:_OPENING])
+    states, values = to_states(patterns[:_OPENING]), view.values(readings[:_OPENING])
     if (values == values[0]).all():
         return start
     typical, enough = float(np.median(view.costs(values))), _NEGLIGIBLE
     if learner := recall(search, view):
-        before = Planner(learner, view.costs, search.rng, states[0]).plan(1, 1).outlook(typical)
+        before = (
+            Planner(learner, view.costs, search.rng, to_states(start)).plan(1, 1).outlook(typical)
+        )
         if brief and before < _FINISHED:
             enough = max(1.2 * before, enough)
         learner.resume(states, values)
-        trusted = False
+        trusted = search.stored is not None
     else:
         learner = Learner(states, values, search.checkpoint)
-        if trusted:
+        if trusted and not search.stored:
             learner.trust_first()
+    catch_up(learner, patterns[_OPENING:], view.values(readings[_OPENING:]))
 
-    planner, calm = Planner(learner, view.costs, search.rng, states[0]), 0
+    planner, calm = Planner(learner, view.costs, search.rng, to_states(start)), 0
     while True:
-        left = 0 if calm == _CALM_ROUNDS else budget - search.spent
+        left = 0 if calm == _CALM_ROUNDS else max(budget - search.spent, 0)
         found = planner.plan(_round_size(search, budget, left), left)
         best = start if trusted and not found.proven else to_patterns(found.favourite)
         search.recommended = best
