@@ -9,8 +9,9 @@ import numpy as np
 from risctl.oracle import Floats, Reading
 from risctl.patterns import Pattern
 from risctl.physics.affine import cascaded
+from risctl.physics.links import Indices, measured_values
 from risctl.physics.model_oracle import ModelOracle
-from risctl.search.objectives import ContrastCost, GainCost, Objective
+from risctl.search.costs import ContrastCost, GainCost, Objective
 from risctl.search.optimizer import Init, start
 from risctl.search.search import Search, Stop
 
@@ -26,16 +27,33 @@ class _OfMagnitude(Objective):
         return self.objective.costs(np.abs(readings).astype(complex))
 
 
+@dataclass(frozen=True, eq=False)
+class _OfSomeLinks(Objective):
+    objective: Objective
+    values: Indices
+
+    def costs(self, readings: Reading) -> Floats:
+        return self.objective.costs(readings[..., self.values])
+
+
 def model_objective(search: Search) -> Objective:
-    """The objective for a model's S21. It sees no phase if the oracle reports none."""
+    """The objective for all links of `search.models`, of which the oracle may report fewer."""
+    values, objective = measured_values(search.models, search.links), predicted_objective(search)
+    return objective if values is None else _OfSomeLinks(objective, values)
+
+
+def predicted_objective(search: Search) -> Objective:
+    """The objective for a predicted reading. It sees no phase if the oracle reports none."""
     if search.magnitude_only and not isinstance(search.objective, GainCost | ContrastCost):
         return _OfMagnitude(search.objective)
     return search.objective
 
 
-def predicted_cost(search: Search, predict: Callable[[Pattern], Reading]) -> Cost:
+def predicted_cost(
+    search: Search, objective: Objective, predict: Callable[[Pattern], Reading]
+) -> Cost:
     """The cost of a predicted reading, which counts as an evaluation and not as a reading."""
-    cost_of = model_objective(search).cost
+    cost_of = objective.cost
 
     def cost(pattern: Pattern) -> float:
         search.checkpoint()
@@ -46,10 +64,11 @@ def predicted_cost(search: Search, predict: Callable[[Pattern], Reading]) -> Cos
 
 
 def model_cost(search: Search, model: ModelName) -> Cost:
+    objective = model_objective(search)
     if model == "casc":
-        return predicted_cost(search, cascaded(search.models, search.grouping).reading)
+        return predicted_cost(search, objective, cascaded(search.models, search.grouping).reading)
     oracle, expand = ModelOracle(search.models), search.grouping.expand
-    return predicted_cost(search, lambda pattern: oracle.measure(expand(pattern)))
+    return predicted_cost(search, objective, lambda pattern: oracle.measure(expand(pattern)))
 
 
 def start_on_model(search: Search, init: Init) -> Pattern:

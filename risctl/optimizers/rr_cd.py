@@ -7,11 +7,11 @@ from pydantic import Field
 
 from risctl import limits
 from risctl.optimizers.cd import descend
-from risctl.optimizers.on_model import predicted_cost
+from risctl.optimizers.on_model import predicted_cost, predicted_objective
 from risctl.oracle import Reading
 from risctl.patterns import Pattern, random_patterns
 from risctl.physics.affine import AffineModel, RidgeRegression
-from risctl.search.optimizer import Optimizer, start
+from risctl.search.optimizer import Init, Optimizer, start
 from risctl.search.search import Search
 from risctl.settings import field_error
 
@@ -29,10 +29,14 @@ class RidgeDescent(Optimizer):
     """Random patterns to read, M. By default the budget, or 2 per element. 0 picks one unread."""
     ridge: float | None = Field(None, ge=0, le=1e12)
     """The penalty on the squared slopes. By default the one that makes the readings likeliest."""
+    init: Init = "random"
 
     def run(self, search: Search) -> Pattern:
         if not self.size:
-            return start(search, "random")
+            return start(search, self.init)
+        first = None
+        if self.init != "random":  # before the fit, which takes what is left of the budget
+            search.recommended = first = start(search, self.init)
         left = self.size if search.budget is None else search.budget - search.spent
         model = self._fit(search, max(min(self.size, left), 1))
 
@@ -40,8 +44,9 @@ class RidgeDescent(Optimizer):
             # A fit to |S21| can go below zero, which must not pass for a large gain.
             return np.maximum(model.reading(pattern).real, 0).astype(complex)
 
-        cost = predicted_cost(search, magnitude if search.magnitude_only else model.reading)
-        return descend(search, cost, start(search, "random"))
+        predict = magnitude if search.magnitude_only else model.reading
+        cost = predicted_cost(search, predicted_objective(search), predict)
+        return descend(search, cost, start(search, "random") if first is None else first)
 
     def _fit(self, search: Search, size: int) -> AffineModel:
         def read(done: int) -> tuple[Pattern, Reading]:

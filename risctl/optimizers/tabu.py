@@ -11,7 +11,7 @@ from risctl.optimizers.on_model import model_objective, start_on_model
 from risctl.oracle import Floats, Reading
 from risctl.patterns import Pattern
 from risctl.physics.neighbourhood import Neighbourhood
-from risctl.search.objectives import GainCost
+from risctl.search.costs import GainCost
 from risctl.search.optimizer import Init, Optimizer, start
 from risctl.search.search import Search
 
@@ -92,7 +92,7 @@ class _Walker:
 def _ranking(search: Search) -> Callable[[Reading], Floats]:
     """The objective's costs, or cheaper numbers in the same order."""
     objective = model_objective(search)
-    if isinstance(objective, GainCost) and len(search.models) == 1:
+    if isinstance(objective, GainCost) and len(search.models) == len(search.links) == 1:
         sign = float(objective.sign)
         return lambda readings: np.abs(readings.ravel()) * sign
     return objective.costs

@@ -14,7 +14,7 @@ _PENALTIES = np.logspace(-6, 6, 49)
 
 @dataclass(frozen=True, eq=False)
 class AffineModel:
-    """S21 = offset + pattern @ slopes, with a row of slopes per switch, a column per frequency."""
+    """S21 = offset + pattern @ slopes, with a row of slopes per switch and a column per value."""
 
     offset: Reading
     slopes: Matrix
@@ -27,8 +27,9 @@ def cascaded(models: Sequence[MntModel], grouping: Grouping) -> AffineModel:
     """The CASC model, Eq. 4: the MNT model with S_SS = 0."""
     all_off = grouping.expand(np.zeros(grouping.switches, np.uint8))
     offset = [m.s_rt + (m.s_rs * m.reflections(all_off)) @ m.s_st for m in models]
-    slopes = [(m.loads[1] - m.loads[0]) * m.s_rs[0] * m.s_st[:, 0] for m in models]
-    return AffineModel(np.ravel(offset), per_switch(np.transpose(slopes), grouping))
+    slopes = [(m.loads[1] - m.loads[0]) * m.s_rs[:, None] * m.s_st.T for m in models]
+    by_element = np.stack(slopes, axis=2).reshape(-1, models[0].elements).T
+    return AffineModel(np.stack(offset, axis=-1).ravel(), per_switch(by_element, grouping))
 
 
 def per_switch(slopes: Matrix, grouping: Grouping) -> Matrix:

@@ -6,22 +6,32 @@ import numpy as np
 
 from risctl.oracle import ChannelOracle, Reading
 from risctl.patterns import Pattern
+from risctl.physics.links import matrix_links, measured_values
 from risctl.physics.mnt import MntModel
-from risctl.physics.woodbury import Terminated
+from risctl.physics.woodbury import Links, Terminated
 
 _BATCH = 256
 _BATCH_ENTRIES = 2**28  # patterns times model entries: a few seconds, so that a run can stop
 
 
 class ModelOracle(ChannelOracle):
-    """S21 of one single-link model per frequency.
+    """The links of one model per frequency.
+
+    `links` names every entry of H.ravel(), or chooses some of them by their default names.
 
     A pattern near the one it holds costs a Woodbury trial, and any other a dense solve.
     """
 
-    def __init__(self, models: Sequence[MntModel], frequencies_hz: Sequence[float] = ()) -> None:
+    def __init__(
+        self,
+        models: Sequence[MntModel],
+        frequencies_hz: Sequence[float] = (),
+        links: Sequence[str] = (),
+    ) -> None:
         self.models = tuple(models)
         self.frequencies_hz = tuple(frequencies_hz)
+        self.links = tuple(links) or matrix_links(*models[0].s_rt.shape)
+        self._single, self._measured = models[0].s_rt.size == 1, measured_values(models, self.links)
         self.elements = n = models[0].elements
         self.batch_size = min(max(_BATCH_ENTRIES // (len(models) * n**2), 8), _BATCH)
         self.pattern = np.zeros(n, np.uint8)
@@ -33,7 +43,7 @@ class ModelOracle(ChannelOracle):
         # Patterns as integers with a byte per element, so that XOR finds the flips quickly.
         # Both start with more bits set than a pattern has, far from every pattern.
         self._held_key = self._last_key = 256**self.elements - 1
-        self._last: list[complex] = []
+        self._last: list[Links] = []
 
     def restart_noise(self, seed: int, skip: int = 0) -> None:
         self._forget()  # the last digits of a reading depend on the updates that led to it
@@ -58,11 +68,17 @@ class ModelOracle(ChannelOracle):
             s21 = [held.s21 for held in self._held]
         elif flips <= self._near:
             group = np.flatnonzero(self._unpack(change))[None]
-            s21 = [held.group_trials(group).item() for held in self._held]
+            s21 = [self._links(held.group_trials(group)) for held in self._held]
         else:
-            s21 = [model.channel(pattern).item(0) for model in self.models]
+            s21 = [self._links(model.channel(pattern)) for model in self.models]
         self._last_key, self._last = key, s21
-        return np.array(s21, complex)
+        return np.array(s21, complex) if self._single else self._chosen(np.transpose(s21).ravel())
+
+    def _links(self, channel: Reading) -> Links:
+        return channel.item() if self._single else channel.ravel()
+
+    def _chosen(self, readings: Reading) -> Reading:
+        return readings if self._measured is None else readings[..., self._measured]
 
     def _hold_last(self) -> None:
         change = self._last_key ^ self._held_key
@@ -85,4 +101,5 @@ class ModelOracle(ChannelOracle):
 
     def measure_many(self, patterns: Pattern) -> Reading:
         patterns = np.asarray(patterns, np.uint8)
-        return np.stack([model.channels(patterns)[:, 0, 0] for model in self.models], axis=1)
+        channels = np.stack([model.channels(patterns) for model in self.models], axis=-1)
+        return self._chosen(channels.reshape(len(patterns), np.prod(channels.shape[1:])))

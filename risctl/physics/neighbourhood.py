@@ -23,6 +23,7 @@ class Neighbourhood:
         self._checkpoint = checkpoint
         self.pattern = pattern.copy()
         self._held = [Terminated(model, grouping.expand(pattern)) for model in models]
+        self._links = models[0].s_rt.size
         self._identity = grouping.identity
         members = [np.flatnonzero(grouping.owner == switch) for switch in range(len(pattern))]
         self._members = [elements.tolist() for elements in members]
@@ -32,17 +33,17 @@ class Neighbourhood:
         self._alike = [(switches, np.array([members[s] for s in switches])) for switches in alike]
 
     def reading(self) -> Reading:
-        return np.array([held.s21 for held in self._held])
+        return np.array([held.s21 for held in self._held]).T.ravel()
 
     def trials(self) -> Reading:
         """Row k is the reading with switch k flipped."""
         if self._identity and len(self._held) == 1:
-            return self._held[0].trials()[:, None]
-        readings = np.empty((len(self.pattern), len(self._held)), complex)
+            return self._held[0].trials().reshape(-1, self._links)
+        readings = np.empty((len(self.pattern), self._links, len(self._held)), complex)
         for point, held in enumerate(self._held):
             for switches, elements in self._alike:
-                readings[switches, point] = held.group_trials(elements)
-        return readings
+                readings[switches, :, point] = held.group_trials(elements).reshape(-1, self._links)
+        return readings.reshape(len(self.pattern), -1)
 
     def move_to(self, pattern: Pattern) -> None:
         for switch in np.flatnonzero(pattern != self.pattern).tolist():

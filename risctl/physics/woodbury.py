@@ -1,5 +1,7 @@
 """Single flips by the Woodbury identity: O(1) to try one, O(N²) to keep it."""
 
+from typing import Any
+
 import numpy as np
 import numpy.typing as npt
 from scipy.linalg.blas import zgeru
@@ -11,57 +13,75 @@ _REFRESH_AFTER = 2000  # kept flips, before rounding errors can add up
 _RESONANT = 1e3  # a flip into or out of so sharp a resonance loses digits
 _ROUNDING = 1e-13
 
+#: H.ravel(), or a plain number for a single link, as numpy's overhead would exceed a whole trial.
+Links = Any
+
 
 class Terminated:
-    """A single-link model with one pattern's loads folded in.
+    """A model with one pattern's loads folded in.
 
     `matrix` is [[T, a], [b, H]]: the scattering that an extra reflection at each element would
     see. Changing load j by d adds d / (1 - d T_jj) times column j times row j to all of it.
     Unlike the usual form in Phi^-1, this holds for a matched load too.
+
+    With several links, every result has a last axis that runs over them.
     """
 
     def __init__(self, model: MntModel, pattern: Pattern) -> None:
         n, step = model.elements, complex(model.loads[1] - model.loads[0])
         self.model = model
         self.pattern = pattern.copy()
-        self.matrix: Matrix = np.empty((n + 1, n + 1), complex, order="F")
+        receivers, transmitters = model.s_rt.shape
+        self.matrix: Matrix = np.empty((n + receivers, n + transmitters), complex, order="F")
+        self._single = model.s_rt.size == 1
         self._steps = (step, -step)
         self._inverse_steps: Matrix = np.array([1 / step, -1 / step], complex)[pattern]
         self._own = self.matrix.diagonal()[:n]
-        self._incoming, self._outgoing = self.matrix[:n, n], self.matrix[n, :n]
+        self._incoming, self._outgoing = self.matrix[:n, n], self.matrix[n, :n]  # of the first link
+        self._a, self._b, self._h = self.matrix[:n, n:], self.matrix[n:, :n].T, self.matrix[n:, n:]
         self._refresh()
 
     def _refresh(self) -> None:
         model, matrix, phi = self.model, self.matrix, self.model.reflections(self.pattern)
-        matrix[:-1, :-1], matrix[:-1, -1:] = model.s_ss, model.s_st
-        matrix[-1:, :-1], matrix[-1:, -1:] = model.s_rs, model.s_rt
-        matrix[:-1] = bounced = solve_bounces(model.s_ss * -phi, matrix[:-1])
-        matrix[-1:] += (model.s_rs * phi) @ bounced
+        n = len(phi)
+        matrix[:n, :n], matrix[:n, n:] = model.s_ss, model.s_st
+        matrix[n:, :n], matrix[n:, n:] = model.s_rs, model.s_rt
+        matrix[:n] = bounced = solve_bounces(model.s_ss * -phi, matrix[:n])
+        matrix[n:] += (model.s_rs * phi) @ bounced
         self._flips = 0
 
     @property
-    def s21(self) -> complex:
-        return self.matrix.item(-1)
+    def s21(self) -> Links:
+        return self.matrix.item(-1) if self._single else self._h.flatten()
 
-    def agree(self, s21: complex) -> None:
+    def agree(self, s21: Links) -> None:
         """Adopt an earlier value of S21 that differs by rounding alone.
 
         An element with no effect then ties with it exactly, and CD leaves that element be.
         """
-        if abs(s21 - self.s21) < _ROUNDING * abs(s21):
-            self.matrix[-1, -1] = s21
+        if self._single:
+            if abs(s21 - self.s21) < _ROUNDING * abs(s21):
+                self.matrix[-1, -1] = s21
+        elif abs(s21 - self.s21).max() < _ROUNDING * abs(s21).max():
+            self._h.flat = s21
 
-    def trial(self, element: int) -> complex:
+    def trial(self, element: int) -> Links:
         """S21 if this element were flipped."""
         at, step = self.matrix.item, self._steps[self.pattern.item(element)]
-        through = at(-1, element) * at(element, -1)
         try:
-            return at(-1) + step * through / (1 - step * at(element, element))
+            if self._single:
+                through = at(-1, element) * at(element, -1)
+                return at(-1) + step * through / (1 - step * at(element, element))
+            incoming = step / (1 - step * at(element, element)) * self._a[element]
+            return (self._h + self._b[element, :, None] * incoming).ravel()
         except ZeroDivisionError:
             refuse_resonance()
 
     def trials(self) -> Matrix:
         """`trial` for every element."""
+        if not self._single:
+            incoming = self._a / (self._inverse_steps - self._own)[:, None]
+            return (self._h + self._b[:, :, None] * incoming[:, None]).reshape(len(incoming), -1)
         s21 = self._outgoing * self._incoming
         s21 /= self._inverse_steps - self._own
         s21 += self.matrix.item(-1)
@@ -73,8 +93,10 @@ class Terminated:
             return self.trials()[groups[:, 0]]
         steps = 1 / self._inverse_steps[groups, None]
         among = self.matrix[groups[:, :, None], groups[:, None, :]]
-        bounced = solve_bounces(-steps * among, steps * self._incoming[groups, None])
-        return np.asarray(self.s21 + (self._outgoing[groups] * bounced[..., 0]).sum(axis=1))
+        bounced = solve_bounces(-steps * among, steps * self._a[groups])
+        if self._single:
+            return np.asarray(self.s21 + (self._outgoing[groups] * bounced[..., 0]).sum(axis=1))
+        return np.asarray(self._h + self._b[groups].mT @ bounced).reshape(len(groups), -1)
 
     def flip(self, element: int) -> None:
         matrix, state = self.matrix, self.pattern.item(element)

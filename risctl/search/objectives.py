@@ -1,101 +1,25 @@
-"""Objectives turn a reading into the cost that every optimizer minimizes."""
+"""Objectives as a request states them. `bind` makes each the cost for one oracle's readings."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, Self
+from collections.abc import Sequence
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from risctl.errors import InputError
-from risctl.oracle import ONE_LINK, Floats, Reading, decibels, power
-from risctl.settings import Hertz, Settings, field_error, parse_named
+from risctl.oracle import ONE_LINK
+from risctl.physics.links import as_matrix, find_links, flat_indices
+from risctl.search.capacity import CapacityCost
+from risctl.search.costs import Aggregate, ContrastCost, GainCost, Selection
+from risctl.search.costs import FunctionCost as FunctionCost
+from risctl.search.costs import Objective as Objective
+from risctl.settings import Hertz, Settings, blame, field_error, parse_named
 
 _SAME_FREQUENCY = 1e-6  # relative
 
 
-class Objective(ABC):
-    """A cost, bound to one oracle's frequencies."""
-
-    @abstractmethod
-    def costs(self, readings: Reading) -> Floats:
-        """The cost of each reading. The last axis is frequency."""
-
-    def cost(self, reading: Reading) -> float:
-        return float(self.costs(reading))
-
-    def level_db(self, readings: Reading) -> float:
-        """The gain or contrast that a built-in objective pursues, averaged over the readings."""
-        return decibels(abs(float(np.mean(self.costs(readings)))))
-
-    def thinned(self, points: int, most: int) -> tuple[list[int], "Objective"]:
-        """The points worth modelling, about `most` at most, and this objective on those alone."""
-        return list(range(points)), self
-
-
-def _spread(band: slice, points: int, most: int) -> list[int]:
-    inside = range(points)[band]
-    chosen = np.linspace(inside[0], inside[-1], min(len(inside), most))
-    return [round(point) for point in chosen]
-
-
-@dataclass(frozen=True)
-class GainCost(Objective):
-    """`sign` is -1 to raise the gain over `band`, and +1 to lower it."""
-
-    sign: int
-    band: slice
-    worst: bool = False
-
-    def costs(self, readings: Reading) -> Floats:
-        signed = self.sign * power(readings[..., self.band])
-        return np.asarray(signed.max(axis=-1) if self.worst else signed.mean(axis=-1))
-
-    def cost(self, reading: Reading) -> float:
-        if len(reading) > 1:
-            return super().cost(reading)
-        s21: complex = reading.item()  # numpy's overhead would exceed a whole Woodbury trial
-        return self.sign * (s21.real * s21.real + s21.imag * s21.imag)
-
-    def thinned(self, points: int, most: int) -> tuple[list[int], Objective]:
-        return _spread(self.band, points, most), replace(self, band=slice(None))
-
-
-@dataclass(frozen=True)
-class ContrastCost(Objective):
-    """Minus the ratio of the mean gains over two bands."""
-
-    pass_band: slice
-    stop_band: slice
-
-    def costs(self, readings: Reading) -> Floats:
-        wanted = power(readings[..., self.pass_band]).mean(axis=-1)
-        unwanted = power(readings[..., self.stop_band]).mean(axis=-1)
-        # The floor follows the signal, so that a perfect null is finite at any scale.
-        return np.asarray(-wanted / np.maximum(unwanted, 1e-30 * wanted + 1e-300))
-
-    def thinned(self, points: int, most: int) -> tuple[list[int], Objective]:
-        wanted, unwanted = (_spread(b, points, most // 2) for b in (self.pass_band, self.stop_band))
-        return wanted + unwanted, ContrastCost(slice(len(wanted)), slice(len(wanted), None))
-
-
-@dataclass(frozen=True)
-class FunctionCost(Objective):
-    """A user's own function of one reading."""
-
-    function: Callable[[Reading], float]
-
-    def costs(self, readings: Reading) -> Floats:
-        rows = readings.reshape(-1, readings.shape[-1])
-        values = np.array([self.function(row) for row in rows])
-        if values.size != len(rows) or values.dtype.kind not in "fiu" or np.isnan(values).any():
-            raise InputError("objective: the function must return one real number, the cost")
-        return values.astype(float).reshape(readings.shape[:-1])
-
-
 class Band(Settings):
-    """Part of the measured frequencies. With no key, all of them."""
+    """Part of the measured frequencies and links. With no key, all of them."""
 
     frequency_hz: Hertz | None = None
     """One measured frequency."""
@@ -103,14 +27,26 @@ class Band(Settings):
     """The lower edge of the band."""
     stop_hz: Hertz | None = None
     """The upper edge of the band."""
+    link: str | None = None
+    """One measured link, such as S21."""
+    links: list[str] | None = Field(None, min_length=1)
+    """Several measured links."""
 
     @model_validator(mode="after")
-    def _frequency_or_edges(self) -> Self:
+    def _one_way_to_say_each(self) -> Self:
         if self.frequency_hz and (self.start_hz or self.stop_hz):
             raise field_error("frequency_hz", "give either this or start_hz and stop_hz")
         if self.start_hz and self.stop_hz and self.stop_hz < self.start_hz:
             raise field_error("stop_hz", "must not be below start_hz; swap them")
+        if self.link is not None and self.links:
+            raise field_error("link", "give either this or links")
         return self
+
+    @model_serializer(mode="wrap")
+    def _without_unused_link_keys(self, handler: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        # A return type here would replace the published schema of every objective.
+        keys: dict[str, Any] = handler(self)
+        return {k: v for k, v in keys.items() if v is not None or k not in ("link", "links")}
 
     def select(self, frequencies_hz: Sequence[float]) -> slice:
         low, high = self.frequency_hz or self.start_hz, self.frequency_hz or self.stop_hz
@@ -129,31 +65,55 @@ class Band(Settings):
             )
         return slice(int(inside[0]), int(inside[-1]) + 1)
 
+    def chosen_links(self, links: Sequence[str]) -> list[int]:
+        """The positions of this band's links among an oracle's."""
+        if self.link is not None:
+            with blame("link"):
+                return find_links([self.link], links)
+        with blame("links"):
+            return find_links(self.links, links) if self.links else list(range(len(links)))
+
+    def selection(self, frequencies_hz: Sequence[float], chosen: Sequence[int]) -> Selection:
+        """Where a reading holds this band's frequencies, for the links at these positions."""
+        band = self.select(frequencies_hz)
+        return Selection(flat_indices(chosen, len(frequencies_hz) or 1, band), len(chosen))
+
+    def values(self, frequencies_hz: Sequence[float], links: Sequence[str]) -> Selection:
+        """Where a reading holds this band's frequencies and links."""
+        chosen = self.chosen_links(links)
+        if len(links) == 1:  # a slice is faster, and fits readings of any length
+            return Selection(self.select(frequencies_hz))
+        return self.selection(frequencies_hz, chosen)
+
 
 class MaxGain(Band):
-    """Raise |S21|² at a frequency or over a band."""
+    """Raise |S21|² at a frequency or over a band, on one link or several."""
 
     name: Literal["max_gain"] = "max_gain"
-    aggregate: Literal["mean", "worst"] = "mean"
-    """Judge a band by its mean gain, or by its weakest point."""
+    aggregate: Aggregate = "mean"
+    """Judge by the mean gain, by the weakest point of any link, or by the weakest link's mean."""
 
-    def bind(self, frequencies_hz: Sequence[float], links: Sequence[str] = ONE_LINK) -> Objective:
-        return GainCost(-1, self.select(frequencies_hz), self.aggregate == "worst")
+    def bind(
+        self, frequencies_hz: Sequence[float], links: Sequence[str] = ONE_LINK, phase: bool = True
+    ) -> Objective:
+        return GainCost(-1, self.values(frequencies_hz, links), self.aggregate)
 
 
 class MinGain(Band):
-    """Null |S21|² at a frequency or over a band."""
+    """Null |S21|² at a frequency or over a band, on one link or several."""
 
     name: Literal["min_gain"] = "min_gain"
-    aggregate: Literal["mean", "worst"] = "mean"
-    """Judge a band by its mean gain, or by its strongest point."""
+    aggregate: Aggregate = "mean"
+    """Judge by the mean gain, the strongest point of any link, or the strongest link's mean."""
 
-    def bind(self, frequencies_hz: Sequence[float], links: Sequence[str] = ONE_LINK) -> Objective:
-        return GainCost(+1, self.select(frequencies_hz), self.aggregate == "worst")
+    def bind(
+        self, frequencies_hz: Sequence[float], links: Sequence[str] = ONE_LINK, phase: bool = True
+    ) -> Objective:
+        return GainCost(+1, self.values(frequencies_hz, links), self.aggregate)
 
 
 class MaxContrast(Settings):
-    """Raise the mean gain in one band relative to that in another."""
+    """Raise the mean gain in one band or link relative to that in another."""
 
     name: Literal["max_contrast"] = "max_contrast"
     pass_band: Band
@@ -161,19 +121,50 @@ class MaxContrast(Settings):
     stop_band: Band
     """Where it is not."""
 
-    def bind(self, frequencies_hz: Sequence[float], links: Sequence[str] = ONE_LINK) -> Objective:
-        wanted, unwanted = (b.select(frequencies_hz) for b in (self.pass_band, self.stop_band))
-        points = range(max(len(frequencies_hz), 1))
-        if points[wanted] == points[unwanted]:
+    def bind(
+        self, frequencies_hz: Sequence[float], links: Sequence[str] = ONE_LINK, phase: bool = True
+    ) -> Objective:
+        with blame("pass_band"):
+            wanted = self.pass_band.values(frequencies_hz, links)
+        with blame("stop_band"):
+            unwanted = self.stop_band.values(frequencies_hz, links)
+        values = np.arange(len(links) * (len(frequencies_hz) or 1))
+        if set(values[wanted.index]) == set(values[unwanted.index]):
             raise InputError("pass_band and stop_band cover the same points; make them differ")
         return ContrastCost(wanted, unwanted)
 
 
-ObjectiveSettings = MaxGain | MinGain | MaxContrast
+class MaxCapacity(Band):
+    """Raise the capacity of the channel matrix that the links form, at a given SNR."""
+
+    name: Literal["max_capacity"] = "max_capacity"
+    snr_db: float = Field(ge=-100, le=200)
+    """The SNR at a receiver whose links have the gain `reference_db`."""
+    reference_db: float = Field(0, ge=-200, le=100)
+    """The links' usual gain, such as -50. At 0, snr_db is the transmitted power over the noise."""
+
+    def bind(
+        self, frequencies_hz: Sequence[float], links: Sequence[str] = ONE_LINK, phase: bool = True
+    ) -> Objective:
+        chosen = self.chosen_links(links)
+        matrix = np.array(chosen)[as_matrix([links[place] for place in chosen])]
+        receivers, transmitters = matrix.shape
+        if min(matrix.shape) > 1 and not phase:
+            raise InputError(
+                f"the capacity of a {receivers} × {transmitters} channel depends on its phases, "
+                "and this oracle reads magnitudes only; measure complex values, or use max_gain"
+            )
+        entries = (matrix if receivers <= transmitters else matrix.T).ravel().tolist()
+        scale = 10 ** ((self.snr_db - self.reference_db) / 10) / transmitters
+        return CapacityCost(self.selection(frequencies_hz, entries), min(matrix.shape), scale)
+
+
+ObjectiveSettings = MaxGain | MinGain | MaxContrast | MaxCapacity
 OBJECTIVES: dict[str, type[ObjectiveSettings]] = {
     "max_gain": MaxGain,
     "min_gain": MinGain,
     "max_contrast": MaxContrast,
+    "max_capacity": MaxCapacity,
 }
 
 
