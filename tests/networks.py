@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from risctl import ChannelOracle, MntModel
+from risctl.physics.links import matrix_links
 
 LOSSY = (0.9 * np.exp(0.4j), 0.6 * np.exp(2.5j))
 LOADS = {"ideal": (-1, 1), "lossy": LOSSY, "matched": (0, 0.8j)}
@@ -16,12 +17,15 @@ def scattering(seed, ports, norm=0.95):
     return matrix * norm / np.linalg.norm(matrix, 2)
 
 
-def network(seed, elements, loads=LOSSY, norm=0.95):
-    return MntModel.from_scattering(scattering(seed, elements + 2, norm), loads=loads)
+def network(seed, elements, loads=LOSSY, norm=0.95, antennas=(1, 1)):
+    """`antennas` counts the receivers and the transmitters."""
+    ports = range(sum(antennas))
+    s = scattering(seed, elements + len(ports), norm)
+    return MntModel.from_scattering(s, ports[: antennas[1]], ports[antennas[1] :], loads)
 
 
-def band(elements, points=4):
-    return DenseOracle([network(seed, elements) for seed in range(points)])
+def band(elements, points=4, antennas=(1, 1)):
+    return DenseOracle([network(seed, elements, antennas=antennas) for seed in range(points)])
 
 
 def all_patterns(elements):
@@ -38,6 +42,7 @@ class DenseOracle(ChannelOracle):
     def __init__(self, models):
         self.models, self.elements = models, models[0].elements
         self.frequencies_hz = [1e9 * (point + 1) for point in range(len(models))]
+        self.links = matrix_links(*models[0].s_rt.shape)
 
     def measure(self, pattern):
-        return np.array([model.channel(pattern).item() for model in self.models])
+        return np.transpose([model.channel(pattern).ravel() for model in self.models]).ravel()

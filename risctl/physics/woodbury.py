@@ -63,7 +63,7 @@ class Terminated:
             if abs(s21 - self.s21) < _ROUNDING * abs(s21):
                 self.matrix[-1, -1] = s21
         elif abs(s21 - self.s21).max() < _ROUNDING * abs(s21).max():
-            self._h.flat = s21
+            self._h[:] = s21.reshape(self._h.shape)
 
     def trial(self, element: int) -> Links:
         """S21 if this element were flipped."""

@@ -13,7 +13,7 @@ from risctl.search.capacity import CapacityCost
 from risctl.search.costs import Aggregate, ContrastCost, GainCost, Selection
 from risctl.search.costs import FunctionCost as FunctionCost
 from risctl.search.costs import Objective as Objective
-from risctl.settings import Hertz, Settings, blame, field_error, parse_named
+from risctl.settings import Hertz, Settings, blame, field_error, gigahertz_hint, parse_named
 
 _SAME_FREQUENCY = 1e-6  # relative
 
@@ -62,6 +62,7 @@ class Band(Settings):
             raise InputError(
                 f"the oracle measures no frequency there; it covers {axis[0]:.10g} to "
                 f"{axis[-1]:.10g} Hz, and the nearest point is {nearest:.10g} Hz"
+                + gigahertz_hint(low or high or 0)
             )
         return slice(int(inside[0]), int(inside[-1]) + 1)
 
@@ -87,7 +88,7 @@ class Band(Settings):
 
 
 class MaxGain(Band):
-    """Raise |S21|² at a frequency or over a band, on one link or several."""
+    """Maximum gain: strengthen the signal at a frequency or over a band, on one or more links."""
 
     name: Literal["max_gain"] = "max_gain"
     aggregate: Aggregate = "mean"
@@ -100,7 +101,7 @@ class MaxGain(Band):
 
 
 class MinGain(Band):
-    """Null |S21|² at a frequency or over a band, on one link or several."""
+    """Minimum gain: null the signal at a frequency or over a band, on one or more links."""
 
     name: Literal["min_gain"] = "min_gain"
     aggregate: Aggregate = "mean"
@@ -113,7 +114,7 @@ class MinGain(Band):
 
 
 class MaxContrast(Settings):
-    """Raise the mean gain in one band or link relative to that in another."""
+    """Maximum contrast: raise the mean gain in one band or link relative to that in another."""
 
     name: Literal["max_contrast"] = "max_contrast"
     pass_band: Band
@@ -135,7 +136,7 @@ class MaxContrast(Settings):
 
 
 class MaxCapacity(Band):
-    """Raise the capacity of the channel matrix that the links form, at a given SNR."""
+    """Maximum capacity: raise the data rate of all links as one MIMO channel, at a given SNR."""
 
     name: Literal["max_capacity"] = "max_capacity"
     snr_db: float = Field(ge=-100, le=200)

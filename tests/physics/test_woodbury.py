@@ -7,7 +7,7 @@ from risctl.physics.model_oracle import ModelOracle
 from risctl.physics.neighbourhood import Neighbourhood
 from risctl.physics.woodbury import Terminated
 from risctl.search.groups import make_grouping
-from tests.networks import LOADS, DenseOracle, band, network, scattering
+from tests.networks import LOADS, band, network, scattering
 
 
 def flipped(pattern, elements):
@@ -49,13 +49,15 @@ def test_a_flip_into_a_lossless_resonance_is_refused(optimizer):
         optimize(ModelOracle([MntModel.from_scattering(s)]), optimizer, seed=0)
 
 
-def test_the_oracle_equals_dense_solves_under_any_mix_of_steps_and_jumps():
-    dense, rng = band(24, points=2), np.random.default_rng(1)
+@pytest.mark.parametrize("antennas", [(1, 1), (3, 2)])
+def test_the_oracle_equals_dense_solves_under_any_mix_of_steps_and_jumps(antennas):
+    dense, rng = band(24, 2, antennas), np.random.default_rng(1)
     fast, seen = ModelOracle(dense.models), [np.zeros(24, np.uint8)]
-    for _ in range(1500):
+    for _ in range(800):
         base = seen[-min(rng.integers(1, 4), len(seen))]
         seen.append(flipped(base, rng.permutation(24)[: rng.choice([0, 1, 1, 1, 2, 5, 6, 7, 12])]))
         assert fast.measure(seen[-1]) == pytest.approx(dense.measure(seen[-1]), abs=1e-12)
+    assert fast.measure_many(seen[:9]) == pytest.approx(dense.measure_many(seen[:9]), abs=1e-12)
 
 
 @pytest.mark.parametrize("groups", [None, {"rows": 2, "columns": 2}])
@@ -66,19 +68,21 @@ def test_cd_costs_one_dense_solve_besides_its_verification(groups, monkeypatch):
     assert len(solves) == 1
 
 
+@pytest.mark.parametrize("rx", [(1,), (1, 13)])
 @pytest.mark.parametrize("seed", range(12))
-def test_rounding_does_not_make_cd_flip_an_element_with_no_effect(seed):
+def test_rounding_does_not_make_cd_flip_an_element_with_no_effect(seed, rx):
     s, dead = scattering(seed, 14), [0, 1, 6]
     s[np.add(dead, 2)] = s[:, np.add(dead, 2)] = 0
-    result = optimize(ModelOracle([MntModel.from_scattering(s)]), "cd", seed=seed)
+    result = optimize(ModelOracle([MntModel.from_scattering(s, rx=rx)]), "cd", seed=seed)
     assert [int(result.pattern[element]) for element in dead] == list(result.patterns[0, dead])
 
 
 @pytest.mark.parametrize(
     ("groups", "frozen"), [(None, None), (None, [2]), ("rows", [1, 2]), ("columns", None)]
 )
-def test_the_neighbourhood_predicts_the_flip_of_every_switch(groups, frozen):
-    dense = DenseOracle([network(seed, 12) for seed in range(3)])
+@pytest.mark.parametrize(("points", "antennas"), [(3, (1, 1)), (3, (2, 3)), (1, (3, 2))])
+def test_the_neighbourhood_predicts_the_flip_of_every_switch(groups, frozen, points, antennas):
+    dense = band(12, points, antennas)
     grouping = make_grouping((3, 4), groups, frozen, np.ones(12, np.uint8))
     first, second = random_patterns(np.random.default_rng(2), 2, grouping.switches)
     here = Neighbourhood(dense.models, grouping, first)
