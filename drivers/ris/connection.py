@@ -117,7 +117,7 @@ class SerialConnection:
         if not data:
             raise InstrumentError(
                 f"no {what} within {self.timeout_s:g} s; the board may have rebooted, "
-                "lost power or refused the command"
+                "lost power or refused the command, or the baud rate may be wrong"
             )
         if data != reply:
             raise InstrumentError(

@@ -38,7 +38,10 @@ _HISTORIES: dict[tuple[str, str], _History] = {}
 class Vna(ABC):
     """An analyzer that is connected and set up. After an InstrumentError, close and reopen it."""
 
+    #: The frequency of each of a link's values.
     frequencies_hz: tuple[float, ...] = ()
+    #: True if `read_trace` returns all of `settings.link_names`, one after another.
+    reads_links = False
 
     def __init__(self, settings: VnaSettings, idn: str) -> None:
         self.settings = settings
@@ -86,6 +89,8 @@ class Vna(ABC):
 
     def configured(self) -> Self:
         try:
+            if len(self.settings.link_names) > 1 and not self.reads_links:
+                raise self.one_link_only()
             self.configure()
         except BaseException:
             self.close(restore=self.in_step)
@@ -128,7 +133,7 @@ class Vna(ABC):
         self._earlier_traces = traces
 
     def fetch(self) -> Reading:
-        """What `acquire` measured. The surface must hold its pattern until this returns."""
+        """What `acquire` measured, link after link. The surface must hold still until then."""
         earlier, self._earlier_traces = self._earlier_traces, None
         if earlier is None:
             raise self.fault("has no new sweep to fetch; call acquire() before each fetch()")
@@ -136,7 +141,9 @@ class Vna(ABC):
         if self.settings.magnitude_only:
             traces = np.abs(traces).astype(complex)
         # At one frequency the points of a zero-span sweep are further samples of it.
-        samples = traces.reshape(-1, len(self.frequencies_hz))
+        links, frequencies = len(self.settings.link_names), len(self.frequencies_hz)
+        by_link = traces.reshape(len(traces), links, -1, frequencies)
+        samples = by_link.swapaxes(1, 2).reshape(-1, links * frequencies)
         reading: Reading = samples[0]
         if len(samples) > 1:
             # Averaging the differences leaves equal samples unrounded.
@@ -147,14 +154,21 @@ class Vna(ABC):
         """The identity, and the settings as read back, as plain JSON. Does no I/O."""
         first, last = self.frequencies_hz[0], self.frequencies_hz[-1]
         band = {"start_hz": first, "stop_hz": last, "points": len(self.frequencies_hz)}
+        links = list(self.settings.link_names)
         return {
             **self.details,
+            **({"links": links} if len(links) > 1 else {}),
             **(band if self.settings.points else {"frequency_hz": first}),
             **self.settings.model_dump(include={"parameter", "averages", "magnitude_only"}),
         }
 
     def fault(self, what: str) -> InstrumentError:
         return fault(self.settings.resource, what)
+
+    def one_link_only(self) -> InstrumentError:
+        return self.fault(
+            "has a driver that reads one S-parameter at a time; keep one in vna.links"
+        )
 
     def check_axis(self, axis: Floats) -> None:
         """Refuse any frequencies but the ones asked for."""
@@ -173,7 +187,8 @@ class Vna(ABC):
         self.frequencies_hz = tuple(axis.tolist()) if self.settings.points else (float(axis[0]),)
 
     def adopt_sweep_time(self, sweep_s: float) -> None:
-        sweeps = self.settings.averages / self.triggers
+        """Allow for `sweep_s` from each source port, once for each sweep of an average."""
+        sweeps = len(self.settings.source_ports) * self.settings.averages / self.triggers
         self.sweep_timeout_s = self.settings.timeout_s + _SWEEP_MARGIN * sweeps * sweep_s
 
     def _fresh_trace(self) -> Reading:
@@ -189,9 +204,10 @@ class Vna(ABC):
 
     def _valid_trace(self) -> Reading:
         trace = self.read_trace()
-        if len(trace) != self._points:
+        expected = self._points * len(self.settings.link_names)
+        if len(trace) != expected:
             raise self.fault(
-                f"returned {len(trace)} points instead of {self._points}; "
+                f"returned {len(trace)} points instead of {expected}; "
                 "leave its front panel alone during a run"
             )
         if not (np.abs(trace) < _LARGEST_VALUE).all():

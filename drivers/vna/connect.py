@@ -2,17 +2,14 @@
 
 import logging
 import re
-from typing import TYPE_CHECKING
 
 from risctl import plugins
 from risctl.settings import printable
 
 from .base import Vna
 from .connection import VisaConnection
+from .dialect import ScpiDialect
 from .settings import VnaSettings
-
-if TYPE_CHECKING:
-    from .dialect import ScpiDialect
 
 _log = logging.getLogger(__name__)
 
@@ -25,20 +22,18 @@ def open_vna(settings: VnaSettings) -> Vna:
     return vna
 
 
-def open_scpi(settings: VnaSettings, dialect: "ScpiDialect | None" = None) -> Vna:
+def open_scpi(settings: VnaSettings, dialect: ScpiDialect | None = None) -> Vna:
+    """Without a dialect, the answer to *IDN? chooses one."""
+    if dialect:
+        return dialect.open(settings)
     link = VisaConnection(settings.resource, settings.timeout_s)
-    try:
+    with link.closed_on_error():
         idn = link.identify()
-        name, dialect = (settings.dialect, dialect) if dialect else _recognize(link, idn)
-        vna = dialect.driver(settings, dialect, link, idn)
-    except BaseException:
-        link.close()
-        raise
-    vna.details["dialect"] = name
-    return vna.configured()
+        name, dialect = _recognize(link, idn)
+        return dialect.take_over(settings, link, idn, name)
 
 
-def _recognize(link: VisaConnection, idn: str) -> tuple[str, "ScpiDialect"]:
+def _recognize(link: VisaConnection, idn: str) -> tuple[str, ScpiDialect]:
     points = plugins.available("vna_dialects")
     # A lab's own dialects come first, so that one can take over a model from ours.
     for name in sorted(points, key=lambda name: points[name].value.startswith("risctl.")):

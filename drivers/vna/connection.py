@@ -4,14 +4,13 @@ import contextlib
 import select
 import socket
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
 from risctl.errors import InstrumentError
 from risctl.settings import printable
 
-from .base import fault
 from .replies import read_answers
 
 # Replies that an earlier connection may have left behind on GPIB, USB or VXI-11.
@@ -47,7 +46,11 @@ def list_resources() -> list[str]:
 
 
 class VisaConnection:
-    def __init__(self, resource: str, timeout_s: float) -> None:
+    def __init__(
+        self, resource: str, timeout_s: float, noun: str = "VNA", table: str = "vna"
+    ) -> None:
+        """Errors call the instrument `noun`, and its config table `table`."""
+        self._noun, self.table = noun, table
         self.resource = resource
         self.timeout_s = timeout_s
         #: Whether several commands may share a line.
@@ -89,7 +92,7 @@ class VisaConnection:
                 return idn
             with contextlib.suppress(InstrumentError):
                 idn = self._transfer("", True, self.timeout_s)[0].decode("latin-1")
-        raise self.fault(f"answers *IDN? with '{printable(idn)}'; check vna.resource")
+        raise self.fault(f"answers *IDN? with '{printable(idn)}'; check {self.table}.resource")
 
     def ask(self, query: str) -> str:
         return self.exchange([query])[0].decode("latin-1")
@@ -124,13 +127,14 @@ class VisaConnection:
             answers = read_answers(self._visa.read_raw, self._visa.read_bytes) if reply else []
         except ValueError as error:
             raise self.fault(
-                f"sent a garbled reply to '{printable(line)}' ({error}); check vna.dialect"
+                f"sent a garbled reply to '{printable(line)}' ({error}); "
+                f"check {self.table}.dialect"
             ) from None
         except Exception as error:  # each VISA backend and transport has errors of its own
             if isinstance(error, TimeoutError) or "VI_ERROR_TMO" in str(error):
                 raise self.fault(
                     f"did not answer '{printable(line)}' within {timeout_s:.3g} s; "
-                    "check its screen for an error, or raise vna.timeout_s"
+                    f"check its screen for an error, or raise {self.table}.timeout_s"
                 ) from None
             raise self._unreachable(error) from None
         self.in_step = True
@@ -146,13 +150,21 @@ class VisaConnection:
             raise ConnectionError("it closed the connection")
 
     def fault(self, what: str) -> InstrumentError:
-        return fault(self.resource, what)
+        return InstrumentError(f"the {self._noun} at {self.resource} {what}")
 
     def _unreachable(self, error: Exception) -> InstrumentError:
         return self.fault(
             f"cannot be reached ({printable(' '.join(str(error).split()), 200)}); "
-            "check that it is on, that its remote interface is enabled, and vna.resource"
+            f"check that it is on, that its remote interface is enabled, and {self.table}.resource"
         )
+
+    @contextlib.contextmanager
+    def closed_on_error(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            self.close()
+            raise
 
     def close(self) -> None:
         # No clear(): it does not reach a socket's instrument, and never ends on a closed one.

@@ -1,73 +1,20 @@
-"""What there is to declare about a family of SCPI analyzers."""
+"""A family of SCPI analyzers as a plug-in: its commands, and the driver that sends them."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from risctl.settings import field_error
 
 from .base import Vna
-from .connect import open_scpi
+from .commands import ScpiCommands
+from .connection import VisaConnection
 from .scpi import ScpiVna
 from .settings import VnaSettings
-from .traces import TraceFinder
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScpiDialect:
-    """Commands start at the root, without a colon.
+class ScpiDialect(ScpiCommands):
+    """`ScpiCommands` documents the other fields."""
 
-    A table maps a setting's header to its value. Each setting is read back, checked again after
-    every sweep and, but for those in `hold`, put back on exit.
-    """
-
-    #: A regular expression for the start of the answer to *IDN?, in any case.
-    idn: str
-    #: Finds or makes the trace; see `traces`.
-    trace: TraceFinder
-    #: The settings under which it sweeps only on our trigger.
-    hold: Mapping[str, str]
-    #: Starts one sweep, for whose end *OPC? then waits.
-    trigger: Sequence[str]
-    #: Ends with the query for the complex values. May use {trace} and {parameter}.
-    fetch: Sequence[str]
-    #: Ends with the query for the frequencies. Without it, they follow from start, stop and points.
-    axis: Sequence[str] = ()
-    #: Makes it sweep freely again.
-    free_run: Sequence[str]
-
-    #: The settings for a linear sweep.
-    linear: Mapping[str, str] = field(default_factory=lambda: {"SENS1:SWE:TYPE": "LIN"})
-    #: The settings for CW mode, but for `cw_frequency`. Without them, two points at zero span.
-    cw: Mapping[str, str] | None = None
-    #: The settings that switch averaging off.
-    no_averaging: Mapping[str, str] = field(default_factory=lambda: {"SENS1:AVER:STAT": "0"})
-    #: The settings that average {count} sweeps. Without them, risctl averages single sweeps.
-    averaging: Mapping[str, str] | None = None
-    #: Restarts the average, and runs all its sweeps.
-    averaged_trigger: Sequence[str] = ()
-    #: Further settings, such as the data format and the RF switch.
-    setup: Mapping[str, str] = field(default_factory=dict)
-    #: Commands that may go unheeded, and are neither read back nor undone.
-    unchecked: Sequence[str] = ()
-    #: True if arrays come as little-endian doubles under `setup`, False for ASCII.
-    binary: bool = False
-    #: True if it takes several commands in a line, and joins their answers with semicolons.
-    chains: bool = False
-
-    start: str = "SENS1:FREQ:STAR"
-    stop: str = "SENS1:FREQ:STOP"
-    points: str = "SENS1:SWE:POIN"
-    cw_frequency: str = "SENS1:FREQ:CW"
-    if_bandwidth: str = "SENS1:BAND"
-    #: May use {port}, the source port.
-    power: str = "SOUR1:POW"
-    #: False if some models lack `power`, which is then not read just for the record.
-    always_has_power: bool = True
-    #: Without it, the sweep time is estimated from the points and the IF bandwidth.
-    sweep_time: str | None = None
-    #: The switch for error correction, which a change of frequencies can turn off.
-    correction: str | None = None
-    error_query: str = "SYST:ERR?"
     #: A subclass, for quirks that no declaration covers.
     driver: type[ScpiVna] = ScpiVna
 
@@ -79,4 +26,14 @@ class ScpiDialect:
             )
 
     def open(self, settings: VnaSettings) -> Vna:
-        return open_scpi(settings, self)
+        link = VisaConnection(settings.resource, settings.timeout_s)
+        with link.closed_on_error():
+            return self.take_over(settings, link, link.identify(), settings.dialect)
+
+    def take_over(
+        self, settings: VnaSettings, link: VisaConnection, idn: str, name: str | None
+    ) -> Vna:
+        """Set up the analyzer on an open connection. `name` is this dialect's, for the record."""
+        vna = self.driver(settings, self, link, idn)
+        vna.details["dialect"] = name
+        return vna.configured()

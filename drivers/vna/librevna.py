@@ -37,7 +37,7 @@ def _live_trace(panel: Panel, parameter: str) -> str:
     """The trace named after the parameter, provided that it follows each sweep."""
     if parameter not in panel.read("VNA:TRAC:LIST").upper().split(","):
         panel.send(f"VNA:TRAC:NEW {parameter}")
-        panel.undo.setdefault("trace", f"VNA:TRAC:DEL {parameter}")
+        panel.undo.setdefault(f"trace {parameter}", f"VNA:TRAC:DEL {parameter}")
         panel.send(f"VNA:TRAC:PARAM {parameter} {parameter}")
     for header, wanted in {"PARAM": parameter, "PAUSED": "FALSE", "TYPE": "OVERWRITE"}.items():
         query = f"VNA:TRAC:{header}? {parameter}"

@@ -13,19 +13,21 @@ from .base import Vna, estimate_sweep_s
 from .settings import VnaSettings
 from .shell import Shell
 
-# The columns that `scan` prints: 1 for the frequency, plus 2 for S11 or 4 for S21.
-_MASKS = {"S11": 3, "S21": 5}
+# `scan` prints the frequency, then the real and imaginary part of each of these.
+_PARAMETERS = ("S11", "S21")
 _ORIGINAL_BANDWIDTHS_HZ = (10, 30, 100, 300, 1000)
 _LARGEST_DIVIDER = 511
 
 
 class NanoVna(Vna):
+    reads_links = True
+
     def __init__(self, settings: VnaSettings, shell: Shell) -> None:
         super().__init__(settings, _identify(shell))
         self._shell = shell
         self._lines: list[str] = []
         first, last = (round(frequency) for frequency in settings.span_hz)
-        self._scan = f"scan {first} {last} {settings.points or 1} {_MASKS[settings.parameter]}"
+        self._scan = f"scan {first} {last} {settings.points or 1} 7"
 
     def configure(self) -> None:
         self.details["dialect"] = "nanovna"
@@ -69,19 +71,20 @@ class NanoVna(Vna):
         self.check_axis(rows[:, 0])
         if self._shell.run("bandwidth") != self._bandwidth:
             raise self.fault("had its bandwidth changed during the run; leave its menu alone")
-        return replies.pairs(rows[:, 1:].ravel())
+        values = replies.pairs(rows[:, 1:].ravel()).reshape(len(rows), -1).T
+        return values[[_PARAMETERS.index(link) for link in self.settings.link_names]].ravel()
 
     def _rows(self) -> Floats:
         rows = []
         for line in self._lines or [""]:
             try:
-                frequency, real, imaginary = map(float, line.split())
+                frequency, re11, im11, re21, im21 = map(float, line.split())
             except ValueError:
                 raise self.fault(
                     f"answered '{self._scan}' with '{printable(line)}'; check the frequency keys "
                     "against this model, and that its firmware is 0.7.1 or later"
                 ) from None
-            rows.append((frequency, real, imaginary))
+            rows.append((frequency, re11, im11, re21, im21))
         return np.array(rows)
 
     @property
@@ -110,8 +113,9 @@ class NanoVnaDialect:
     def check(self, settings: VnaSettings) -> None:
         if not settings.on_serial_port:
             raise field_error("resource", "a NanoVNA needs a serial port: /dev/ttyACM0 or COM3")
-        if settings.parameter not in _MASKS:
-            raise field_error("parameter", "a NanoVNA measures only S11 and S21")
+        if not set(settings.link_names) <= set(_PARAMETERS):
+            key = "links" if settings.links else "parameter"
+            raise field_error(key, "a NanoVNA measures only S11 and S21")
         for key in ("power_dbm", "max_power_dbm"):
             if getattr(settings, key) is not None:
                 raise field_error(key, "a NanoVNA cannot set or report its power in dBm; remove it")

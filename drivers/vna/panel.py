@@ -15,6 +15,8 @@ class Panel:
     def __init__(self, link: VisaConnection, error_query: str, undo: dict[str, str]) -> None:
         self.link = link
         self.undo = undo
+        #: The trace of each link that has one so far.
+        self.traces: dict[str, str] = {}
         self._error_query = error_query
         self._watched: dict[str, bytes] = {}
 
@@ -28,7 +30,7 @@ class Panel:
         except ValueError:
             raise self.link.fault(
                 f"answers {header}? with '{printable(answer)}', which is not a number; "
-                "check vna.dialect, or leave this setting out of the config"
+                f"check {self.link.table}.dialect, or leave this setting out of the config"
             ) from None
 
     def remember(self, headers: Iterable[str]) -> None:
@@ -43,7 +45,7 @@ class Panel:
             if replies.is_error(error):
                 raise self.link.fault(
                     f"refused '{printable(command)}' with error {printable(error, 120)}; "
-                    "check the vna keys against what this model can do"
+                    f"check the {self.link.table} keys against what this model can do"
                 )
 
     def attempt(self, *commands: str) -> None:
@@ -58,7 +60,7 @@ class Panel:
             if not replies.agrees(answer := self.read(header), value):
                 raise self.link.fault(
                     f"set {header} to {printable(answer)} instead of {value}; "
-                    "check the vna keys against what this model can do"
+                    f"check the {self.link.table} keys against what this model can do"
                 )
 
     def watch(self, queries: Iterable[str]) -> None:
@@ -68,7 +70,13 @@ class Panel:
 
     def fetch(self, commands: Sequence[str]) -> bytes:
         """The answer to the one query in `commands`, provided that all is still well after it."""
-        data, *state, error = self.link.exchange([*commands, *self._watched, self._error_query])
+        return self.fetch_all(commands)[0]
+
+    def fetch_all(self, commands: Sequence[str]) -> list[bytes]:
+        """As `fetch`, for any number of queries."""
+        *answers, error = self.link.exchange([*commands, *self._watched, self._error_query])
+        count = len(answers) - len(self._watched)
+        data, state = answers[:count], answers[count:]
         if replies.is_error(error.decode("latin-1")):
             raise self.link.fault(
                 f"reported error {printable(error.decode('latin-1'), 120)} during a sweep; "

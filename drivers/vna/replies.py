@@ -11,6 +11,7 @@ from risctl.oracle import Floats, Reading
 # Far above the longest trace, so that a garbled header cannot make us wait for a gigabyte.
 _LARGEST_BLOCK = 2**24
 _TEXT = re.compile(rb"""(?:[^;"'\n]+|"[^"\n]*"|'[^'\n]*'|["'])*""")
+_PADDING = b" \t\r\n\0"  # a Siglent pads its replies with NUL bytes
 _BOOLEANS = {"ON": "1", "TRUE": "1", "OFF": "0", "FALSE": "0"}
 
 
@@ -33,12 +34,12 @@ def read_answers(
         else:
             text = _TEXT.match(line, at)
             assert text
-            answers.append(text[0].strip())
+            answers.append(text[0].strip(_PADDING))
             at = text.end()
         if line[at : at + 1] != b";":
             break
         at += 1
-    if line[at:].strip():
+    if line[at:].strip(_PADDING):
         raise ValueError("a block is longer than its header says")
     return answers
 

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,20 +11,20 @@ from risctl.settings import printable
 
 from . import replies
 from .base import Vna, estimate_sweep_s
+from .commands import ScpiCommands
 from .connection import VisaConnection
 from .panel import Panel
 from .settings import VnaSettings
-
-if TYPE_CHECKING:
-    from .dialect import ScpiDialect
 
 _log = logging.getLogger(__name__)
 _POWER_TOLERANCE_DB = 0.1
 
 
 class ScpiVna(Vna):
+    reads_links = True
+
     def __init__(
-        self, settings: VnaSettings, dialect: "ScpiDialect", link: VisaConnection, idn: str
+        self, settings: VnaSettings, dialect: ScpiCommands, link: VisaConnection, idn: str
     ) -> None:
         super().__init__(settings, idn)
         self.dialect = dialect
@@ -45,11 +44,13 @@ class ScpiVna(Vna):
         panel.set({**dialect.hold, **modes})
         # In whole hertz, which is all that some take.
         panel.send(*(f"{header} {value:.0f}" for header, value in stimulus.items()))
-        trace = dialect.trace(panel, settings.parameter)
-        self._fetch, axis = (
-            [command.format(trace=trace, parameter=settings.parameter) for command in commands]
-            for commands in (dialect.fetch, dialect.axis)
-        )
+        for link in settings.link_names:
+            panel.traces[link] = dialect.trace(panel, link)
+        fetches = [self._commands(dialect.fetch, link) for link in settings.link_names]
+        if len(set(fetches)) < len(fetches):
+            raise self.one_link_only()
+        self._fetch = [command for fetch in fetches for command in fetch]
+        axis = self._commands(dialect.axis, settings.parameter)
         self.adopt_axis(self._read_axis(axis, cw=dialect.cw_frequency in stimulus))
         self._set_timing()
         if dialect.correction:
@@ -58,12 +59,20 @@ class ScpiVna(Vna):
         if axis and not dialect.linear:
             panel.watch(axis[-1:])  # nothing else would show a change of sweep type
 
+    def _commands(self, templates: Sequence[str], link: str) -> tuple[str, ...]:
+        return tuple(c.format(trace=self.panel.traces[link], parameter=link) for c in templates)
+
     def _set_power(self) -> None:
-        settings, panel = self.settings, self.panel
+        settings = self.settings
         asked = settings.power_dbm
         if asked is None and settings.max_power_dbm is None and not self.dialect.always_has_power:
             return
-        header = self.dialect.power.format(port=settings.parameter[2])
+        for port in reversed(settings.source_ports):
+            self._set_port_power(self.dialect.power.format(port=port))
+
+    def _set_port_power(self, header: str) -> None:
+        settings, panel = self.settings, self.panel
+        asked = settings.power_dbm
         power = panel.read_number(header)
         if asked is not None:
             if settings.allows_power(power):  # a power above the limit is never put back
@@ -144,7 +153,7 @@ class ScpiVna(Vna):
 
     def read_trace(self) -> Reading:
         try:
-            return self.decode_trace(self.panel.fetch(self._fetch))
+            return np.concatenate([*map(self.decode_trace, self.panel.fetch_all(self._fetch))])
         except ValueError as error:
             raise self._garbled("trace", error) from None
 

@@ -1,15 +1,17 @@
 """Ways to get a trace of the wanted S-parameter while the user's own traces stay as they are.
 
-Each takes the panel and the parameter, and returns the trace's name or number.
+Each takes the panel and the parameter, and returns the trace's name or number. It is called once
+for each link, and must leave the traces of the earlier links alone.
 """
 
+import re
 from collections.abc import Callable
 
 from .panel import Panel
 from .replies import agrees, quote, unquote
 
 TraceFinder = Callable[[Panel, str], str]
-_OURS = "risctl"
+_OURS = re.compile(r"risctl(_s\d\d)?")
 
 
 def named_trace(catalog: str, define: str) -> TraceFinder:
@@ -17,19 +19,21 @@ def named_trace(catalog: str, define: str) -> TraceFinder:
 
     def find(panel: Panel, parameter: str) -> str:
         fields = unquote(panel.read(catalog)).split(",")
-        # R&S capitalizes trace names. Ours is left over if the last run was killed.
+        # R&S capitalizes trace names.
         names = [name.lower() for name in fields[::2]] if len(fields) > 1 else []
-        if names and _OURS not in names:
+        if names and not any(map(_OURS.fullmatch, names)):
             selected = unquote(panel.read("CALC1:PAR:SEL"))
             if selected.lower() in names and selected.isprintable():
                 panel.undo.setdefault("selection", f"CALC1:PAR:SEL {quote(selected)}")
-        delete = f"CALC1:PAR:DEL {quote(_OURS)}"
-        if _OURS in names:
-            panel.send(delete)
-        panel.send(f"{define} {quote(_OURS)},{quote(parameter)}")
-        panel.undo.setdefault("trace", delete)
+        ours = f"risctl_{parameter.lower()}"
+        # A lost connection leaves our traces behind, and a killed run also forgets them.
+        for name in filter(_OURS.fullmatch, names):
+            if name == ours or name not in panel.undo:
+                panel.send(f"CALC1:PAR:DEL {quote(name)}")
+        panel.send(f"{define} {quote(ours)},{quote(parameter)}")
+        panel.undo.setdefault(ours, f"CALC1:PAR:DEL {quote(ours)}")
         panel.watch([f"{catalog}?"])
-        return quote(_OURS)
+        return quote(ours)
 
     return find
 
@@ -49,8 +53,17 @@ def numbered_trace(panel: Panel, parameter: str) -> str:
 
 
 def borrowed_trace(panel: Panel, parameter: str) -> str:
-    """Switch the first trace to the parameter until the end."""
+    """Switch the first trace to the parameter until the end.
+
+    That drives one source port, so further links have to share it, and be fetched by their names.
+    """
+    first = next(iter(panel.traces), parameter)
+    if first[2] != parameter[2]:
+        raise panel.link.fault(
+            f"cannot measure {first} and {parameter} together, as this dialect drives one source "
+            f"port; keep only links from port {first[2]} in vna.links"
+        )
     panel.remember(["CALC1:PAR1:DEF"])
-    panel.set({"CALC1:PAR1:DEF": parameter})
+    panel.set({"CALC1:PAR1:DEF": first})
     panel.watch(["CALC1:PAR1:DEF?"])
     return "1"

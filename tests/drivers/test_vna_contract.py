@@ -31,9 +31,9 @@ def pytest_generate_tests(metafunc):
     analyzers = {dialect: dialect for dialect in DIALECTS}
     if path := metafunc.config.getoption("--bench"):
         oracles = load_config(Path(path))
-        owned = {f"bench-{name}": o.vna for name, o in oracles.items() if o.kind == "bench"}
+        owned = {f"bench-{name}": o.vna for name, o in oracles.items() if getattr(o, "vna", None)}
         if not owned:
-            raise pytest.UsageError(f'--bench: {path} has no oracle with kind = "bench"')
+            raise pytest.UsageError(f'--bench: {path} has no bench with a vna table')
         if hasattr(metafunc.config, "workerinput"):
             raise pytest.UsageError("--bench: workers cannot share an instrument; leave out -n")
         analyzers |= owned

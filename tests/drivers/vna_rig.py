@@ -21,17 +21,21 @@ BAND = {"start_hz": 5.2e9, "stop_hz": 5.8e9, "points": 7}
 
 
 class Rig:
-    def __init__(self, dialect, config=None):
+    def __init__(self, dialect, config=None, **options):
         """With `config`, an analyzer that is already there; without, an emulator."""
         self.dialect = dialect
         self.pattern = 1
         self.noise = 0
+        #: By name, each further S-parameter as a multiple of S21.
+        self.others = {}
         self.faults = []
         self.lines = []
         self._rng = np.random.default_rng(0)
         self.emulator = None
         if config is None:
-            self.emulator = start_vna(dialect, self._noisy_s21, next_fault=self._next_fault)
+            self.emulator = start_vna(
+                dialect, self._channel, next_fault=self._next_fault, **options
+            )
             self.device, self.analyzer = self.emulator.device, self.emulator.analyzer
             execute = self.device.execute
             self.device.execute = lambda line: self.lines.append(line) or execute(line)
@@ -40,8 +44,9 @@ class Rig:
     def s21(self, frequencies_hz):
         return 0.1 * self.pattern * np.exp(-2j * np.pi * np.asarray(frequencies_hz) * 3.3e-9)
 
-    def _noisy_s21(self, frequencies_hz):
-        return self.s21(frequencies_hz) + self.noise * self._rng.normal(size=len(frequencies_hz))
+    def _channel(self, frequencies_hz):
+        s21 = self.s21(frequencies_hz) + self.noise * self._rng.normal(size=len(frequencies_hz))
+        return {"S21": s21} | {link: scale * s21 for link, scale in self.others.items()}
 
     def _next_fault(self):
         return self.faults.pop(0) if self.faults else None
@@ -96,8 +101,8 @@ def rigs(monkeypatch):
     monkeypatch.setattr(protocol_socket, "time", SimpleNamespace(sleep=id, time=time.time))
     started = []
 
-    def start(*arguments):
-        started.append(Rig(*arguments))
+    def start(*arguments, **options):
+        started.append(Rig(*arguments, **options))
         return started[-1]
 
     yield start

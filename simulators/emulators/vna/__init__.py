@@ -18,7 +18,7 @@ from .siglent import Siglent
 
 __all__ = ["DIALECTS", "FAULTS", "VnaEmulator", "start_vna"]
 
-_DEVICES: dict[str, Callable[[Analyzer], Device]] = {
+_DEVICES: dict[str, type[Device]] = {
     "pna": Pna,
     "ena": Ena,
     "rohde-schwarz": RohdeSchwarz,
@@ -38,12 +38,21 @@ def start_vna(
     sweep_s: float = 0,
     next_fault: Callable[[], str | None] = lambda: None,
     port: int = 0,
+    ports: int = 2,
 ) -> VnaEmulator:
-    """Serve an analyzer on 127.0.0.1.
+    """Serve an analyzer with `ports` test ports, on TCP port `port` of 127.0.0.1.
 
-    `s21(frequencies_hz)` is called once per sweep, at the trigger. `next_fault()` is called once
-    per trigger, and returns None, one of FAULTS, or "stale_trace" to skip the sweep silently.
+    `s21(frequencies_hz)` is called once per sweep, at the trigger. It returns S21, or a mapping
+    such as {"S21": ..., "S31": ...}. A parameter that it leaves out reads as its reciprocal, or
+    else as a constant. `next_fault()` is called once per trigger, and returns None, one of FAULTS,
+    or "stale_trace" to skip the sweep silently.
     """
     if dialect not in _DEVICES:
         raise InputError(unknown("dialect", dialect, _DEVICES))
-    return VnaEmulator(_DEVICES[dialect](Analyzer(s21, sweep_s, next_fault)), port)
+    kind = _DEVICES[dialect]
+    if not 2 <= ports <= kind.most_ports:
+        raise InputError(
+            f"an emulated {dialect} cannot have {ports} ports (the least is 2, the most "
+            f"{kind.most_ports}); use fewer antennas, or another dialect"
+        )
+    return VnaEmulator(kind(Analyzer(s21, sweep_s, next_fault, ports)), port)

@@ -2,25 +2,30 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from risctl.oracle import Floats, Reading
 
-Channel = Callable[[Floats], Reading]
+#: From the frequencies to S21, or to several S-parameters by name.
+Channel = Callable[[Floats], Reading | Mapping[str, Reading]]
 
 LINK_FAULTS = ("timeout", "late_reply", "dropped_socket")
 FAULTS = (*LINK_FAULTS, "nan", "overrange", "instrument_error", "front_panel")
-PARAMETERS = ("S11", "S12", "S21", "S22")
 REFLECTIONS = {"S11": 0.125 - 0.25j, "S22": -0.375 + 0.0625j}
+LEAKAGE = 1e-6
 NOT_MEASURED = 9.91e37
 
 
 class Analyzer:
-    """Two ports and one channel, as a user left them. The trace changes only on a trigger."""
+    """One channel, as a user left it. Its traces change only on a trigger."""
 
-    def __init__(self, s21: Channel, sweep_s: float, next_fault: Callable[[], str | None]) -> None:
+    def __init__(
+        self, s21: Channel, sweep_s: float, next_fault: Callable[[], str | None], ports: int = 2
+    ) -> None:
+        self.ports = range(1, ports + 1)
+        self.parameters = tuple(f"S{rx}{tx}" for rx in self.ports for tx in self.ports)
         self._s21 = s21
         self._next_fault = next_fault
         self.sweep_s = sweep_s
@@ -98,15 +103,16 @@ class Analyzer:
         for _ in range(sweeps):
             self._sweep()
         if fault in ("nan", "overrange") and self._coming is not None:
-            self._coming[self.points // 2] = np.nan if fault == "nan" else NOT_MEASURED
+            self._coming[:, self.points // 2] = np.nan if fault == "nan" else NOT_MEASURED
         return fault
 
     def _sweep(self) -> None:
         self.sweeps += 1
-        trace = np.empty(self.points, complex)
-        trace[:] = self._s21(self.frequencies())
-        if not self.output:
-            trace[:] = 0
+        given = self._s21(self.frequencies())
+        links = given if isinstance(given, Mapping) else {"S21": given}
+        trace = np.zeros((len(self.parameters), self.points), complex)
+        for row, name in enumerate(self.parameters if self.output else ()):
+            trace[row] = links.get(name, links.get(f"S{name[2]}{name[1]}", _idle_value(name)))
         self._averaged = min(self._averaged + 1, self.average_count) if self.averaging else 0
         if self._averaged > 1 and self._coming is not None:
             # A running average never quite forgets, so it has to be restarted for a new pattern.
@@ -135,7 +141,11 @@ class Analyzer:
 
     def trace(self, parameter: str) -> Reading | None:
         """The last finished sweep; None if there was none with this stimulus."""
-        trace = self._current()
-        if trace is None or parameter not in REFLECTIONS:
-            return trace
-        return np.where(np.abs(trace) < NOT_MEASURED, REFLECTIONS[parameter], trace)
+        traces = self._current()
+        return None if traces is None else traces[self.parameters.index(parameter)]
+
+
+def _idle_value(parameter: str) -> complex:
+    """What a path reads that is no part of the channel."""
+    reflects = parameter[1] == parameter[2]
+    return REFLECTIONS.get(parameter, 0.05j * int(parameter[1]) if reflects else LEAKAGE)

@@ -89,6 +89,9 @@ class Instrument(Device):
     def choice(self, spec: str, name: str, *mnemonics: str) -> None:
         self.setting(spec, name, lambda text: parse_choice(text, *mnemonics))
 
+    def s_parameter(self, argument: str) -> str:
+        return parse_choice(argument, *self.analyzer.parameters)
+
     def execute(self, line: str) -> bytes:
         answers = []
         for step in self._compiled(line):

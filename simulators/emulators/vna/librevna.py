@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from .analyzer import PARAMETERS
 from .instrument import Instrument
 from .syntax import ScpiError, illegal_value, parse_choice
 
@@ -28,6 +27,7 @@ class LibreVna(Instrument):
     idn = "LibreVNA,LibreVNA-GUI,EMULATED,1.6.0"
     separator = b"\n"
     real_format = "{:g}"
+    most_ports = 2
     one_client = True
 
     def preset(self) -> None:
@@ -36,7 +36,7 @@ class LibreVna(Instrument):
         self.sweep_kind = "FREQUENCY"
         self.single = False
         self.running = True
-        self.traces = {parameter: parameter for parameter in PARAMETERS}
+        self.traces = {parameter: parameter for parameter in self.analyzer.parameters}
         self.paused: set[str] = set()
         self.analyzer.average_count, self.analyzer.averaging = 1, True
 
@@ -73,7 +73,7 @@ class LibreVna(Instrument):
         self.on("VNA:TRACe:DATA?", self._data)
 
     def report(self, error: ScpiError) -> None:
-        super().report(ScpiError(-100, error.text))  # each failure is a command error, bit 32
+        self.events |= 32  # each failure is a command error
 
     @property
     def _span(self) -> float:
@@ -106,7 +106,7 @@ class LibreVna(Instrument):
 
     def _set_parameter(self, arguments: str) -> None:
         name, _, parameter = arguments.partition(" ")
-        self.traces[self._known(name)] = parse_choice(parameter, *PARAMETERS)
+        self.traces[self._known(name)] = self.s_parameter(parameter)
 
     def _data(self, name: str) -> str:
         trace = self.analyzer.trace(self.traces[self._known(name)])

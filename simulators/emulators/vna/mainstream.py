@@ -4,9 +4,8 @@ import numpy as np
 
 from risctl.oracle import Floats, Reading
 
-from .analyzer import PARAMETERS
 from .instrument import Instrument
-from .syntax import ScpiError, parse_boolean, parse_choice
+from .syntax import ScpiError, parse_boolean
 
 _ERROR_AVAILABLE, _EVENT_SUMMARY = 4, 32
 
@@ -64,7 +63,7 @@ class Mainstream(Instrument):
         return self.integer_format.format(summary | (_ERROR_AVAILABLE if self.errors else 0))
 
     def values(self, parameter: str) -> Reading:
-        trace = self.analyzer.trace(parse_choice(parameter, *PARAMETERS))
+        trace = self.analyzer.trace(self.s_parameter(parameter))
         return np.full(self.analyzer.points, self.blank, complex) if trace is None else trace
 
     def complex_data(self, parameter: str) -> bytes:

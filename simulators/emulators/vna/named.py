@@ -1,6 +1,5 @@
 """Analyzers whose traces have names: the Keysight PNA and Rohde & Schwarz."""
 
-from .analyzer import PARAMETERS
 from .mainstream import Mainstream
 from .syntax import ScpiError, illegal_value, parse_choice, parse_number, parse_string
 
@@ -53,7 +52,7 @@ class NamedTraces(Mainstream):
     def define(self, name: str, parameter: str) -> None:
         if parse_string(name) in self.traces:
             raise ScpiError(-221, "Settings conflict;duplicate trace name")
-        self.traces[parse_string(name)] = parse_choice(parameter.strip("'\""), *PARAMETERS)
+        self.traces[parse_string(name)] = self.s_parameter(parameter.strip("'\""))
 
     def select(self, name: str) -> None:
         self.selected = self.known(name)

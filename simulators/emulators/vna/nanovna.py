@@ -19,6 +19,7 @@ _WIDEST_BANDWIDTH_HZ = 4000
 class NanoVna(Device):
     terminator = b"\r"
     resource = "socket://127.0.0.1:{port}"
+    most_ports = 2
     late_replies_linger = True
 
     def __init__(self, analyzer: Analyzer) -> None:

@@ -1,6 +1,5 @@
 """Analyzers whose traces have numbers, and the trigger system that most of them share."""
 
-from .analyzer import PARAMETERS
 from .mainstream import Mainstream
 from .syntax import ScpiError, illegal_value, parse_choice, parse_number
 
@@ -46,7 +45,7 @@ class NumberedTraces(Mainstream):
 
     def _define(self, trace: int, parameter: str) -> None:
         self.parameter(trace)
-        self.traces[trace - 1] = parse_choice(parameter, *PARAMETERS)
+        self.traces[trace - 1] = self.s_parameter(parameter)
 
     def _select(self, trace: int) -> None:
         self.parameter(trace)
@@ -54,7 +53,7 @@ class NumberedTraces(Mainstream):
 
     def corrected_data(self, parameter: str) -> bytes:
         """Only a port that some trace needs as its source is driven."""
-        driven = parse_choice(parameter, *PARAMETERS)[2] in (trace[2] for trace in self.traces)
+        driven = self.s_parameter(parameter)[2] in (trace[2] for trace in self.traces)
         if not driven:
             raise ScpiError(-221, "Settings conflict;the parameter is not measured")
         return self.complex_data(parameter)

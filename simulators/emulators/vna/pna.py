@@ -1,6 +1,6 @@
 """A Keysight PNA."""
 
-from .analyzer import PARAMETERS, Analyzer
+from .analyzer import Analyzer
 from .named import NamedTraces
 from .syntax import ScpiError, illegal_value, parse_boolean, parse_choice, parse_number
 
@@ -31,7 +31,7 @@ class Pna(NamedTraces):
 
     def declare(self) -> None:
         super().declare()
-        for port in (1, 2):  # their powers are coupled
+        for port in self.analyzer.ports:  # their powers are coupled
             self.real(f"SOURce#:POWer{port}[:LEVel][:IMMediate][:AMPLitude]", "power_dbm", -55, 10)
         self.choice("SENSe#:SWEep:TYPE", "sweep_type", "LINear", "LOGarithmic", "CW")
         self.real("SENSe#:SWEep:TIME", "sweep_s", 0, 86_400)
@@ -55,7 +55,7 @@ class Pna(NamedTraces):
         self.on("SYSTem:MEASure|MEASurement:CATalog?", self._measurement_numbers)
         self.on("SYSTem:CHANnels:CATalog?", lambda: '"1"')
         self.on("SYSTem:ACTive:CHANnel?", lambda: "+1")
-        self.on("SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda: "+2")
+        self.on("SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda: f"{len(self.analyzer.ports):+d}")
         self.on("*OPT?", lambda: '"200"')
 
     def _set_mode(self, argument: str) -> None:
@@ -78,7 +78,7 @@ class Pna(NamedTraces):
         self.sweep()
 
     def _modify(self, parameter: str) -> None:
-        self.traces[self.selection()] = parse_choice(parameter.strip("'\""), *PARAMETERS)
+        self.traces[self.selection()] = self.s_parameter(parameter.strip("'\""))
 
     def _numbered(self, number: float) -> str:
         if number not in range(1, len(self.traces) + 1):

@@ -1,8 +1,8 @@
 """A Rohde & Schwarz ZNB."""
 
-from .analyzer import NOT_MEASURED, PARAMETERS
+from .analyzer import NOT_MEASURED
 from .named import NamedTraces
-from .syntax import ScpiError, parse_choice, parse_string
+from .syntax import ScpiError, parse_string
 
 
 class RohdeSchwarz(NamedTraces):
@@ -39,7 +39,7 @@ class RohdeSchwarz(NamedTraces):
         self.on("CALCulate#:PARameter:MEASure?", lambda n: self.string(self.traces[self.known(n)]))
         self.on("CALCulate#:DATA:STIMulus?", self.axis)
         self.on("INSTrument:NSELect?", lambda: "1")
-        self.on("INSTrument:PORT:COUNt?", lambda: "2")
+        self.on("INSTrument:PORT:COUNt?", lambda: str(len(self.analyzer.ports)))
         self.switch("SENSe#:SWEep:TIME:AUTO", "automatic_sweep_time")
         self.switch("CONFigure:CHANnel#:MEASure[:STATe]", "channel_measures")
         self.switch("SYSTem:DISPlay:UPDate", "display_updates")
@@ -57,4 +57,4 @@ class RohdeSchwarz(NamedTraces):
         self.select(name)
 
     def _measure(self, name: str, parameter: str) -> None:
-        self.traces[self.known(name)] = parse_choice(parse_string(parameter), *PARAMETERS)
+        self.traces[self.known(name)] = self.s_parameter(parse_string(parameter))

@@ -18,6 +18,7 @@ class Device(ABC):
 
     terminator = b"\n"
     resource = "TCPIP::127.0.0.1::{port}::SOCKET"
+    most_ports = 9
     #: True if a new connection drops the old one.
     one_client = False
     #: True if a late reply reaches whoever connects next, as on a serial line.

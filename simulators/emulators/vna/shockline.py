@@ -22,7 +22,7 @@ class ShockLine(NumberedTraces):
     def declare(self) -> None:
         super().declare()
         self.declare_formats()
-        for port in (1, 2):
+        for port in self.analyzer.ports:
             self.real(f"SOURce#:POWer:PORT{port}", "power_dbm", -55, 10)
         self.on("SENSe#:HOLD:FUNCtion", self._set_hold)
         self.on("SENSe#:HOLD:FUNCtion?", self._hold)
