@@ -127,8 +127,7 @@ class VisaConnection:
             answers = read_answers(self._visa.read_raw, self._visa.read_bytes) if reply else []
         except ValueError as error:
             raise self.fault(
-                f"sent a garbled reply to '{printable(line)}' ({error}); "
-                f"check {self.table}.dialect"
+                f"sent a garbled reply to '{printable(line)}' ({error}); check {self.table}.dialect"
             ) from None
         except Exception as error:  # each VISA backend and transport has errors of its own
             if isinstance(error, TimeoutError) or "VI_ERROR_TMO" in str(error):

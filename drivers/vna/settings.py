@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from risctl import plugins
 from risctl.errors import InputError
 from risctl.physics.sweep import Sweep
-from risctl.settings import Hertz, field_error, printable
+from risctl.settings import Hertz, RadioHertz, field_error, printable
 
 _SERIAL_PORT = re.compile(r"/|\\\\\.\\|COM\d+$|[a-z0-9]+://", re.IGNORECASE)
 _VISA_RESOURCE = re.compile(r"[a-z][\w-]*|[a-z][\w/.-]*(::[!-9;-~]+(:[!-9;-~]+)*)+", re.IGNORECASE)
@@ -41,6 +41,9 @@ SParameter = Annotated[str, AfterValidator(_check_parameter)]
 class VnaSettings(Sweep):
     """Where the analyzer is, and what it is to measure."""
 
+    frequency_hz: RadioHertz | None = None
+    start_hz: RadioHertz | None = None
+    stop_hz: RadioHertz | None = None
     resource: Annotated[str, Field(max_length=512), AfterValidator(check_resource)]
     """A VISA resource, or the serial port of a NanoVNA."""
     dialect: str | None = None

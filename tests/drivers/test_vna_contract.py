@@ -33,7 +33,7 @@ def pytest_generate_tests(metafunc):
         oracles = load_config(Path(path))
         owned = {f"bench-{name}": o.vna for name, o in oracles.items() if getattr(o, "vna", None)}
         if not owned:
-            raise pytest.UsageError(f'--bench: {path} has no bench with a vna table')
+            raise pytest.UsageError(f"--bench: {path} has no bench with a vna table")
         if hasattr(metafunc.config, "workerinput"):
             raise pytest.UsageError("--bench: workers cannot share an instrument; leave out -n")
         analyzers |= owned

@@ -32,6 +32,7 @@ def start(rigs):  # noqa: F811
         ({"frequency_hz": None}, "frequency_hz: is required"),
         ({"resource": "127.0.0.1:5025"}, "resource: .*TCPIP::HOST::5025::SOCKET"),
         ({"resource": RESOURCE + "\n*RST"}, "resource: "),
+        ({"frequency_hz": 5.53}, "frequency_hz: .*GHz"),
         ({"resource": ""}, "resource: "),
         ({"parameter": "S21';*RST"}, "parameter: .*like S21"),
         ({"parameter": "S21\n"}, "parameter: "),
