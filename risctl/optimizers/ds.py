@@ -7,7 +7,7 @@ from pydantic import Field
 
 from risctl import limits
 from risctl.patterns import Pattern, random_patterns
-from risctl.search.optimizer import Optimizer
+from risctl.search.optimizer import Init, Optimizer, start
 from risctl.search.search import Search
 
 _DEFAULT_SIZE = 200
@@ -22,14 +22,18 @@ class DictionarySearch(Optimizer):
     name: Literal["ds"] = "ds"
     size: int | None = Field(None, ge=0, le=limits.READINGS)
     """The number of patterns, M. By default the budget, or 200. 0 picks one unmeasured."""
+    init: Init = "random"
+    """The dictionary's first pattern: "random", "current", a pattern, or another optimizer."""
 
     def run(self, search: Search) -> Pattern:
         if not self.size:
-            return random_patterns(search.rng, 1, search.elements).ravel()
+            return start(search, self.init)
         best_cost = math.inf
         for done in range(0, self.size, _DRAWN_AT_ONCE):
             count = min(_DRAWN_AT_ONCE, self.size - done)
             patterns = random_patterns(search.rng, count, search.elements)
+            if not done and self.init != "random":
+                patterns[0] = start(search, self.init)
             costs = search.costs(patterns)
             if not done or costs.min() < best_cost:
                 best: Pattern = patterns[costs.argmin()]

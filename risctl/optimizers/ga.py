@@ -8,7 +8,7 @@ from pydantic import Field
 
 from risctl import limits
 from risctl.patterns import Pattern, random_patterns
-from risctl.search.optimizer import Optimizer
+from risctl.search.optimizer import Init, Optimizer, start
 from risctl.search.search import Search
 
 _DEFAULT_SIZE = 200
@@ -26,9 +26,13 @@ class GeneticAlgorithm(Optimizer):
     """Each generation takes `size` readings."""
     mutation: float = Field(1e-4, ge=0, le=1)
     """The probability that each bit of a child flips."""
+    init: Init = "random"
+    """One of the first generation: "random", "current", a pattern, or another optimizer."""
 
     def run(self, search: Search) -> Pattern:
         population = random_patterns(search.rng, self.size or _DEFAULT_SIZE, search.elements)
+        if self.init != "random":
+            population[0] = start(search, self.init)
         best, best_cost = population[0], math.inf
         for _ in range(self.generations):
             costs = search.costs(population)
