@@ -10,10 +10,11 @@ from risctl import limits
 from risctl.oracle import Floats
 from risctl.physics.mnt import Matrix, MntModel
 from risctl.physics.sweep import Sweep
-from risctl.settings import Hertz, field_error
+from risctl.settings import Hertz, field_error, gigahertz_hint
 
 from .cavity import Cavity
-from .simulated import Channel, SimulatedSettings
+from .chamber import ChamberSettings
+from .channel import Channel
 
 _BAND = {"start_hz": 5.48e9, "stop_hz": 5.58e9}
 _POINTS = 21
@@ -22,7 +23,7 @@ _MOST_MODES = 12 * limits.SIMULATED_ELEMENTS
 _MOST_PRODUCTS = 2**13 * limits.MODEL_ENTRIES
 
 
-class HeidelbergSettings(SimulatedSettings, Sweep):
+class HeidelbergSettings(ChamberSettings, Sweep):
     """A chaotic room. With no frequency key, 21 points from 5.48 to 5.58 GHz."""
 
     inline = True
@@ -32,7 +33,7 @@ class HeidelbergSettings(SimulatedSettings, Sweep):
     coherence_bandwidth_hz: Hertz = 20e6
     """The offset at which the squared correlation of S21 over frequency has fallen to a half."""
     antenna_coupling: float = Field(1, ge=1e-3, le=1)
-    """1 - |mean reflection|² of both antennas and of every element; 1 is a perfect match."""
+    """1 - |mean reflection|² of every antenna and element; 1 is a perfect match."""
     absorption: float = Field(0.8, ge=0, lt=1)
     """The share of the room's losses that goes to its walls, not out through matched ports."""
 
@@ -57,6 +58,7 @@ class HeidelbergSettings(SimulatedSettings, Sweep):
             )
         entries = cavity.ports**2
         most = min(limits.MODEL_ENTRIES, _MOST_PRODUCTS // cavity.modes) // entries
+        most = min(most, limits.POINTS // (self.receivers * self.transmitters))
         if points > most:
             raise field_error(
                 "points",
@@ -65,15 +67,22 @@ class HeidelbergSettings(SimulatedSettings, Sweep):
         return self
 
     def scattering(self) -> Iterator[Matrix]:
-        """S at each frequency. The ports are the transmitter, the receiver, then the elements."""
+        """S at each frequency. The ports are the transmitters, receivers and elements, in order."""
         axis = self._axis()
         offsets = (axis - (axis[0] + axis[-1]) / 2) / self.coherence_bandwidth_hz
         return self._cavity().scattering(np.random.default_rng(self.seed), offsets)
 
     def channel(self) -> Channel:
-        models = [MntModel.from_scattering(s, loads=self.complex_loads) for s in self.scattering()]
+        antennas = range(self.transmitters + self.receivers)
+        tx, rx = antennas[: self.transmitters], antennas[self.transmitters :]
+        models = [
+            MntModel.from_scattering(s, tx, rx, self.complex_loads) for s in self.scattering()
+        ]
         facts = {"coupling": models[len(models) // 2].coupling(), "modes": self._cavity().modes}
-        return Channel(models, self._axis().tolist(), facts)
+        axis = self._axis().tolist()
+        hint = gigahertz_hint(axis[-1])
+        warnings = [f"{axis[-1]:g} Hz is no radio frequency{hint}"] if hint else []
+        return Channel(models, axis, facts, warnings)
 
     def _axis(self) -> Floats:
         axis = self.frequencies()
@@ -82,4 +91,5 @@ class HeidelbergSettings(SimulatedSettings, Sweep):
 
     def _cavity(self) -> Cavity:
         span = float(np.ptp(self._axis())) / self.coherence_bandwidth_hz
-        return Cavity(self.elements + 2, span, self.antenna_coupling, self.absorption)
+        ports = self.transmitters + self.receivers + self.elements
+        return Cavity(ports, span, self.antenna_coupling, self.absorption)

@@ -1,9 +1,8 @@
-"""What every simulated oracle shares: its settings, and the noise on its readings."""
+"""What every simulated oracle shares: its settings, and how it takes a reading."""
 
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,26 +10,18 @@ from pydantic import Field, field_validator
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.oracle import ChannelOracle, OracleSettings, Reading, mean_gain
-from risctl.patterns import Pattern, random_patterns
+from risctl.oracle import ChannelOracle, OracleSettings, Reading
+from risctl.patterns import Pattern
 from risctl.physics.mnt import Loads, MntModel
 from risctl.physics.model_oracle import ModelOracle
 from risctl.settings import Seed, field_error
 
-from .impairments import with_dead_elements, with_direct_path
+from .channel import Channel as Channel
+from .impairments import Impairments, typical_gain
+from .moving import MovingChannel
+from .noise import Drift, Noise, SeekableNoise
 
-_SIGNAL_PATTERNS = 256
-_DRIFT_READINGS = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Channel:
-    """A single-link model at each frequency, and what is worth reporting about them."""
-
-    models: Sequence[MntModel]
-    frequencies_hz: Sequence[float] = ()
-    facts: dict[str, Any] = field(default_factory=dict)
-    warnings: Sequence[str] = ()
+MOST_ANTENNAS = 16  # at each end
 
 
 class SimulatedSettings(OracleSettings):
@@ -77,76 +68,82 @@ class SimulatedSettings(OracleSettings):
 
 
 class SimulatedOracle(ChannelOracle):
-    def __init__(self, settings: SimulatedSettings, channel: Channel) -> None:
+    """Its clock counts readings, and drives both drift and motion."""
+
+    def __init__(
+        self, settings: SimulatedSettings, channel: Channel, noise: type[Noise] = Noise
+    ) -> None:
         self._settings, self._facts = settings, channel.facts
-        self._exact = ModelOracle(_impaired(channel.models, settings), channel.frequencies_hz)
-        self.elements, self.rows = self._exact.elements, settings.rows
+        self.elements, self.rows = channel.models[0].elements, settings.rows
         if self.rows and self.elements % self.rows:
             raise field_error("rows", f"must divide the {self.elements} elements")
-        self.models, self.frequencies_hz = self._exact.models, self._exact.frequencies_hz
-        self.batch_size, self.pattern = self._exact.batch_size, self._exact.pattern
+        self._impairments = Impairments.of(channel, settings.dead_elements, settings.direct_path_db)
+        first = self._enter(channel)
+        self.frequencies_hz, self.links = first.frequencies_hz, first.links
+        self.batch_size, self.pattern = first.batch_size, first.pattern
         self.magnitude_only, self.warnings = settings.magnitude_only, channel.warnings
+        self._width = len(first.models) * len(first.links)
         self._deviation = 0.0  # of the real and of the imaginary part
         if settings.snr_db is not None:
-            signal = _typical_gain(self.models)
+            signal = typical_gain(first.models)
             self._deviation = math.sqrt(signal / 10 ** (settings.snr_db / 10) / 2)
-        self._rng = np.random.default_rng([settings.seed, 1])
-        self._drifts = bool(settings.drift_deg or settings.drift_db)
-        self._taken = 0  # the clock of the drift
-        self._ideal = not (self._deviation or self._drifts or self.magnitude_only)
+        self._noise = (SeekableNoise if channel.after else noise)(settings.seed, 1)
+        self._drift = Drift(settings.drift_deg, settings.drift_db)
+        self._clock = 0
+        self._ideal = not (self._deviation or self._drift or self.magnitude_only)
+
+    def _enter(self, channel: Channel) -> ModelOracle:
+        """Take all further readings from this channel, and return it as it is at the start."""
+        impairments = self._impairments
+        first = ModelOracle(impairments.models(channel), channel.frequencies_hz, channel.links)
+        # One assignment, so that a reading in another thread sees the old channel or the new one.
+        self._exact = MovingChannel(channel.after, impairments) if channel.after else first
+        return first
+
+    @property
+    def models(self) -> Sequence[MntModel]:  # type: ignore[override]
+        """As at the next reading."""
+        return self.models_at(self._clock)
+
+    def models_at(self, readings: int) -> Sequence[MntModel]:
+        """The exact model at each frequency, after so many readings."""
+        exact = self._exact
+        return exact.models(readings) if isinstance(exact, MovingChannel) else exact.models
 
     def measure(self, pattern: Pattern) -> Reading:
-        exact = self._exact.measure(pattern)
-        return exact if self._ideal else self._observed(exact)
+        exact, clock = self._exact, self._clock
+        self._clock += 1
+        if isinstance(exact, MovingChannel):
+            reading = exact.reading(pattern, clock)
+        else:
+            reading = exact.measure(pattern)
+        return reading if self._ideal else self._observed(reading[None], clock)[0]
 
     def measure_many(self, patterns: Pattern) -> Reading:
-        return self._observed(self._exact.measure_many(patterns))
+        exact, clock = self._exact, self._clock
+        if isinstance(exact, MovingChannel):
+            return super().measure_many(patterns)
+        self._clock += len(patterns)
+        return self._observed(exact.measure_many(patterns), clock)
 
-    def _observed(self, exact: Reading) -> Reading:
-        if self._drifts:
-            exact = exact * self._drift(exact.size // len(self.models)).reshape(
-                *exact.shape[:-1], 1
-            )
+    def _observed(self, readings: Reading, clock: int) -> Reading:
+        if self._drift:
+            readings = readings * self._drift.factors(clock, len(readings))[:, None]
         if self._deviation:
-            noise = self._rng.standard_normal(2 * exact.size).view(complex)
-            exact = exact + self._deviation * noise.reshape(exact.shape)
-        return np.abs(exact).astype(complex) if self.magnitude_only else exact
-
-    def _drift(self, count: int) -> Reading:
-        """The factor on each of the next readings."""
-        age = (self._taken + np.arange(count)) / _DRIFT_READINGS
-        self._taken += count
-        level = 10 ** (self._settings.drift_db * np.sin(age * np.pi / 2) / 20)
-        return np.asarray(level * np.exp(1j * math.radians(self._settings.drift_deg) * age))
+            noise = self._noise.draw(readings.size)
+            readings = readings + self._deviation * noise.reshape(readings.shape)
+        return np.abs(readings).astype(complex) if self.magnitude_only else readings
 
     def apply(self, pattern: Pattern) -> None:
         self.pattern = pattern.copy()
 
     def restart_noise(self, seed: int, skip: int = 0) -> None:
-        self._exact.restart_noise(seed, skip)
-        self._rng = np.random.default_rng([self._settings.seed, 2, seed])
-        self._taken = skip
-        for _ in range(skip if self._deviation else 0):
-            self._rng.standard_normal(2 * len(self.models))
+        if isinstance(exact := self._exact, ModelOracle):
+            exact.restart_noise(seed, skip)
+        self._noise = type(self._noise)(self._settings.seed, 2, seed)
+        self._clock = skip
+        if self._deviation:
+            self._noise.skip(skip * self._width)
 
     def describe(self) -> dict[str, Any]:
         return {"simulator": self._settings.model_dump(mode="json") | self._facts}
-
-
-def _impaired(models: Sequence[MntModel], settings: SimulatedSettings) -> Sequence[MntModel]:
-    elements = models[0].elements
-    for number in settings.dead_elements:
-        if not 1 <= number <= elements:
-            raise field_error("dead_elements", f"there is no element {number}; use 1 to {elements}")
-    if dead := [number - 1 for number in settings.dead_elements]:
-        models = [with_dead_elements(model, dead) for model in models]
-    if settings.direct_path_db is not None:
-        gain = _typical_gain(models) * 10 ** (settings.direct_path_db / 10)
-        models = [with_direct_path(model, gain) for model in models]
-    return models
-
-
-def _typical_gain(models: Sequence[MntModel]) -> float:
-    """Mean |S21|² over a fixed set of random patterns."""
-    patterns = random_patterns(np.random.default_rng(0), _SIGNAL_PATTERNS, models[0].elements)
-    return mean_gain(ModelOracle(models).measure_many(patterns))

@@ -8,11 +8,12 @@ from pydantic import Field, model_validator
 from risctl import limits
 from risctl.settings import field_error
 
+from .chamber import ChamberSettings
+from .channel import Channel
 from .generator import draw
-from .simulated import Channel, SimulatedSettings
 
 
-class MntSettings(SimulatedSettings):
+class MntSettings(ChamberSettings):
     """A reverberant channel at one frequency."""
 
     inline = True
@@ -43,6 +44,8 @@ class MntSettings(SimulatedSettings):
             alpha=self.alpha,
             passive=self.passive,
             loads=self.complex_loads,
+            transmitters=self.transmitters,
+            receivers=self.receivers,
         )
         norm = drawn.largest_singular_value
         return Channel(
