@@ -9,6 +9,17 @@ from risctl.physics.links import matrix_links
 
 LOSSY = (0.9 * np.exp(0.4j), 0.6 * np.exp(2.5j))
 LOADS = {"ideal": (-1, 1), "lossy": LOSSY, "matched": (0, 0.8j)}
+#: For two receivers and two transmitters.
+LINK_OBJECTIVES = {
+    "mean of links": {"name": "max_gain", "links": ["S42", "S31"]},
+    "worst link": {"name": "max_gain", "aggregate": "worst_link"},
+    "one against another": {
+        "name": "max_contrast",
+        "pass_band": {"link": "S31"},
+        "stop_band": {"link": "S41"},
+    },
+    "capacity": {"name": "max_capacity", "snr_db": 30},
+}
 
 
 def scattering(seed, ports, norm=0.95):

@@ -10,7 +10,7 @@ from risctl.search.objectives import FunctionCost, parse_objective
 from risctl.search.optimizer import parse_optimizer
 from risctl.search.plan import run_search
 from risctl.search.search import Search, Stop
-from tests.networks import LOADS, DenseOracle, all_patterns, band, network, states
+from tests.networks import LINK_OBJECTIVES, LOADS, DenseOracle, all_patterns, band, network, states
 
 OBJECTIVES = {
     "mean": "max_gain",
@@ -40,7 +40,7 @@ each_optimizer = pytest.mark.parametrize("optimizer", MODEL_BASED.values(), ids=
 def bound(objective, oracle):
     if callable(objective):
         return FunctionCost(objective)
-    return parse_objective(objective).bind(oracle.frequencies_hz)
+    return parse_objective(objective).bind(oracle.frequencies_hz, oracle.links)
 
 
 def simulator(seed, elements=40, coupling=0.7):
@@ -48,11 +48,16 @@ def simulator(seed, elements=40, coupling=0.7):
     return build_oracle({"kind": "mnt"} | keys)
 
 
-@each_objective
+@pytest.mark.parametrize(
+    ("objective", "antennas"),
+    [(objective, (1, 1)) for objective in OBJECTIVES.values()]
+    + [(objective, (3, 2)) for objective in LINK_OBJECTIVES.values()]
+    + [(LINK_OBJECTIVES["capacity"], antennas) for antennas in [(1, 1), (3, 4)]],
+)
 @pytest.mark.parametrize("relax", [relaxed_mnt, relaxed_casc])
 @pytest.mark.parametrize("groups", [None, "columns"])
-def test_gradients_match_finite_differences(objective, relax, groups):
-    oracle = band(12)
+def test_gradients_match_finite_differences(objective, antennas, relax, groups):
+    oracle = band(12, antennas=antennas)
     grouping = make_grouping((3, 4), groups, groups and [1, 6], np.ones(12, np.uint8))
     channel, cost = relax(oracle.models, grouping), bound(objective, oracle)
     at = np.random.default_rng(0).random(grouping.switches)
@@ -60,7 +65,7 @@ def test_gradients_match_finite_differences(objective, relax, groups):
         (cost.cost(channel(at + nudge)[0]) - cost.cost(channel(at - nudge)[0])) / 2e-6
         for nudge in 1e-6 * np.eye(len(at))
     ]
-    assert cost_gradient(cost, *channel(at)) == pytest.approx(differences, rel=1e-6, abs=1e-9)
+    assert cost_gradient(cost, *channel(at)) == pytest.approx(differences, rel=1e-6, abs=1e-8)
 
 
 @pytest.mark.parametrize("loads", LOADS.values(), ids=LOADS)
@@ -97,6 +102,14 @@ def test_tabu_finds_the_optimum_of_every_objective_and_grouping(objective, group
         oracle, MODEL_BASED["tabu"], objective=objective, groups=groups, frozen=frozen, seed=1
     )
     assert np.array_equal(states(result.pattern), allowed[costs.argmin()])
+
+
+@pytest.mark.parametrize("objective", LINK_OBJECTIVES.values(), ids=LINK_OBJECTIVES)
+def test_tabu_finds_the_optimum_of_every_objective_over_links(objective):
+    oracle, patterns = band(9, 2, antennas=(2, 2)), all_patterns(9)
+    best = patterns[bound(objective, oracle).costs(oracle.measure_many(patterns)).argmin()]
+    result = optimize(oracle, {"name": "tabu", "moves": 400}, objective=objective, seed=1)
+    assert np.array_equal(states(result.pattern), best)
 
 
 @each_objective

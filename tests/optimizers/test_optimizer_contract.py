@@ -3,15 +3,22 @@
 import numpy as np
 import pytest
 
-from risctl import InputError, build_oracle, optimize
+from risctl import InputError, MntModel, build_oracle, optimize
 from risctl.files.touchstone import write_touchstone
 from risctl.patterns import random_patterns, to_bits
+from risctl.physics.model_oracle import ModelOracle
+from risctl.search.objectives import parse_objective
 from risctl.search.optimizer import OPTIMIZERS
 from tests.channels import ROOM, quick_bench, true_s21
+from tests.networks import LINK_OBJECTIVES, network, states
 
 BUDGET = 200
-ALL = sorted(OPTIMIZERS)
+ALL = sorted(OPTIMIZERS.keys() - {"steer"})  # which needs a geometry, and has its own tests
 FROM_READINGS = [name for name in ALL if not OPTIMIZERS[name]().needs_model()]
+ON_LINKS = {name: name for name in ALL} | {
+    f"{model}-{name}": {"name": name, "model": model}
+    for name, model in [("cd", "mnt"), ("cd", "casc"), ("tabp", "casc")]
+}
 RANDOM_BITS = [to_bits(p) for p in random_patterns(np.random.default_rng(9), 300, 24)]
 RANDOM_GAINS = np.abs(true_s21(RANDOM_BITS)) ** 2
 
@@ -78,3 +85,24 @@ def test_every_oracle_kind_gives_the_simulators_winner(oracle, name):
     result = optimize(oracle, name, budget=BUDGET, seed=4)
     assert result.pattern == expected.pattern
     np.testing.assert_allclose(result.readings, expected.readings, rtol=1e-8)
+
+
+@pytest.mark.parametrize("objective", LINK_OBJECTIVES.values(), ids=LINK_OBJECTIVES)
+@pytest.mark.parametrize("name", sorted(ON_LINKS))
+def test_every_objective_over_links_ends_better_than_most_random_patterns(name, objective):
+    oracle = ModelOracle([network(3, 24, antennas=(2, 2))])
+    cost = parse_objective(objective).bind((), oracle.links)
+    random = cost.costs(oracle.measure_many(random_patterns(np.random.default_rng(9), 300, 24)))
+    result = optimize(oracle, ON_LINKS[name], objective=objective, budget=100, seed=1)
+    assert result.readings.shape[1] == 4
+    # TABP places a null with relaxed loads, and loses most of it as they harden.
+    share = 0.5 if "tabp" in name and "stop_band" in objective else 0.1
+    assert cost.cost(oracle.measure(states(result.pattern))) < np.quantile(random, share)
+
+
+@pytest.mark.parametrize("name", sorted(ON_LINKS.keys() - {"auto"}))
+def test_an_oracle_with_some_of_a_models_links_is_searched_on_those(name):
+    model = network(3, 12, antennas=(2, 2))
+    alone = MntModel(model.s_rt[1:, :1], model.s_rs[1:], model.s_ss, model.s_st[:, :1], model.loads)
+    oracles = ModelOracle([model], links=["S41"]), ModelOracle([alone])
+    assert len({optimize(o, ON_LINKS[name], budget=40, seed=1).pattern for o in oracles}) == 1

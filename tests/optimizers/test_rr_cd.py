@@ -92,3 +92,13 @@ def test_too_many_elements_are_refused_before_any_reading():
 def test_a_reading_that_is_not_finite_is_refused(optimizer, objective, value):
     with pytest.raises(InstrumentError, match="not a finite number"):
         optimize(Affine(6, direct=value), optimizer, objective=objective)
+
+
+def test_the_descent_starts_from_init_which_a_small_budget_returns():
+    oracle, first = build_oracle({"kind": "mnt", "elements": 16, "seed": 1}), "0110" * 4
+    assert optimize(oracle, {"name": "rr-cd", "size": 0, "init": first}).pattern == first
+    # One reading gives a flat fit, on which no flip helps.
+    assert optimize(oracle, {"name": "rr-cd", "init": first}, budget=1).pattern == first
+    dictionary = {"name": "ds", "size": 10}
+    result = optimize(oracle, {"name": "rr-cd", "init": dictionary}, budget=60, seed=1)
+    assert result.measurements == 60 and result.gain > abs(result.readings[:10]).max() ** 2
