@@ -57,10 +57,11 @@ class Rig:
     def front_panel(self):
         """Every setting of the emulator that a user could see."""
         state = {**vars(self.analyzer), **vars(self.device)}
+        unseen = ("sweeps", "analyzer", "switched_off", "events")
         return {
             name: copy.copy(value)
             for name, value in state.items()
-            if not name.startswith("_") and name not in ("sweeps", "analyzer", "switched_off")
+            if not name.startswith("_") and name not in unseen
         }
 
 
