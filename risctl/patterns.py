@@ -2,31 +2,73 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
 from risctl.errors import InputError
+from risctl.pattern_text import find_pattern
 from risctl.settings import printable
 
 # One pattern has shape (elements,); a batch has shape (count, elements).
 Pattern = npt.NDArray[np.uint8]
 
-_FORMS = "a string of 0 and 1, 0x hex, or a list of 0/1, booleans or -1/+1"
+_FORMS = "a string of 0 and 1, 0x hex, or a list of 0/1, booleans, -1/+1 or two phases"
+_NUMBER = int | float | complex | np.number | np.bool_
+_ONE_WORD = re.compile(r"(?!0b)[0-9a-z]*", re.IGNORECASE)
 
 
 def parse_pattern(value: object, elements: int, shape: tuple[int, int] | None = None) -> Pattern:
-    """Read any accepted form. If `shape` is given, a nested list must have that shape."""
+    """Read any accepted form. If `shape` is given, a grid must have that shape."""
+    if isinstance(value, Mapping) and len(value) == 1:  # such as {"pattern": ...}
+        (value,) = value.values()
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, str):
-        text = "".join(value.split())
-        pattern = _from_hex(text[2:], elements) if text[:2].lower() == "0x" else _from_bits(text)
-    elif isinstance(value, list | tuple):
-        pattern = _from_list(list(value), shape)
-    else:
+        return _from_string(value, elements, shape)
+    if not isinstance(value, list | tuple):
         raise InputError(f"a pattern is {_FORMS}, not {printable(repr(value))}")
+    if value and all(isinstance(row, str) for row in value):
+        return from_text("\n".join(value), elements, shape)
+    return _sized(_from_list(list(value), shape), elements)
+
+
+def from_text(text: str, elements: int, shape: tuple[int, int] | None) -> Pattern:
+    """A pattern as a file holds it. Errors name the line."""
+    rows, columns = shape or squarest_shape(elements)
+    written = find_pattern(text, elements, (rows, columns))
+    lines = written.hex_lines
+    try:
+        if len(lines) == rows > 1 and len(set(map(len, lines))) == 1:  # each row is padded
+            return np.concatenate([_from_hex(line, columns) for line in lines])
+        if lines:
+            return _from_hex("".join(lines), elements)
+        return _sized(_from_list(list(written.grid), shape), elements)
+    except InputError as error:
+        raise InputError(f"{written.place}: {error}{written.remark}") from None
+
+
+def _from_string(value: str, elements: int, shape: tuple[int, int] | None) -> Pattern:
+    text = "".join(value.split())
+    try:
+        is_hex = text[:2].lower() == "0x"
+        return _from_hex(text[2:], elements) if is_hex else _sized(_from_bits(text), elements)
+    except InputError as plain_error:
+        try:
+            return from_text(value, elements, shape)
+        except InputError as error:
+            if _ONE_WORD.fullmatch(value.strip()):
+                raise plain_error from None
+            message = str(error)
+            raise InputError(
+                message if "\n" in value else message.removeprefix("line 1: ")
+            ) from None
+
+
+def _sized(pattern: Pattern, elements: int) -> Pattern:
     if len(pattern) != elements:
         raise InputError(
             f"the pattern has {len(pattern)} states but the surface has {elements} elements; "
@@ -75,13 +117,51 @@ def _from_list(states: list[object], shape: tuple[int, int] | None) -> Pattern:
             )
         states = [state for row in rows for state in row]
     for position, state in enumerate(states, 1):
-        if not isinstance(state, int | float | np.number | np.bool_) or state not in (-1, 0, 1):
-            raise InputError(
-                f"state {position} of the pattern is {printable(repr(state))}; use {_FORMS}"
-            )
-    if -1 in states and 0 in states:
+        if not isinstance(state, _NUMBER) or (isinstance(state, int) and abs(state) > 360):
+            raise _no_state(position, state)
+    return to_states(np.array(states))
+
+
+def to_states(values: npt.NDArray[Any]) -> Pattern:
+    """From 0/1, -1/+1 or two phases, for one pattern or a batch."""
+    if values.dtype.kind == "c":  # reflection coefficients, which exp(j phase) leaves inexact
+        signs = np.sign(values.real)
+        values = np.where(abs(values - signs) < 1e-3, signs, np.nan)
+    low, high = values == 0, values == 1
+    if (low | high).all() or ((values == -1) | high).all():
+        return np.asarray(high, np.uint8)
+    strays = ~(low | high | (values == -1))
+    if not strays.any():
         raise InputError("the pattern mixes 0 and -1; use either 0/1 or -1/+1")
-    return (np.array(states) > 0).astype(np.uint8)
+    states = None if high.any() else _from_phases(values.astype(float))
+    if states is None:
+        first = int(strays.argmax())
+        raise _no_state(first % values.shape[-1] + 1, values.flat[first].item())
+    return states
+
+
+def _from_phases(phases: npt.NDArray[np.float64]) -> Pattern | None:
+    """Two phases, 180° ± 45° apart. State 1 is the one nearer to 180°, or else the larger."""
+    largest = np.abs(phases).max()
+    if not largest <= 360 or (largest < 7 and (phases == phases.round()).all()):
+        return None  # small whole numbers are the states of a surface with more than one bit
+    degrees = np.degrees(phases) if largest < 7 else phases
+    turned = degrees.round() % 360
+    levels = np.unique(turned)
+    from_zero = np.minimum(levels, 360 - levels)
+    if len(levels) == 1 and abs(from_zero[0] - 90) >= 45:
+        return np.full(phases.shape, from_zero[0] > 90, np.uint8)
+    if len(levels) != 2 or abs(levels[1] - levels[0] - 180) > 45:
+        return None
+    high = turned.flat[degrees.argmax()] if np.ptp(from_zero) == 0 else levels[from_zero.argmax()]
+    return np.asarray(turned == high, np.uint8)
+
+
+def _no_state(position: int, value: object) -> InputError:
+    return InputError(
+        f"state {position} of the pattern is {printable(repr(value))}; use 0/1, booleans, -1/+1, "
+        "or just two phases about 180° apart"
+    )
 
 
 def to_bits(pattern: Pattern) -> str:

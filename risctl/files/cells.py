@@ -1,75 +1,70 @@
-"""Rows, numbers and states, as spreadsheets and scripts write them."""
+"""Numbers and tags, as spreadsheets and scripts write them in a cell."""
 
-import csv
+import cmath
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 from risctl import limits
-from risctl.errors import InputError
 from risctl.files.text import line_error
+from risctl.pattern_text import PLAIN, bare
 from risctl.settings import printable
+from risctl.tags import TagValue
 
-#: Typographic minus signs and spaces, as the plain ones.
-PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009", "--   ", "\u200b")
-_STATE_WORDS = {
-    **dict.fromkeys(("true", "wahr", "vrai", "verdadero", "vero", "on"), 1),
-    **dict.fromkeys(("false", "falsch", "faux", "falso", "off"), 0),
-}
-_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+e\+?|e\+)\d+", re.IGNORECASE)
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_ROW_CHARACTERS = 2 * limits.MIB
-_END = "\0"  # which decoded text never holds
+_TAG_NUMBER = re.compile(r"[+-]?(?:(?:0|[1-9]\d{0,14})(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?\d{1,2})?")
+_NAME_HEADINGS = (
+    "name",
+    "names",
+    "pattern name",
+    "pattern",
+    "desc",
+    "description",
+    "label",
+    "title",
+)
 
 
-def rows(text: str, delimiter: str, line: int = 1) -> Iterator[tuple[int, list[str]]]:
-    """The cells of each row, with the line that it starts in. `text` starts in `line`."""
-    first, size = line, 0
-
-    def lines() -> Iterator[str]:
-        nonlocal size
-        for match in re.finditer(r"[^\n]*\n|[^\n]+", text):
-            size += match.end() - match.start()
-            if size > _ROW_CHARACTERS:
-                raise line_error(line, "the row is far too long; put each reading in its own row")
-            yield match[0].replace("\t", " ").strip() + "\n" if delimiter == " " else match[0]
-        yield _END
-
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
+def complex_number(cell: str) -> complex | None:
+    """From a+bi as MATLAB writes it, (a+bj) as Python does, or a plain number."""
+    text = "".join(bare(cell[:100].translate(PLAIN)).lower().split()).replace(",", ".")
     try:
-        for cells in reader:
-            if cells == [_END]:
-                return
-            if cells and cells[-1].endswith(_END):
-                raise csv.Error
-            yield line, cells
-            line, size = first + reader.line_num, 0
-    except csv.Error:
-        raise line_error(line, "a quote is not closed, or a cell is huge; mend the row") from None
-
-
-def bare(cell: str) -> str:
-    """Without the marks that keep a spreadsheet's cell text: '0101 and ="0101"."""
-    return cell.strip().removeprefix("=").strip("'\"\u201c\u201d\u2018\u2019").strip()
-
-
-def state(cell: str) -> int | None:
-    """0, 1 or -1, from a number or a truth value. None for anything else."""
-    text = bare(cell.translate(PLAIN)).lower()
-    try:
-        value = float(text.replace(",", "."))
+        value = complex(re.sub(r"\*?[ij](?=\)?$)", "j", text.replace("+-", "-")))
     except ValueError:
-        return _STATE_WORDS.get(text)
-    return int(value) if value in (-1, 0, 1) else None
+        return None
+    return value if cmath.isfinite(value) and re.fullmatch(r"[^_]*\d[^_]*", text) else None
 
 
-def refuse_numeric_pattern(cell: str) -> None:
-    if _SCIENTIFIC.fullmatch(cell):
-        raise InputError(
-            f"a spreadsheet has turned the pattern into the number {printable(cell, 30)}, and its "
-            "states are lost; go back to the original file and import that column as text, or "
-            "write patterns as 0x hex"
-        )
+def is_complex(cell: str) -> bool:
+    return (
+        bool(re.search(r"\d\.?\s*[ij]\W*$", cell[:100], re.I)) and complex_number(cell) is not None
+    )
+
+
+@lru_cache(maxsize=1024)
+def tag_value(cell: str) -> TagValue | None:
+    """A number if the cell holds one, else its text, cut to a tag's length. None if empty."""
+    text = cell.strip().removeprefix("'")
+    number = text.translate(PLAIN)
+    if _TAG_NUMBER.fullmatch(number):
+        return int(number) if number.lstrip("+-").isdigit() else float(number.replace(",", "."))
+    return None if text.lower() in ("", "nan") else text[: limits.TAG_TEXT]
+
+
+def tag_names(headings: Sequence[str], positions: Collection[int]) -> dict[int, str]:
+    """A usable, distinct name for each of these columns, as far as there is room for tags."""
+    words = {p: " ".join(re.findall(r"[^\W_]+", headings[p].lower())) for p in positions}
+    named = next((p for w in _NAME_HEADINGS for p in positions if words[p] == w), None)
+    names: dict[int, str] = {}
+    for position in sorted(positions, key=lambda p: p != named)[: limits.TAGS]:
+        name = "".join(c if c.isprintable() else " " for c in headings[position]).strip()
+        name = name.removeprefix("'").removeprefix("tag_")[: limits.TAG_NAME].strip()
+        name = "name" if position == named else "id" if words[position] == "id" else name
+        while not name or name in names.values():
+            name = f"{name[: limits.TAG_NAME - 10] or 'column'}_{position + 1}"
+        names[position] = name
+    return dict(sorted(names.items()))
 
 
 class Numbers:

@@ -12,12 +12,13 @@ import numpy.typing as npt
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files import table_patterns
-from risctl.files.cells import Numbers, bare
+from risctl.files.cells import Numbers
 from risctl.files.table_columns import Columns
-from risctl.files.table_frequencies import pick_frequency, read_hertz
 from risctl.files.table_header import find_header
+from risctl.files.tables.frequencies import pick_frequency, read_hertz
 from risctl.files.text import check_line_count, decode, line_error
 from risctl.oracle import Floats, Reading
+from risctl.pattern_text import bare
 from risctl.patterns import Pattern
 from risctl.settings import printable
 

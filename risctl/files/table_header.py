@@ -6,7 +6,7 @@ from itertools import islice
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.files.cells import rows
+from risctl.files.sources.rows import split_rows
 from risctl.files.table_columns import Columns
 from risctl.files.text import line_at, line_error
 
@@ -17,6 +17,10 @@ _TITLE_LINES = 100
 _MOST_DELIMITERS = 2 * (limits.BENCH_ELEMENTS + limits.POINTS)
 _UNIT = re.compile(r"[(\[]?(db|deg|degrees?|°|rad|[kmg]?hz)[)\]]?", re.IGNORECASE)
 _NO_UNIT = re.compile(r"[(\[]?-*[)\]]?")
+
+
+def rows(text: str, delimiter: str, line: int = 1) -> Rows:
+    return split_rows(text.split("\n"), delimiter, line)
 
 
 def find_header(text: str) -> tuple[int, Columns, Rows]:

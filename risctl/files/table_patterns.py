@@ -8,8 +8,8 @@ import numpy as np
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.files.cells import bare, refuse_numeric_pattern, state
 from risctl.files.text import line_error
+from risctl.pattern_text import bare, level, refuse_numeric_pattern
 from risctl.patterns import Pattern, parse_pattern, to_bits
 from risctl.settings import printable
 
@@ -19,9 +19,9 @@ _SEPARATORS = re.compile(r"[\s,;]+")
 
 @lru_cache(maxsize=64)
 def _symbol(cell: str) -> str:
-    if (value := state(cell)) is None:
+    if (value := level(cell)) not in (-1, 0, 1):
         raise InputError(f"an element's state is '{printable(cell, 30)}'; use 0/1 or -1/+1")
-    return _SYMBOLS[value]
+    return _SYMBOLS[int(value or 0)]
 
 
 def from_cells(cells: Sequence[str]) -> str:

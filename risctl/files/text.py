@@ -1,8 +1,12 @@
 """From a file's bytes to its text, however an editor or a spreadsheet encoded it."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from risctl import limits
 from risctl.errors import InputError
@@ -15,7 +19,7 @@ _MARKS = (
 )
 _BINARY = {
     b"PK\x03\x04": "a zip archive or a workbook (.xlsx, .ods, .npz)",
-    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"\xd0\xcf\x11\xe0": "an older or encrypted Office document (.xls)",
     b"\x1f\x8b": "a gzip archive",
     b"MATLAB 5.0 MAT": "a MATLAB file",
     b"MATLAB 7.3 MAT": "a MATLAB file",
@@ -24,29 +28,42 @@ _BINARY = {
     **{bytes([0x80, protocol]): "a Python pickle" for protocol in range(2, 6)},
 }
 _SNIFFED = 256  # bytes
+_BLOCK = 2**18
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def decode(data: bytes) -> str:
     """The text, with every line ending as a line feed."""
+    return "".join(decode_blocks(io.BytesIO(data)))
+
+
+def decode_blocks(file: IO[bytes]) -> Iterator[str]:
+    """The same as `decode`, a piece at a time."""
+    data = file.read(_BLOCK)
     for start, what in _BINARY.items():
         if data.startswith(start):
             raise InputError(f"this is {what}, not plain text; save or export it as text")
-    if wide := _wide_encoding(data):
-        text = data.decode(wide, errors="replace")
-    else:
-        data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = data.decode()
-        except UnicodeDecodeError:
+    wide = _wide_encoding(data)
+    decoder = codecs.getincrementaldecoder(wide or "utf-8")(
+        "replace" if wide else "surrogateescape"
+    )
+    held, line = "", 1
+    while data:
+        following = file.read(_BLOCK)
+        text = held + decoder.decode(data, final=not following)
+        # A line ending may be cut in two, and DOS tools end a file with Ctrl-Z.
+        whole = len(text.rstrip("\r\x1a\0" if following else "\x1a\0"))
+        text, held, data = text[:whole], text[whole:][-_SNIFFED:], following
+        if not text.isascii():
             # Bytes that are not UTF-8 count as Windows-1252: harmless in comments and titles.
-            text = data.decode(errors="surrogateescape").translate(_WESTERN)
-    # Files joined end to end keep their marks, and DOS tools end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\r\n", "\n")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if (nul := text.find("\0")) >= 0:
-        raise line_error(line_at(text, nul), "holds binary data; save the file as plain text")
-    return text
+            # Files joined end to end keep their marks.
+            text = text.translate(_WESTERN).replace("\ufeff", "")
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if (nul := text.find("\0")) >= 0:
+            message = "holds binary data; save the file as plain text"
+            raise line_error(line + text.count("\n", 0, nul), message)
+        line += text.count("\n")
+        yield text
 
 
 def is_unicode(data: bytes) -> bool:
@@ -79,17 +96,35 @@ def line_error(line: int, message: str) -> InputError:
     return InputError(f"line {line}: {message}")
 
 
-def read_bytes(path: Path, limit: int = limits.UPLOAD_BYTES, name: str | None = None) -> bytes:
-    """The file's content. Messages call it `name`, by default its path."""
-    shown = name or re.sub(r"[\0-\x1f]", "?", str(path))
+@contextmanager
+def opened(path: Path, name: str | None = None) -> Iterator[IO[bytes]]:
+    """The file, for reading. Messages call it `name`, by default its path."""
     try:
-        with path.open("rb") as file:
-            data = bytearray()
+        file = path.open("rb")
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, name, error) from None
+    with file:
+        yield file
+
+
+def read_bytes(path: Path, limit: int = limits.UPLOAD_BYTES, name: str | None = None) -> bytes:
+    data = bytearray()
+    with opened(path, name) as file:
+        try:
             while len(data) <= limit and (block := file.read(limits.MIB)):
                 data += block
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot read {shown}: {cause}; check the path") from None
+        except OSError as error:
+            raise _unreadable(path, name, error) from None
     if len(data) > limit:
-        raise InputError(f"{shown} is larger than {limit // limits.MIB} MiB; use a smaller file")
+        size = f"{limit // limits.MIB} MiB"
+        raise InputError(f"{_shown(path, name)} is larger than {size}; use a smaller file")
     return bytes(data)
+
+
+def _unreadable(path: Path, name: str | None, error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or error
+    return InputError(f"cannot read {_shown(path, name)}: {cause}; check the path")
+
+
+def _shown(path: Path, name: str | None) -> str:
+    return name or re.sub(r"[\0-\x1f]", "?", str(path))

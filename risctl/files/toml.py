@@ -7,8 +7,8 @@ from collections import Counter
 from typing import Any
 
 from risctl.errors import InputError
-from risctl.files.cells import PLAIN
 from risctl.files.text import decode, is_unicode, line_at, line_error
+from risctl.pattern_text import PLAIN
 from risctl.settings import Location, printable
 
 _CURLY = "\u201c\u201d\u201e\u00ab\u00bb"

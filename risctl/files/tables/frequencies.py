@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.files.cells import PLAIN, bare
+from risctl.pattern_text import PLAIN, bare
 from risctl.settings import field_error, parse_hz, printable
 
 _SAME_FREQUENCY = 1e-6  # relative

@@ -1,0 +1,108 @@
+"""Lists of patterns, such as a codebook, read a pattern at a time."""
+
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+from risctl import limits
+from risctl.errors import InputError
+from risctl.files.cells import tag_names, tag_value
+from risctl.files.headings import export_tags, is_export
+from risctl.files.pattern_columns import PatternColumns, find_patterns
+from risctl.files.sources.formats import read_sheet
+from risctl.files.sources.sheet import Row, Sheet, Wanted
+from risctl.files.text import line_error, opened
+from risctl.patterns import Pattern
+from risctl.tags import TagValue
+
+Listed = tuple[Pattern, dict[str, TagValue]]
+
+
+def read_pattern_list(
+    path: Path, elements: int, shape: tuple[int, int], column: str | None = None
+) -> Iterator[Listed]:
+    """Each pattern with its tags. `column` is a heading, a number from 1, or a variable's name.
+
+    A bad row raises InputError only when it is reached, so read to the end before measuring.
+    """
+    with opened(path) as file:
+        yield from listed_patterns(file, elements, shape, column)
+
+
+def listed_patterns(
+    file: IO[bytes], elements: int | None, shape: tuple[int, int] | None, column: str | None = None
+) -> Iterator[Listed]:
+    """With no `elements`, the first patterns give the count."""
+
+    def understand(sheet: Sheet) -> tuple[Sheet, PatternColumns]:
+        if not sheet.sample:
+            raise InputError("the file holds no patterns; put one on each line")
+        chosen = [sheet.position(column)] if column else []
+        if shape and not chosen and _holds_grids(sheet, shape):
+            sheet = Sheet([""], _grids(sheet.rows, shape[0]), sheet.line, sheet.row_word)
+            chosen = [0]
+        if columns := find_patterns(sheet, sheet.headings, elements, shape, chosen):
+            return sheet, columns
+        raise line_error(
+            sheet.sample[0][0],
+            f"found no pattern{f' of {elements} elements' if elements else ''}; write each as 0x "
+            "hex, as a bit string or with a column for each element, or name the column",
+        )
+
+    wanted = Wanted(elements, shape, {column: "pattern"} if column else {})
+    sheet, columns = read_sheet(file, wanted, understand)
+    with sheet.wording():
+        yield from _listed(sheet, columns)
+
+
+def _listed(sheet: Sheet, columns: PatternColumns) -> Iterator[Listed]:
+    names, needed = _tag_columns(sheet, columns).items(), max(columns.positions) + 1
+    for count, (line, cells) in enumerate(sheet.rows):
+        try:
+            if count == limits.SCAN_PATTERNS:
+                raise InputError(f"the list has over {count} patterns; split it")
+            if len(cells) < needed or any(map(str.strip, cells[len(sheet.headings) :])):
+                raise InputError(
+                    f"the row has {len(cells)} cell(s), not {len(sheet.headings)}; complete or "
+                    "delete it, and put quotes around a text that holds the separator"
+                )
+            pattern = columns.read(cells)
+        except InputError as error:
+            raise line_error(line, str(error)) from None
+        values = ((name, tag_value(cells[p])) for p, name in names if p < len(cells))
+        yield pattern, {name: value for name, value in values if value is not None}
+
+
+def _tag_columns(sheet: Sheet, columns: PatternColumns) -> dict[int, str]:
+    headings, taken = list(sheet.headings), set(columns.positions)
+    others = export_tags(headings) if is_export(headings) else range(len(headings))
+    free = [p for p in others if p not in taken and (headings[p].strip() or sheet.sampled(p))]
+    for position in free:  # with no heading, the first column of words holds the names
+        values = map(tag_value, sheet.sampled(position))
+        if not headings[position].strip() and all(isinstance(value, str) for value in values):
+            headings[position] = "name"
+            break
+    return tag_names(headings, free)
+
+
+def _holds_grids(sheet: Sheet, shape: tuple[int, int]) -> bool:
+    """True if each line holds one row of the surface, and nothing else."""
+    if 1 in shape or len(sheet.sample) < min(shape[0], 50) or sheet.row_word == "entry":
+        return False
+    cells = [cell for cell in sheet.sample[0][1] if cell.strip()]
+    try:
+        PatternColumns([0], shape[1], None).read([" ".join(cells)])
+    except InputError:
+        return False
+    # Hex of one row's length is more likely a list for another surface.
+    return not cells[0].strip().lower().startswith(("0x", "!0x")) and (
+        len(cells) > 1 or len(cells[0].strip()) >= shape[1]
+    )
+
+
+def _grids(rows: Iterator[Row], height: int) -> Iterator[Row]:
+    while grid := list(islice(rows, height)):
+        if len(grid) < height or grid[-1][0] - grid[0][0] not in (height - 1, 2 * height - 2):
+            raise line_error(grid[0][0], f"this grid does not have {height} rows; complete it")
+        yield grid[0][0], ["\n".join(" ".join(cells) for _, cells in grid)]

@@ -1,0 +1,76 @@
+"""NumPy files, mapped from the disk so that a large one takes no memory."""
+
+import math
+import mmap
+import shutil
+import tempfile
+import zipfile
+from typing import IO, Any
+
+import numpy as np
+import numpy.typing as npt
+
+from risctl import limits
+from risctl.errors import InputError
+from risctl.files.sources.archives import check_size, reading
+
+Array = npt.NDArray[Any]
+
+_PICKLED = (
+    "the file holds pickled Python objects, which are never loaded, as that could run code; "
+    "save plain arrays of numbers or text"
+)
+
+
+def read_npy(file: IO[bytes]) -> dict[str, Array]:
+    with reading(".npy"):
+        array = _array(file)
+    if array is None:
+        raise InputError(_PICKLED)
+    return {name: array[name] for name in array.dtype.names} if array.dtype.names else {"": array}
+
+
+def read_npz(file: IO[bytes]) -> dict[str, Array]:
+    """Pickled members are left out."""
+    arrays: dict[str, Array] = {}
+    with reading(".npz"), zipfile.ZipFile(file) as archive:
+        for name in archive.namelist():
+            if name.endswith(".npy"):
+                with archive.open(name) as member:
+                    array = _array(member)
+                if array is not None and array.dtype.names:
+                    arrays |= {field: array[field] for field in array.dtype.names}
+                elif array is not None:
+                    arrays[name.removesuffix(".npy")] = array
+    if not arrays:
+        raise InputError(_PICKLED)
+    return arrays
+
+
+def _array(file: IO[bytes]) -> Array | None:
+    layout = np.lib.format
+    is_first = layout.read_magic(file) == (1, 0)
+    read_header = layout.read_array_header_1_0 if is_first else layout.read_array_header_2_0
+    shape, fortran_order, dtype = read_header(file)
+    if dtype.hasobject:
+        return None
+    size = math.prod(shape) * max(dtype.itemsize, 1)
+    check_size(size)
+    content: bytes | mmap.mmap
+    if size < limits.MIB:
+        content = file.read(size)
+    else:
+        with tempfile.TemporaryFile() as unpacked:
+            shutil.copyfileobj(file, unpacked)
+            unpacked.flush()
+            content = mmap.mmap(unpacked.fileno(), size, access=mmap.ACCESS_READ)
+    return np.ndarray(shape, dtype, content, order="F" if fortran_order else "C")
+
+
+def release(array: Array) -> None:
+    """Give back the memory that reading part of a mapped array has taken."""
+    owner: object = array
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    if isinstance(owner, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+        owner.madvise(mmap.MADV_DONTNEED)

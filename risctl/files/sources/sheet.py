@@ -1,0 +1,79 @@
+"""Rows of cells under headings: what every format is turned into."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+from risctl.errors import InputError
+from risctl.settings import printable, unknown
+
+Row = tuple[int, list[str]]  # the row's line or number, and its cells
+
+_SAMPLED_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What the reader knows beforehand."""
+
+    elements: int | None = None
+    shape: tuple[int, int] | None = None
+    #: The user's name for a column, by its heading or by its number from 1.
+    names: Mapping[str, str] = field(default_factory=dict)
+
+    def name_of(self, heading: str) -> str:
+        key = heading.strip().lower()
+        return next((n for k, n in self.names.items() if k.strip().lower() == key), heading)
+
+
+@dataclass
+class Sheet:
+    #: Empty texts if the file has no header.
+    headings: list[str]
+    rows: Iterator[Row]
+    #: The header's line, or else the first row's.
+    line: int = 1
+    #: What an error calls a row.
+    row_word: str = "line"
+    #: The name of a workbook's sheet.
+    title: str = ""
+    #: Rows and columns of the surface, if the file holds its patterns as grids.
+    shape: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        #: The first rows, which `rows` still yields.
+        self.sample = list(islice(self.rows, _SAMPLED_ROWS))
+        self.rows = chain(self.sample, self.rows)
+
+    def sampled(self, position: int) -> list[str]:
+        """A column's first cells, without the empty ones."""
+        cells = (row[position].strip() for _, row in self.sample if position < len(row))
+        return [cell for cell in cells if cell]
+
+    def position(self, key: str) -> int:
+        """Of the column with this heading, or else this number."""
+        lowered = [heading.strip().lower() for heading in self.headings]
+        if key.strip() and key.strip().lower() in lowered:
+            return lowered.index(key.strip().lower())
+        if key.strip().isdecimal() and len(key) < 9 and 1 <= int(key) <= len(lowered):
+            return int(key) - 1
+        known = [printable(h.strip(), 30) or str(n) for n, h in enumerate(self.headings[:20], 1)]
+        raise InputError(unknown("column", key, known))
+
+    def label(self, position: int) -> str:
+        """A column, as a message names it."""
+        heading = self.headings[position].strip()
+        return f"'{printable(heading)}'" if heading else f"column {position + 1}"
+
+    @contextmanager
+    def wording(self) -> Iterator[None]:
+        """Have errors speak of rows or entries in a file that has no lines."""
+        try:
+            yield
+        except InputError as error:
+            if self.row_word == "line" or not re.match(r"line \d", str(error)):
+                raise
+            where = f"sheet '{printable(self.title)}', " if self.title else ""
+            raise InputError(where + self.row_word + str(error).removeprefix("line")) from None

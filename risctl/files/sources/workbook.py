@@ -1,0 +1,43 @@
+"""Excel workbooks (.xlsx), as the tab-separated text that each sheet would be saved as."""
+
+import warnings
+from collections.abc import Iterator
+from typing import IO, Any
+
+from risctl import limits
+from risctl.errors import InputError
+from risctl.files.sources.archives import reading
+
+_MOST_CELLS = 50 * limits.READINGS  # a sheet can declare billions of empty ones in a few bytes
+
+
+def worksheets(file: IO[bytes]) -> Iterator[tuple[str, Iterator[str]]]:
+    """Each visible sheet's name and lines. A formula gives the value that was saved with it."""
+    from openpyxl import load_workbook
+
+    with reading(".xlsx"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
+        book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible":
+            yield sheet.title, _lines(sheet)
+
+
+def _lines(sheet: Any) -> Iterator[str]:
+    sheet.reset_dimensions()  # some programs declare them wrongly
+    cells = 0
+    with reading(".xlsx"):
+        for row in sheet.iter_rows(values_only=True):
+            cells += len(row) + 20
+            if cells > _MOST_CELLS:
+                raise InputError("the sheet has too many cells; save it as CSV or .npz")
+            yield "\t".join(map(_text, row))
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        text = " ".join(value.split())
+        return '"' + text.replace('"', '""') + '"' if '"' in text else text
+    if isinstance(value, int | float) and abs(value) >= 1e15:
+        return f"{value:.14E}"  # all the digits that a spreadsheet keeps
+    return "" if value is None else str(value)

@@ -1,0 +1,1 @@
+"""The parts of `read_table`: which column holds what, and how its cells are read."""
