@@ -23,6 +23,8 @@ REFERENCE_OHM, OPEN_OHM = 50, 1e9
 LENGTH, RADIUS, HEIGHT = 0.46, 0.002, 0.25  # in wavelengths
 SEGMENTS = 7
 CENTRE = SEGMENTS // 2 + 1
+TX = Place(azimuth_deg=-30, distance_m=1)
+RX = Place(azimuth_deg=5, elevation_deg=10, distance_m=1.5)
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,8 @@ class DipoleArray:
 
     shape: tuple[int, int] = (8, 8)
     pitch_m: tuple[float, float] = (0.45 * WAVELENGTH_M, 0.55 * WAVELENGTH_M)
-    tx: Place = Place(azimuth_deg=-30, distance_m=1)
-    rx: Place = Place(azimuth_deg=5, elevation_deg=10, distance_m=1.5)
+    tx: Place = TX
+    rx: Place = RX
 
     def scattering(self):
         """The multiport, with all paths in it."""
