@@ -55,42 +55,55 @@ class ChamberSettings(SimulatedSettings):
 
 
 class Stirring:
-    """Mixes the paths that end at each antenna, by unitary matrices that turn with time.
+    """Changes every path that ends at an antenna. The coupling between elements stays.
 
-    Each is U = F⁻¹ diag(exp(jθ)) F, with F the Fourier matrix. It keeps the paths' power and their
-    statistics. The angles θ are Gaussian with a variance v, so that U's diagonal is exp(-v / 2).
-    Every path passes one such matrix at each end, which leaves it a correlation of exp(-v).
+    S_RS and S_ST each keep the root of the correlation, as a path by way of the surface takes both.
     """
 
     def __init__(self, channel: Channel, motion: ChamberMotion, seed: int) -> None:
-        self._channel, self._jump_at = channel, motion.jump_at or math.inf
-        rng, model = np.random.default_rng([seed, 3]), channel.models[0]
-        slow = math.sqrt(math.log(2)) / (motion.coherence_readings or math.inf)
-        sudden = math.sqrt(-math.log(max(motion.jump_correlation, _UNCORRELATED)))
-        sizes = [model.elements + antennas for antennas in reversed(model.s_rt.shape)]
-        self._speeds = [slow * _normal_quantiles(rng, size) for size in sizes]
-        self._jumps = [sudden * _normal_quantiles(rng, size) for size in sizes]
+        self._channel = channel
+        rng, (elements, transmitters) = (
+            np.random.default_rng([seed, 3]),
+            channel.models[0].s_st.shape,
+        )
+        self._direct = _Mixer(rng, transmitters + elements, motion, exponent=1)
+        self._outgoing = _Mixer(rng, elements, motion, exponent=0.5)
+        self._incoming = _Mixer(rng, elements, motion, exponent=0.5)
 
     def after(self, readings: int) -> Channel:
-        arriving, leaving = (
-            np.exp(1j * (speeds * readings + jump * (readings >= self._jump_at)))
-            for speeds, jump in zip(self._speeds, self._jumps, strict=True)
-        )
-
         def stirred(model: MntModel) -> MntModel:
-            receivers, transmitters = model.s_rt.shape
-            rows = _mixed(np.hstack([model.s_rt, model.s_rs]), arriving)
-            columns = _mixed(np.vstack([rows[:, :transmitters], model.s_st]).T, leaving).T
-            s_rt, s_st = columns[:receivers], columns[receivers:]
-            return replace(model, s_rt=s_rt, s_rs=rows[:, transmitters:], s_st=s_st)
+            # S_RT has too few entries to mix among themselves, and S_RS has more of their kind.
+            arriving = self._direct.mix(np.hstack([model.s_rt, model.s_rs]), readings)
+            return replace(
+                model,
+                s_rt=arriving[:, : -model.elements],
+                s_rs=self._outgoing.mix(model.s_rs, readings),
+                s_st=self._incoming.mix(model.s_st.T, readings).T,
+            )
 
         return replace(self._channel, models=[stirred(model) for model in self._channel.models])
 
 
-def _mixed(rows: Matrix, turns: Matrix) -> Matrix:
-    return np.asarray(np.fft.ifft(np.fft.fft(rows) * turns))
+class _Mixer:
+    """The unitary matrix F⁻¹ diag(exp(jθ)) F, where F is the Fourier matrix and θ grows with time.
 
+    It keeps the power of a row of paths, and their statistics. Angles θ that are Gaussian with a
+    variance v leave a correlation of exp(-v / 2): the motion's, to the power of `exponent`.
+    """
 
-def _normal_quantiles(rng: np.random.Generator, count: int) -> Floats:
-    """In random order. Unlike random draws, they give every seed the stated correlation."""
-    return np.asarray(rng.permutation(ndtri((np.arange(count) + 0.5) / count)))
+    def __init__(
+        self, rng: np.random.Generator, size: int, motion: ChamberMotion, exponent: float
+    ) -> None:
+        # Unlike random draws, quantiles give every seed the stated correlation.
+        quantiles = ndtri((np.arange(size) + 0.5) / size)
+
+        def angles(correlation: float) -> Floats:
+            variance = -2 * exponent * math.log(max(correlation, _UNCORRELATED))
+            return np.asarray(math.sqrt(variance) * rng.permutation(quantiles))
+
+        self._per_reading = angles(0.5) / (motion.coherence_readings or math.inf)
+        self._jump, self._jump_at = angles(motion.jump_correlation), motion.jump_at or math.inf
+
+    def mix(self, rows: Matrix, readings: int) -> Matrix:
+        angles = self._per_reading * readings + self._jump * (readings >= self._jump_at)
+        return np.asarray(np.fft.ifft(np.fft.fft(rows) * np.exp(1j * angles)), order="C")

@@ -97,8 +97,8 @@ class GeometricSettings(SimulatedSettings, Sweep):
         if len(axis) > most:
             raise field_error("points", f"at most {most} fit here; use fewer, or fewer elements")
         check_pitch(self._pitch(), axis.mean())
-        if self.motion:
-            Trajectory(self.receivers[0], self.motion)
+        if self.motion and self.motion.changes_distance and not self.receivers[0].distance_m:
+            raise field_error("rx", "needs a distance_m to start from, as a waypoint has one")
         return self
 
     @property
@@ -107,6 +107,9 @@ class GeometricSettings(SimulatedSettings, Sweep):
 
     def geometry(self) -> Geometry:
         return Geometry(pitch_m=self._pitch(), tx=self.tx, rx=self.receivers[0])
+
+    def trajectory(self) -> Trajectory | None:
+        return Trajectory(self.receivers[0], self.motion) if self.motion else None
 
     def hall(self) -> Hall:
         rng = np.random.default_rng(self.seed)
@@ -128,9 +131,8 @@ class GeometricSettings(SimulatedSettings, Sweep):
         room = hall or self.hall()
         tx, receivers = room.antenna(self.tx), [room.antenna(rx) for rx in self.receivers]
         channel = replace(room.channel(tx, receivers), facts={"pitch_m": list(self._pitch())})
-        if not self.motion:
+        if not (trajectory := self.trajectory()):
             return channel
-        trajectory = Trajectory(self.receivers[0], self.motion)
 
         def after(readings: int) -> Channel:
             return room.channel(tx, [room.antenna(*trajectory.after(readings)), *receivers[1:]])
@@ -165,15 +167,15 @@ class GeometricOracle(SimulatedOracle):
 
     def __init__(self, settings: GeometricSettings) -> None:
         self._hall = settings.hall()
+        self._trajectory = settings.trajectory()
         super().__init__(settings, settings.channel(self._hall), SeekableNoise)
 
     @property
     def geometry(self) -> Geometry:  # type: ignore[override]
         """As at the next reading."""
         settings = self._settings
-        if settings.motion:
-            place, _ = Trajectory(settings.receivers[0], settings.motion).after(self._clock)
-            settings = settings.moved(None, place)
+        if settings.motion and self._trajectory:
+            settings = settings.moved(None, self._trajectory.after(self._clock)[0])
         return settings.geometry()
 
     def move_antennas(self, tx: Place | None = None, rx: Place | None = None) -> None:

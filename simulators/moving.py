@@ -41,7 +41,8 @@ class MovingChannel:
 
 def _channel(model: MntModel, series: BounceSeries | None, pattern: Pattern) -> Matrix:
     if series:
-        waves = series.waves(np.array(model.loads), pattern[None], model.s_st.T)
+        incident = model.s_st.T.copy()  # a row for each transmitter
+        waves = series.waves(np.array(model.loads), np.tile(pattern, (len(incident), 1)), incident)
         if np.isfinite(waves).all():
             return model.s_rt + model.s_rs @ waves.T
     return model.channel(pattern)

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from risctl import limits
 from risctl.errors import InputError
 from risctl.physics.geometry import Place
-from risctl.settings import Settings, field_error
+from risctl.settings import Settings
 
 _MOST_WAYPOINTS = 10_000
 
@@ -40,11 +40,13 @@ class ReceiverMotion(Settings):
                 raise InputError(f"reading {after} follows {before}; list them in rising order")
         return waypoints
 
+    @property
+    def changes_distance(self) -> bool:
+        return any(waypoint.distance_m for waypoint in self.waypoints)
+
 
 class Trajectory:
     def __init__(self, start: Place, motion: ReceiverMotion) -> None:
-        if start.distance_m is None and any(point.distance_m for point in motion.waypoints):
-            raise field_error("rx", "needs a distance_m to start from, as a waypoint has one")
         stops = [{"reading": 0, "blockage_db": 0, **start.model_dump(exclude_none=True)}]
         for waypoint in motion.waypoints:
             stops.append(stops[-1] | waypoint.model_dump(exclude_none=True))

@@ -55,17 +55,20 @@ def test_dead_elements_stay_in_state_0_in_the_readings_and_in_the_model():
     assert np.allclose(oracle.models[0].channels(PATTERNS[:30])[:, 0], expected)
 
 
-def test_a_direct_path_is_that_much_stronger_than_all_others(exact):
-    readings = simulator(direct_path_db=20).measure_many(PATTERNS)
+@pytest.mark.parametrize("antennas", [{}, {"receivers": 3, "transmitters": 2}])
+def test_a_direct_path_is_that_much_stronger_than_all_others(antennas):
+    exact = simulator(**antennas).measure_many(PATTERNS)
+    readings = simulator(direct_path_db=20, **antennas).measure_many(PATTERNS)
     scale, bypass = np.polyfit(exact.ravel(), readings.ravel(), 1)
     assert np.allclose(readings, bypass + scale * exact)
     assert 10 * np.log10(abs(bypass) ** 2 / mean_gain(scale * exact)) == pytest.approx(20, abs=0.5)
 
 
 @pytest.mark.parametrize("gain", [0.01, 1, 1e4])
-def test_a_direct_path_creates_no_power_even_in_a_lossless_room(gain):
+@pytest.mark.parametrize("ports", [([0], [1]), ([0, 1], [2, 3])])
+def test_a_direct_path_creates_no_power_even_in_a_lossless_room(gain, ports):
     lossless = np.linalg.qr(np.random.default_rng(0).standard_normal((6, 12)).view(complex))[0]
-    model = with_direct_path(MntModel.from_scattering(lossless @ lossless.T), gain)
+    model = with_direct_path(MntModel.from_scattering(lossless @ lossless.T, *ports), gain)
     whole = np.block([[model.s_ss, model.s_st], [model.s_rs, model.s_rt]])
     assert np.linalg.norm(whole, 2) <= 1 + 1e-12
 
@@ -92,3 +95,25 @@ def test_lossy_loads_less_than_180_degrees_apart_follow_the_mnt_equation():
 def test_impossible_keys_are_refused_by_name(keys, complaint):
     with pytest.raises(InputError, match=complaint):
         simulator(**keys)
+
+
+@pytest.mark.parametrize(("kind", "points"), [("mnt", 1), ("heidelberg", 21)])
+def test_a_reading_lists_the_channel_matrix_receiver_by_receiver(kind, points):
+    oracle = simulator(kind=kind, receivers=3, transmitters=2)
+    assert oracle.links == ("S31", "S32", "S41", "S42", "S51", "S52")
+    matrices = oracle.measure(PATTERNS[0]).reshape(3, 2, points)
+    assert np.allclose(matrices[..., -1], oracle.models[-1].channel(PATTERNS[0]))
+
+
+def test_links_share_their_drift_and_dead_elements_but_not_their_noise():
+    stuck = PATTERNS.copy()
+    stuck[:, 0] = 0
+    exact = simulator(receivers=2).measure_many(stuck)
+    oracle = simulator(receivers=2, dead_elements=[1], drift_deg=90, snr_db=10)
+    oracle.restart_noise(7)
+    readings = oracle.measure_many(PATTERNS)
+    noise = readings - exact * 1j ** (np.arange(2000) / 1000)[:, None]
+    assert mean_gain(exact) / noise.var(axis=0) == pytest.approx([10, 10], rel=0.15)
+    assert abs(np.corrcoef(noise.T)[0, 1]) < 0.1
+    oracle.restart_noise(7, skip=1999)
+    assert np.allclose(oracle.measure(PATTERNS[-1]), readings[-1])
