@@ -100,7 +100,7 @@ class GenericBoard(Board):
                         return bits
         raise InstrumentError(
             f"the board does not answer the query ({overheard(heard)}); "
-            "check its power, and baud, boot_s, query and query_reply"
+            "check its power, the baud rate, boot_s, query and query_reply"
         )
 
     def send(self, bits: Pattern) -> None:
@@ -147,5 +147,5 @@ class GenericBoard(Board):
                 return
         raise InstrumentError(
             f"the board does not acknowledge with {shown(self._ack)} ({overheard(heard)}); "
-            "check its power, and baud, boot_s, ack and the frame's keys"
+            "check its power, the baud rate, boot_s, ack and the frame's keys"
         )

@@ -18,6 +18,7 @@ from .wiring import UNUSED, Indices
 _SIDE = 16
 _BOOT_S = 0.6  # the board is deaf this long after power-up
 _ASK_AGAIN_S = 0.1
+_SWAP_S = 0.5  # nobody moves a cable to another board in less
 _SERIAL = re.compile(rb"#SerNo: *(\d+)\n")
 _PATTERN = re.compile(rb"#0X([0-9A-F]{64})\n")
 
@@ -50,6 +51,8 @@ class OpenSourceRis(Board):
         super().__init__(link)
         self._read_back = read_back
         self._proof = b""
+        self._unread = b""  # the end of the last proof
+        self._confirmed_at = -np.inf
         self._heard = b""
 
     def greet(self) -> Pattern:
@@ -65,10 +68,13 @@ class OpenSourceRis(Board):
             patience_s *= 1.5
         raise InstrumentError(
             f"no OpenSourceRIS answers ({overheard(self._heard)}); "
-            "check its power, the port and the protocol"
+            "check its power, the port, the protocol and the baud rate (115200 as shipped)"
         )
 
     def send(self, bits: Pattern) -> None:
+        if self._unread:  # the board takes no command while it answers
+            self.link.expect(self._unread, "end of the answer after the sweep")
+            self._unread = b""
         digits = np.packbits(bits).tobytes().hex().upper().encode()
         if self._read_back:
             self._proof = b"#0X%b\n" % digits
@@ -85,7 +91,14 @@ class OpenSourceRis(Board):
         self.link.write(b"\n")
 
     def confirm(self) -> None:
-        self.link.expect(self._proof, "answer after the sweep")
+        # That the answer begins proves that the board ran throughout. The rest is its serial
+        # number, which matters only if there was time to swap boards. Otherwise it crosses the
+        # wire while the reading is stored and the next pattern is chosen, and `send` checks it.
+        earlier, self._confirmed_at = self._confirmed_at, time.monotonic()
+        whole = self._read_back or self._confirmed_at - earlier > _SWAP_S
+        needed = len(self._proof) if whole else len(b"#S")
+        self.link.expect(self._proof[:needed], "answer after the sweep")
+        self._unread = self._proof[needed:]
 
     def _query(
         self, query: bytes, reply: re.Pattern[bytes], patience_s: float
