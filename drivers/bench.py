@@ -1,24 +1,26 @@
-"""The `bench` oracle kind: a RIS on serial ports and a network analyzer."""
+"""The `bench` oracle kind: a surface and a receiver."""
 
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator
+from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
 from risctl import plugins
 from risctl.errors import InputError, InstrumentError
 from risctl.oracle import ChannelOracle, OracleSettings, Reading
 from risctl.patterns import Pattern
-from risctl.settings import blame
+from risctl.physics.geometry import Geometry, Pitch, Place
+from risctl.settings import blame, field_error
 
-from .analyzer import Analyzer
-from .ris.board import BoardSettings
+from .receivers import Receiver, ReceiverSettings
+from .receivers.vna import VnaReceiver
 from .ris.connection import PortBusyError
 from .ris.layout import lay_out
 from .ris.surface import Surface
+from .ris.tile import TileSettings
 from .vna import VnaSettings
 
 T = TypeVar("T")
@@ -35,38 +37,59 @@ class BenchSettings(OracleSettings):
 
     kind: Literal["bench"] = "bench"
     settle_s: float = Field(0, ge=0, le=60)
-    """The wait between the RIS's acknowledgement and the trigger."""
+    """The wait between the RIS's acknowledgement and the measurement."""
     retries: int = Field(6, ge=0, le=1000)
     """How often a failed reading is repeated before the bench gives up."""
     backoff_s: float = Field(0.2, ge=0, le=60)
     """The wait before the second retry. It doubles with each further one, up to ten times this."""
-    ris: tuple[SerializeAsAny[BoardSettings], ...]
+    pitch_m: Pitch | None = None
+    """The distance between neighbouring elements, across and down. Steering needs it."""
+    tx: Place | None = None
+    """Where the transmitter stands."""
+    ris: tuple[SerializeAsAny[TileSettings], ...]
     """One board's table, or a list of them."""
-    vna: VnaSettings
+    receiver: SerializeAsAny[ReceiverSettings] | None = None
+    vna: VnaSettings | None = None
+    """Short for a receiver of kind "vna"."""
 
     @field_validator("ris", mode="before")
     @classmethod
-    def _boards_of_one_surface(cls, tables: object, info: ValidationInfo) -> list[BoardSettings]:
-        def parse(table: object) -> Any:
-            folder = (info.context or {}).get("folder")
-            return plugins.parse_table("ris_protocols", "protocol", table, folder)
-
+    def _boards_of_one_surface(cls, tables: object, info: ValidationInfo) -> list[TileSettings]:
         boards = []
         if not isinstance(tables, list | tuple):
-            boards.append(parse(tables))
+            boards.append(_plugged_in("ris_protocols", "protocol", tables, info))
         elif not 1 <= len(tables) <= _BOARDS:
             raise InputError(f"give from 1 to {_BOARDS} boards")
         else:
             for number, table in enumerate(tables, 1):
                 with blame(f"board {number}"):
-                    boards.append(parse(table))
-        if len({board.port for board in boards}) < len(boards):
-            raise InputError("two boards name the same port; give each its own")
+                    boards.append(_plugged_in("ris_protocols", "protocol", table, info))
+        if len({board.address for board in boards}) < len(boards):
+            raise InputError("two boards name the same port or function; give each its own")
         lay_out(boards)
         return boards
 
+    @field_validator("receiver", mode="before")
+    @classmethod
+    def _receiver_of_its_kind(cls, table: object, info: ValidationInfo) -> Any:
+        return None if table is None else _plugged_in("receivers", "kind", table, info)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.receiver is None and self.vna is None:
+            raise field_error("receiver", "is required; add it, or a vna table for a VNA")
+        if self.receiver is not None and self.vna is not None:
+            raise field_error("vna", "a bench has one receiver; keep either vna or receiver")
+        if self.tx is not None and self.pitch_m is None:
+            raise field_error("pitch_m", "is needed with tx; add [across, down] in metres")
+        return self
+
     def build(self) -> "Bench":
         return Bench(self)
+
+
+def _plugged_in(group: str, key: str, table: object, info: ValidationInfo) -> Any:
+    return plugins.parse_table(group, key, table, (info.context or {}).get("folder"))
 
 
 class Bench(ChannelOracle):
@@ -75,31 +98,38 @@ class Bench(ChannelOracle):
     def __init__(self, settings: BenchSettings) -> None:
         self._settings = settings
         self._surface = Surface(settings.ris)
-        self._analyzer = Analyzer(settings.vna)
+        if settings.vna is not None:
+            self.receiver: Receiver = VnaReceiver(settings.vna)
+        else:
+            assert settings.receiver is not None
+            self.receiver = settings.receiver.receiver()
+        self._receiving = False
         self._marks: tuple[float, ...] = ()
         self.settle_s = settings.settle_s
         self.elements, self.rows = self._surface.elements, self._surface.layout.rows
-        self.frequencies_hz = self._analyzer.frequencies_hz
-        self.magnitude_only = settings.vna.magnitude_only
+        self.frequencies_hz, self.links = self.receiver.frequencies_hz, self.receiver.links
+        self.unit, self.magnitude_only = self.receiver.unit, self.receiver.magnitude_only
+        if settings.pitch_m is not None:
+            self.geometry = Geometry(pitch_m=settings.pitch_m, tx=settings.tx)
         self.warnings = list(dict.fromkeys(w for board in settings.ris for w in board.warnings()))
 
     def open(self) -> None:
         failures = []
-        for connect in (self._surface.open, self._analyzer.open):
+        for connect in (self._surface.open, self._open_receiver):
             try:
                 connect()
             except PortBusyError as error:
                 failures.append(str(error))
-                break  # setting the analyzer up would spoil the other program's readings
+                break  # setting the receiver up would spoil the other program's readings
             except InstrumentError as error:
                 failures.append(str(error))
-        self.pattern, self.frequencies_hz = self._surface.pattern, self._analyzer.frequencies_hz
+        self.pattern, self.frequencies_hz = self._surface.pattern, self.receiver.frequencies_hz
         if failures:
             raise InstrumentError(". Also, ".join(failures))
 
     def close(self) -> None:
         self._surface.close()
-        self._analyzer.close()
+        self._close_receiver()
 
     def measure(self, pattern: Pattern) -> Reading:
         return self._persist(self._read, pattern)
@@ -112,11 +142,24 @@ class Bench(ChannelOracle):
         return dict(zip(_STAGES, np.diff(self._marks).tolist(), strict=False))
 
     def describe(self) -> dict[str, Any]:
-        return {
-            "ris": self._surface.describe(),
-            "vna": self._analyzer.facts,
-            "settle_s": self.settle_s,
-        }
+        facts, chosen = self.receiver.describe(), self._settings.receiver
+        described: dict[str, Any] = {"ris": self._surface.describe()}
+        if chosen is None or isinstance(self.receiver, VnaReceiver):
+            described["vna"] = facts
+        else:
+            described["receiver"] = None if facts is None else {"kind": chosen.kind, **facts}
+        if self.geometry is not None:
+            described["geometry"] = self.geometry.model_dump(mode="json", exclude_none=True)
+        return described | {"settle_s": self.settle_s}
+
+    def _open_receiver(self) -> None:
+        if not self._receiving:
+            self.receiver.open()
+            self._receiving = True
+
+    def _close_receiver(self) -> None:
+        self._receiving = False
+        self.receiver.close()
 
     def _persist(self, attempt: Callable[[Pattern], T], pattern: Pattern) -> T:
         pattern = np.asarray(pattern)
@@ -134,7 +177,7 @@ class Bench(ChannelOracle):
             finally:
                 self.pattern = self._surface.pattern
             if retries == self._settings.retries:
-                self._analyzer.close()  # its idle connection may be dead too; `open` finds out
+                self._close_receiver()  # its idle connection may be dead too; `open` finds out
                 raise InstrumentError(cause + (f" (tried {retries + 1} times)" if retries else ""))
             if self.on_retry:
                 self.on_retry(cause)
@@ -143,7 +186,7 @@ class Bench(ChannelOracle):
             retries += 1
 
     def _place(self, pattern: Pattern) -> None:
-        self._surface.open()  # a winner can be left in place though the analyzer is gone
+        self._surface.open()  # a winner can be left in place though the receiver is gone
         self._surface.set(pattern)
         self._settle()
         self._surface.ask()
@@ -157,18 +200,10 @@ class Bench(ChannelOracle):
         latched = clock()
         self._settle()
         settled = clock()
-        try:
-            self._analyzer.run(lambda vna: vna.acquire())
-        except InstrumentError:
-            self._finish_with_ris(asked=False)
-            raise
+        self._receive(self.receiver.acquire, asked=False)
         swept = clock()
         self._surface.ask()  # its answer travels while the trace is fetched
-        try:
-            reading = self._analyzer.run(lambda vna: vna.fetch())
-        except InstrumentError:
-            self._finish_with_ris(asked=True)
-            raise
+        reading = self._receive(self.receiver.fetch, asked=True)
         fetched = clock()
         self._surface.confirm()
         self._marks = (start, latched, settled, swept, fetched, clock())
@@ -178,9 +213,15 @@ class Bench(ChannelOracle):
         if self.settle_s:
             time.sleep(self.settle_s)
 
-    def _finish_with_ris(self, asked: bool) -> None:
-        """End the RIS's exchange rather than reopen its port, which reboots an Arduino."""
-        with suppress(InstrumentError):
-            if not asked:
-                self._surface.ask()
-            self._surface.confirm()
+    def _receive(self, step: Callable[[], T], asked: bool) -> T:
+        try:
+            return step()
+        except InstrumentError:
+            self._receiving = False
+            self.receiver.abandon()
+            # End the RIS's exchange rather than reopen its port, which reboots an Arduino.
+            with suppress(InstrumentError):
+                if not asked:
+                    self._surface.ask()
+                self._surface.confirm()
+            raise

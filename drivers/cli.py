@@ -1,5 +1,6 @@
 """`risctl doctor`."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -20,22 +21,29 @@ def doctor(
     ] = None,
     config: Annotated[Path | None, typer.Option(help="Connect to the bench in this file.")] = None,
     url: Annotated[
-        str | None, typer.Option(help="Go through the service that holds the bench.")
+        str | None,
+        typer.Option(help="Go through the service that holds the bench; by default RISCTL_URL."),
     ] = None,
     find_dead: Annotated[
-        bool, typer.Option("--find-dead", help="Also find elements with no effect; slower.")
+        bool,
+        typer.Option("--find-dead", metavar="", help="Also find elements with no effect; slower."),
     ] = False,
     list_: Annotated[
-        bool, typer.Option("--list", help="Print the ports and resources seen, and a config.")
+        bool,
+        typer.Option(
+            "--list", metavar="", help="Print the ports and resources seen, and a config."
+        ),
     ] = False,
 ) -> None:
     """Check a bench: speed, noise, drift, settling, and whether the RIS has an effect."""
     from risctl.doctor.report import report
 
+    if not (config or url or list_):
+        url = os.environ.get("RISCTL_URL")
     if sum(map(bool, (config, url, list_))) != 1:
         raise InputError(
-            "give one of --config FILE (connect directly), --url URL (through a running service) "
-            "or --list (find instruments)"
+            "give one of --config FILE (connect directly), --url URL (through a running service; "
+            "RISCTL_URL does the same) or --list (find instruments)"
         )
     if config:
         typer.echo(report(_directly(config, name, find_dead)))

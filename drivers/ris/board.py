@@ -1,89 +1,49 @@
-"""What a RIS protocol provides: the settings of one board, and a connection to it."""
+"""What a serial RIS protocol provides: the settings of one board, and a connection to it."""
 
-from abc import ABC, abstractmethod
-from typing import Annotated, Any, Self
+from abc import abstractmethod
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
-
-from risctl import limits
-from risctl.patterns import Pattern
-from risctl.settings import Settings, field_error
+from pydantic import AfterValidator, Field
 
 from .connection import SerialConnection
-from .ports import check_port
-from .wiring import Indices, Wiring, element_indices, parse_wiring
-
-Count = Annotated[int, Field(ge=1, le=limits.BENCH_ELEMENTS)]
+from .ports import adapter_identity, check_port
+from .tile import Tile, TileSettings
 
 
-class Board(ABC):
-    """One connection. A reading calls `send`, `wait`, then after the sweep `ask` and `confirm`.
-
-    Each pair is split so that several boards, and the analyzer's fetch, work at the same time.
-    A method that raises InstrumentError ends the connection.
-    """
+class Board(Tile):
+    """A tile on a serial port. A protocol needs only `send` and `wait`."""
 
     def __init__(self, link: SerialConnection) -> None:
+        super().__init__(link.device)
         self.link = link
-        #: Plain JSON that tells this board from another. It must be the same after a reconnect.
-        self.identity: dict[str, Any] = {}
 
-    def greet(self) -> Pattern | None:
-        """Get in step without changing the pattern; return the bits in place, if known."""
-        return None
+    def identify(self) -> dict[str, Any]:
+        return self.identity | adapter_identity(self.device)
 
-    @abstractmethod
-    def send(self, bits: Pattern) -> None:
-        """Write the bits, which are already in wiring order."""
-
-    @abstractmethod
-    def wait(self) -> None:
-        """Return once the bits are latched."""
-
-    def ask(self) -> None:  # noqa: B027
-        """Ask for proof that the bits stayed in place since `wait`."""
-
-    def confirm(self) -> None:  # noqa: B027
-        """Read that proof."""
+    def close(self) -> None:
+        self.link.close()
 
 
-class BoardSettings(Settings):
-    """One `ris` table. Subclasses are found in the `risctl.ris_protocols` entry points."""
+class BoardSettings(TileSettings):
+    """The `ris` table of a board on a serial port."""
 
-    protocol: str
     port: Annotated[str, AfterValidator(check_port)]
     """A device, a pyserial URL, or usb:VID:PID[:SERIAL]."""
     baud: int = Field(115_200, ge=50, le=100_000_000)
     timeout_s: float = Field(0.5, gt=0, le=600)
     """How long a reply may take, beyond its time on the wire."""
-    rows: Count
-    columns: Count
-    wiring: Annotated[Wiring, PlainValidator(parse_wiring)] = "rows"
-    """The order in which a frame's bits reach the elements."""
-    reverse: bool = False
-    """Send the wiring's last bit first."""
-    invert: bool = False
-    """Send 0 for state 1."""
-    top: Count | None = None
-    """With several boards: the row of the surface at which this one starts."""
-    left: Count | None = None
-    """With several boards: the column of the surface at which this one starts."""
 
-    @model_validator(mode="after")
-    def _wired_within_limits(self) -> Self:
-        if self.rows * self.columns > limits.BENCH_ELEMENTS:
-            raise field_error("rows", f"rows × columns may be at most {limits.BENCH_ELEMENTS}")
-        self.outputs()
-        return self
+    @property
+    def address(self) -> str:
+        return self.port
 
-    def outputs(self) -> Indices:
-        """For each bit of a frame, the index of the board's element that it drives, or -1."""
-        indices = element_indices(self.wiring, self.rows, self.columns)
-        return indices[::-1] if self.reverse else indices
-
-    def warnings(self) -> list[str]:
-        """Faults that these settings leave unnoticed."""
-        return []
+    def connect(self) -> Board:
+        link = SerialConnection(self.port, self.baud, self.timeout_s)
+        try:
+            return self.board(link)
+        except BaseException:
+            link.close()
+            raise
 
     @abstractmethod
     def board(self, link: SerialConnection) -> Board:

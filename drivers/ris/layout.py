@@ -8,7 +8,7 @@ import numpy as np
 from risctl import limits
 from risctl.errors import InputError
 
-from .board import BoardSettings
+from .tile import TileSettings
 from .wiring import UNUSED, Indices
 
 _REMEDY = "set each board's top and left so that together they fill a rectangle"
@@ -22,7 +22,7 @@ class Layout:
     outputs: list[Indices]
 
 
-def lay_out(boards: Sequence[BoardSettings]) -> Layout:
+def lay_out(boards: Sequence[TileSettings]) -> Layout:
     """A board with no `top` and `left` goes to the right of the one before it."""
     blocks = []
     top = left = 0

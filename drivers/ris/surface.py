@@ -8,20 +8,19 @@ import numpy as np
 from risctl.errors import InstrumentError
 from risctl.patterns import Pattern
 
-from .board import Board, BoardSettings
-from .connection import PortBusyError, SerialConnection
+from .connection import PortBusyError
 from .layout import lay_out
-from .ports import adapter_identity
+from .tile import Tile, TileSettings
 
 
 class Surface:
     """Use as `set`, then `ask` and `confirm`. A failure in these closes every board."""
 
-    def __init__(self, settings: Sequence[BoardSettings]) -> None:
+    def __init__(self, settings: Sequence[TileSettings]) -> None:
         self._settings = settings
         self.layout = lay_out(settings)
         self.elements = self.layout.rows * self.layout.columns
-        self._boards: dict[int, Board] = {}
+        self._boards: dict[int, Tile] = {}
         self._identities: dict[int, dict[str, Any]] = {}
         self._devices: dict[int, str] = {}
         self._found: dict[int, Pattern | None] = {}
@@ -53,7 +52,7 @@ class Surface:
         self.pattern, self._sent = None, pattern.astype(np.uint8)
         states = np.append(self._sent, np.uint8(0))  # a spare output, index -1, gets state 0
 
-        def send(index: int, board: Board) -> None:
+        def send(index: int, board: Tile) -> None:
             bits = states[self.layout.outputs[index]]
             board.send(bits ^ np.uint8(self._settings[index].invert))
 
@@ -70,7 +69,7 @@ class Surface:
 
     def close(self) -> None:
         while self._boards:
-            self._boards.popitem()[1].link.close()
+            self._boards.popitem()[1].close()
 
     def describe(self) -> list[dict[str, Any]]:
         return [
@@ -80,22 +79,20 @@ class Surface:
         ]
 
     def _connect(self, index: int) -> None:
-        settings = self._settings[index]
-        link = SerialConnection(settings.port, settings.baud, settings.timeout_s)
+        board = self._settings[index].connect()
         try:
-            board = settings.board(link)
             self._found[index] = board.greet()
-            identity = board.identity | adapter_identity(link.device)
+            identity = board.identify()
             first = self._identities.setdefault(index, identity)
             if identity != first:
                 raise InstrumentError(
                     f"another board answers ({identity}, not {first}); "
-                    "plug the first one back in, or restart risctl to use this one"
+                    "plug the first one back in, or run `risctl reload` to use this one"
                 )
         except BaseException:
-            link.close()
+            board.close()
             raise
-        self._boards[index], self._devices[index] = board, link.device
+        self._boards[index], self._devices[index] = board, board.device
 
     def _pattern_found(self) -> Pattern | None:
         states = np.zeros(self.elements + 1, np.uint8)
@@ -105,7 +102,7 @@ class Surface:
             states[self.layout.outputs[index]] = bits ^ self._settings[index].invert
         return states[:-1]
 
-    def _each(self, step: Callable[[int, Board], None]) -> None:
+    def _each(self, step: Callable[[int, Tile], None]) -> None:
         for index, board in self._boards.items():
             try:
                 step(index, board)
@@ -114,4 +111,4 @@ class Surface:
                 raise InstrumentError(self._blamed(index, error)) from None
 
     def _blamed(self, index: int, error: InstrumentError) -> str:
-        return f"RIS on {self._settings[index].port}: {error}"
+        return f"RIS on {self._settings[index].address}: {error}"

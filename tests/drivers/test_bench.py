@@ -216,7 +216,7 @@ def test_a_reconnect_refuses_another_instrument(swapped):
         else:
             emulated.vna.device.idn = emulated.vna.device.idn.replace("N5245A", "N5222B")
             emulated.inject("dropped_socket")
-        with pytest.raises(InstrumentError, match=r"another .*restart risctl"):
+        with pytest.raises(InstrumentError, match=r"another .*risctl reload"):
             bench.measure(FIRST)
 
 

@@ -1,0 +1,97 @@
+"""A rectangle of a surface's elements that is set in one piece, however it is reached."""
+
+from abc import ABC, abstractmethod
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from risctl import limits
+from risctl.patterns import Pattern
+from risctl.settings import Settings, field_error
+
+from .wiring import Indices, Wiring, element_indices, parse_wiring
+
+Count = Annotated[int, Field(ge=1, le=limits.BENCH_ELEMENTS)]
+
+
+class Tile(ABC):
+    """One connection. A reading calls `send`, `wait`, then after the sweep `ask` and `confirm`.
+
+    Each pair is split so that several boards, and the receiver's fetch, work at the same time.
+    A method that raises InstrumentError ends the connection.
+    """
+
+    def __init__(self, device: str) -> None:
+        #: What the connection reached.
+        self.device = device
+        #: Plain JSON that tells this board from another. It must be the same after a reconnect.
+        self.identity: dict[str, Any] = {}
+
+    def greet(self) -> Pattern | None:
+        """Get in step without changing the pattern; return the bits in place, if known."""
+        return None
+
+    @abstractmethod
+    def send(self, bits: Pattern) -> None:
+        """Write the bits, which are already in wiring order."""
+
+    @abstractmethod
+    def wait(self) -> None:
+        """Return once the bits are latched."""
+
+    def ask(self) -> None:  # noqa: B027
+        """Ask for proof that the bits stayed in place since `wait`."""
+
+    def confirm(self) -> None:  # noqa: B027
+        """Read that proof."""
+
+    def identify(self) -> dict[str, Any]:
+        """`identity`, and whatever the connection adds to it."""
+        return self.identity
+
+    @abstractmethod
+    def close(self) -> None:
+        """Never raises."""
+
+
+class TileSettings(Settings):
+    """One `ris` table. Subclasses are found in the `risctl.ris_protocols` entry points."""
+
+    protocol: str
+    rows: Count
+    columns: Count
+    wiring: Annotated[Wiring, PlainValidator(parse_wiring)] = "rows"
+    """The order in which a frame's bits reach the elements."""
+    reverse: bool = False
+    """Send the wiring's last bit first."""
+    invert: bool = False
+    """Send 0 for state 1."""
+    top: Count | None = None
+    """With several boards: the row of the surface at which this one starts."""
+    left: Count | None = None
+    """With several boards: the column of the surface at which this one starts."""
+
+    @model_validator(mode="after")
+    def _wired_within_limits(self) -> Self:
+        if self.rows * self.columns > limits.BENCH_ELEMENTS:
+            raise field_error("rows", f"rows × columns may be at most {limits.BENCH_ELEMENTS}")
+        self.outputs()
+        return self
+
+    def outputs(self) -> Indices:
+        """For each bit of a frame, the index of the board's element that it drives, or -1."""
+        indices = element_indices(self.wiring, self.rows, self.columns)
+        return indices[::-1] if self.reverse else indices
+
+    def warnings(self) -> list[str]:
+        """Faults that these settings leave unnoticed."""
+        return []
+
+    @property
+    @abstractmethod
+    def address(self) -> str:
+        """Where the board is reached. Errors name it, and no two boards may share it."""
+
+    @abstractmethod
+    def connect(self) -> Tile:
+        """Open the connection, or raise InstrumentError."""
