@@ -1,9 +1,9 @@
-"""A whole emulated bench: RIS boards and an analyzer that share one channel."""
+"""A whole emulated bench: RIS boards and a receiver that share one channel."""
 
-import json
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
+from copy import deepcopy
 from typing import Any, Self
 
 import numpy as np
@@ -14,15 +14,16 @@ from risctl.patterns import Pattern
 from risctl.settings import unknown
 
 from ..statistical import MntSettings
-from .faults import FAULTS, FaultSchedule
+from .config_text import board_keys, config_text
+from .faults import FaultSchedule
 from .firmware import Firmware
 from .opensourceris import SIDE, OpenSourceRisFirmware
-from .ris import POWER_FAULTS, RisEmulator, Timing
+from .receivers import RECEIVER_FAULTS, ReceiverChoice
+from .ris import FRAME_FAULTS, POWER_FAULTS, RisEmulator, Timing
 from .room import DEFAULT_FREQUENCY_HZ, Room
 from .shift_register import ShiftRegisterFirmware
-from .vna import VnaEmulator, start_vna
 
-PROTOCOLS = ("opensourceris", "generic")
+PROTOCOLS = ("opensourceris", "generic", "python")
 Block = tuple[slice, slice]
 
 
@@ -33,26 +34,34 @@ class EmulatedBench:
         self,
         channel: ChannelOracle | None = None,
         *,
-        dialect: str = "pna",
+        receiver: str = "vna",
+        dialect: str | None = None,
         protocol: str = "opensourceris",
         wire_s: float = 0,
         settle_s: float = 0,
         sweep_s: float = 0,
+        lag_s: float | None = None,
         boot_s: float = Timing.boot_s,
         unplug_s: float = Timing.unplug_s,
         late_s: float = Timing.late_s,
         fault_rate: float = 0,
-        faults: Sequence[str] = FAULTS,
+        faults: Sequence[str] | None = None,
         seed: int = 0,
         frequency_hz: float = DEFAULT_FREQUENCY_HZ,
         use_socket: bool = False,
+        baud: int | None = None,
+        port: int = 0,
     ) -> None:
         if protocol not in PROTOCOLS:
             raise InputError(unknown("protocol", protocol, PROTOCOLS))
         self.channel = channel or MntSettings(elements=256, coupling=0.5, seed=1).build()
         self._shape = self.channel.shape
-        self._dialect, self._sweep_s, self._settle_s = dialect, sweep_s, settle_s
-        self._schedule = FaultSchedule(fault_rate, faults, seed)
+        self._choice = ReceiverChoice(receiver, dialect, sweep_s, lag_s)
+        self._protocol, self._baud, self._settle_s = protocol, baud, settle_s
+        #: The faults that can befall this bench.
+        self.faults = (*FRAME_FAULTS, *POWER_FAULTS, *RECEIVER_FAULTS[receiver])
+        drawn = self.faults if faults is None else faults
+        self._schedule = FaultSchedule(fault_rate, drawn, seed, self.faults)
         self._room = Room(self.channel, lambda: self.pattern, settle_s, frequency_hz)
         self._blocks: list[Block] = []
         self._earlier_sweeps = 0
@@ -64,14 +73,22 @@ class EmulatedBench:
                     firmware,
                     Timing(wire_s, boot_s, unplug_s, late_s),
                     use_socket=use_socket,
+                    port=port and port + 1 + len(self.boards),
                     next_fault=self._schedule.at_frame,
                     before_change=self._room.before_change,
                 )
                 started.callback(board.close)
+                if baud:
+                    board.line.insist_on(baud)
                 self._blocks.append(block)
                 self.boards.append(board)
-            self.vna = self._start_vna(port=0)
+            self.receiver = self._choice.start(self._room, self._at_trigger, port)
             self._close_boards = started.pop_all().close
+
+    @property
+    def vna(self) -> Any:
+        """Another name for `receiver`."""
+        return self.receiver
 
     @property
     def pattern(self) -> Pattern:
@@ -84,7 +101,7 @@ class EmulatedBench:
 
     @property
     def sweeps(self) -> int:
-        return self._earlier_sweeps + self.vna.sweeps
+        return self._earlier_sweeps + self.receiver.sweeps
 
     @property
     def injected(self) -> Counter[str]:
@@ -94,15 +111,16 @@ class EmulatedBench:
     @property
     def table(self) -> dict[str, Any]:
         """The `[oracles.NAME]` table that reaches this bench. Each call gives a new copy."""
-        boards = [board.firmware.config | {"port": board.line.address} for board in self.boards]
+        boards = [board_keys(board, self._protocol, self._baud) for board in self.boards]
         if len(boards) > 1:
             for keys, (rows, columns) in zip(boards, self._blocks, strict=True):
                 keys |= {"top": rows.start + 1, "left": columns.start + 1}
-        return {
-            "kind": "bench",
-            "settle_s": self._settle_s,
+        table = {"kind": "bench", "settle_s": self._settle_s}
+        if geometry := self.channel.geometry:
+            table |= geometry.model_dump(mode="json", include={"pitch_m", "tx"}, exclude_none=True)
+        return table | {
             "ris": boards if len(boards) > 1 else boards[0],
-            "vna": dict(self.vna.config) | self._room.sweep_keys(),
+            "vna" if self._choice.kind == "vna" else "receiver": deepcopy(self.receiver.config),
         }
 
     def toml(
@@ -111,27 +129,20 @@ class EmulatedBench:
         *,
         ris: Mapping[str, Any] | None = None,
         vna: Mapping[str, Any] | None = None,
+        receiver: Mapping[str, Any] | None = None,
         **keys: Any,
     ) -> str:
         """`table` as a config file. The arguments add or replace keys; None drops one."""
-        table = self.table
-        boards, analyzer = table.pop("ris"), table.pop("vna")
-        path = f"oracles.{json.dumps(name) if '.' in name else name}"
-        sections = [_section(f"[{path}]", table | keys)]
-        if isinstance(boards, list):
-            sections += [_section(f"[[{path}.ris]]", {**board, **(ris or {})}) for board in boards]
-        else:
-            sections.append(_section(f"[{path}.ris]", {**boards, **(ris or {})}))
-        return "\n".join([*sections, _section(f"[{path}.vna]", {**analyzer, **(vna or {})})])
+        return config_text(name, self.table | keys, ris or {}, {**(vna or {}), **(receiver or {})})
 
     def inject(self, fault: str) -> None:
-        """Let one of FAULTS strike at its next chance."""
+        """Let one of `faults` strike at its next chance."""
         self._schedule.add(fault)
 
     def switch_off(self) -> None:
         if self._on:
             self._on = False
-            self.vna.close()
+            self.receiver.close()
             for board in self.boards:
                 board.switch_off()
 
@@ -141,7 +152,7 @@ class EmulatedBench:
             for board in self.boards:
                 board.switch_on()
             self._earlier_sweeps = self.sweeps
-            self.vna = self._start_vna(self.vna.port)
+            self.receiver = self._choice.start(self._room, self._at_trigger, self.receiver.port)
             self._on = True
 
     def close(self) -> None:
@@ -153,15 +164,6 @@ class EmulatedBench:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-    def _start_vna(self, port: int) -> VnaEmulator:
-        return start_vna(
-            self._dialect,
-            self._room.s21,
-            sweep_s=self._sweep_s,
-            next_fault=self._at_trigger,
-            port=port,
-        )
 
     def _at_trigger(self) -> str | None:
         fault = self._schedule.at_sweep()
@@ -177,16 +179,10 @@ class EmulatedBench:
 
 def _tiles(protocol: str, rows: int, columns: int) -> Iterator[tuple[Block, Firmware]]:
     """A generic board has any size; a larger surface takes several OpenSourceRIS boards."""
-    if protocol == "generic":
+    if protocol != "opensourceris":
         yield (slice(0, rows), slice(0, columns)), ShiftRegisterFirmware(rows, columns)
         return
     corners = [(top, left) for top in range(0, rows, SIDE) for left in range(0, columns, SIDE)]
     for serial, (top, left) in enumerate(corners, 1):
         firmware = OpenSourceRisFirmware(min(SIDE, rows - top), min(SIDE, columns - left), serial)
         yield (slice(top, top + SIDE), slice(left, left + SIDE)), firmware
-
-
-def _section(header: str, keys: Mapping[str, Any]) -> str:
-    # JSON's strings, numbers, booleans and arrays are TOML too.
-    lines = [f"{key} = {json.dumps(value)}" for key, value in keys.items() if value is not None]
-    return "\n".join([header, *lines, ""])

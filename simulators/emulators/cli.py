@@ -11,22 +11,28 @@ import typer
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
+from risctl import limits
 from risctl.config import build_oracle, load_config
 from risctl.errors import InputError
 from risctl.oracle import ChannelOracle
-from risctl.settings import Hertz, Seed, Settings, parse, unknown
+from risctl.patterns import squarest_shape
+from risctl.settings import RadioHertz, Seed, Settings, field_error, parse, unknown
 
 Seconds = Annotated[float, Field(ge=0, le=60)]
+_ROOMS = ("mnt", "geometric")
 
 
 class _Options(Settings):
     wire_s: Seconds
     settle_s: Seconds
     sweep_s: Seconds
+    lag_s: Seconds | None
     boot_s: Seconds
+    baud: int | None = Field(ge=50)
+    port: int = Field(ge=0, le=65_535)
     fault_rate: float = Field(ge=0, le=1)
     seed: Seed
-    frequency_hz: Hertz
+    frequency_hz: RadioHertz
 
 
 def _option(text: str, *names: str, **more: Any) -> Any:
@@ -34,10 +40,16 @@ def _option(text: str, *names: str, **more: Any) -> Any:
 
 
 def emulate(
-    dialect: Annotated[str, _option("The analyzer's family.")] = "pna",
-    protocol: Annotated[str, _option("The RIS: opensourceris or generic.")] = "opensourceris",
+    dialect: Annotated[
+        str | None, _option("The analyzer's family.", show_default="pna, or rohde-schwarz")
+    ] = None,
+    protocol: Annotated[
+        str, _option("The RIS: opensourceris, generic or python.")
+    ] = "opensourceris",
     elements: Annotated[int | None, _option("RIS elements.", show_default="256")] = None,
-    coupling: Annotated[float | None, _option("Coupling mu_n.", show_default="0.5")] = None,
+    coupling: Annotated[
+        float | None, _option("Coupling between elements.", show_default="0.5")
+    ] = None,
     snr_db: Annotated[float | None, _option("Add noise at this SNR.")] = None,
     seed: Annotated[int, _option("Fixes the channel, the noise and the faults.")] = 1,
     config: Annotated[Path | None, _option("Take the channel from this config file.")] = None,
@@ -49,20 +61,35 @@ def emulate(
     boot_s: Annotated[float, _option("How long the RIS takes to boot.")] = 0.53,
     fault_rate: Annotated[float, _option("Random faults per reading, 0 to 1.")] = 0,
     fault: Annotated[list[str] | None, _option("Draw only this fault; may be repeated.")] = None,
-    socket: Annotated[bool, _option("Serve the RIS on socket://.", "--socket")] = False,
+    socket: Annotated[bool, _option("Serve the RIS on socket://.", "--socket", metavar="")] = False,
     output: Annotated[Path | None, _option("Write the config to this file too.")] = None,
+    receiver: Annotated[str, _option("vna, spectrum-analyzer, zmq or python.")] = "vna",
+    room: Annotated[
+        str | None, _option("mnt, or geometric for a line of sight.", show_default="mnt")
+    ] = None,
+    lag_s: Annotated[
+        float | None, _option("How late a zmq stream's samples are.", show_default="0.005")
+    ] = None,
+    baud: Annotated[int | None, _option("The RIS ignores a client at any other rate.")] = None,
+    port: Annotated[
+        int | None,
+        _option("Keep the addresses: the receiver listens here, the RIS on the next ports."),
+    ] = None,
 ) -> None:
-    """Run an emulated RIS and analyzer, and print the config that reaches them."""
+    """Run an emulated RIS and receiver, and print the config that reaches them."""
     from .bench import EmulatedBench
-    from .faults import FAULTS
 
     times = {"wire_s": wire_s, "settle_s": settle_s, "sweep_s": sweep_s, "boot_s": boot_s}
-    options = parse(
-        _Options, times | {"fault_rate": fault_rate, "seed": seed, "frequency_hz": frequency_hz}
-    )
+    wiring = {"lag_s": lag_s, "baud": baud, "port": port or 0, "frequency_hz": frequency_hz}
+    options = parse(_Options, {**times, **wiring, "fault_rate": fault_rate, "seed": seed})
     if fault and not fault_rate:
         raise InputError("--fault picks among random faults; add --fault-rate, such as 0.01")
-    given = {"elements": elements, "coupling": coupling, "snr_db": snr_db}
+    given: dict[str, Any] = {
+        "room": room,
+        "elements": elements,
+        "coupling": coupling,
+        "snr_db": snr_db,
+    }
     given = {key: value for key, value in given.items() if value is not None}
     if config:
         if given:
@@ -74,14 +101,14 @@ def emulate(
     elif oracle:
         raise InputError("--oracle names an oracle of a config file; add --config")
     else:
-        defaults = {"kind": "mnt", "elements": 256, "coupling": 0.5, "seed": seed}
-        channel = build_oracle(defaults | given)
+        channel = _room(seed, options.frequency_hz, **given)
     threadpool_limits(1)  # between sweeps, idle BLAS threads would spin on the service's cores
     with EmulatedBench(
         channel,
+        receiver=receiver,
         dialect=dialect,
         protocol=protocol,
-        faults=fault or FAULTS,
+        faults=fault or None,
         use_socket=socket,
         **options.model_dump(),
     ) as bench:
@@ -95,6 +122,20 @@ def emulate(
                 time.sleep(3600)
         struck = "".join(f", {count} {name}" for name, count in sorted(bench.injected.items()))
         print(f"Stopped after {bench.sweeps} sweeps{struck}.", file=sys.stderr)
+
+
+def _room(
+    seed: int, frequency_hz: float, room: str = "mnt", elements: int = 256, **keys: float
+) -> ChannelOracle:
+    if room not in _ROOMS:
+        raise InputError(f"--room: {unknown('room', room, _ROOMS)}")
+    size: dict[str, float] = {"elements": elements}
+    if room == "geometric":
+        if not 1 <= elements <= limits.SIMULATED_ELEMENTS:
+            raise field_error("elements", f"use 1 to {limits.SIMULATED_ELEMENTS}")
+        rows, columns = squarest_shape(elements)
+        size = {"rows": rows, "columns": columns, "frequency_hz": frequency_hz}
+    return build_oracle({"kind": room, "coupling": 0.5, "seed": seed, **size, **keys})
 
 
 def _channel_in(config: Path, name: str | None) -> ChannelOracle:

@@ -16,8 +16,12 @@ FAULTS = (*FRAME_FAULTS, *SWEEP_FAULTS)
 
 
 class FaultSchedule:
-    def __init__(self, rate: float, kinds: Sequence[str], seed: int) -> None:
-        self.rate, self._kinds = rate, [_known(kind) for kind in kinds]
+    def __init__(
+        self, rate: float, kinds: Sequence[str], seed: int, possible: Sequence[str] = FAULTS
+    ) -> None:
+        """Random faults are drawn from `kinds`. `possible` is what can befall this bench."""
+        self._possible = possible
+        self.rate, self._kinds = rate, [self._known(kind) for kind in kinds]
         self._random = random.Random(seed)
         self._waiting: list[str] = []
         self._lock = threading.Lock()
@@ -26,7 +30,7 @@ class FaultSchedule:
 
     def add(self, fault: str) -> None:
         with self._lock:
-            self._waiting.append(_known(fault))
+            self._waiting.append(self._known(fault))
 
     def at_frame(self) -> str | None:
         return self._take(FRAME_FAULTS)
@@ -45,8 +49,7 @@ class FaultSchedule:
                 self.injected[fault] += 1
             return fault
 
-
-def _known(fault: str) -> str:
-    if fault not in FAULTS:
-        raise InputError(unknown("fault", fault, FAULTS))
-    return fault
+    def _known(self, fault: str) -> str:
+        if fault not in self._possible:
+            raise InputError(unknown("fault", fault, self._possible))
+        return fault

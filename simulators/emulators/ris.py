@@ -32,6 +32,7 @@ class RisEmulator:
         timing: Timing,
         *,
         use_socket: bool = False,
+        port: int = 0,
         next_fault: Callable[[], str | None] = lambda: None,
         before_change: Callable[[], None] = lambda: None,
     ) -> None:
@@ -44,7 +45,9 @@ class RisEmulator:
         self._booting = False
         self._life = 0  # counts losses of power, which void whatever was under way
         self._timer: threading.Timer | None = None
-        self.line: SerialLine = (SocketLine if use_socket else NativeLine)(self._receive)
+        self.line: SerialLine = (
+            SocketLine(self._receive, port) if use_socket or port else NativeLine(self._receive)
+        )
         self.line.plug()
 
     def reboot(self) -> None:
@@ -136,10 +139,21 @@ class RisEmulator:
                 return
             if fault == "garbled_ack":
                 reply = bytes([reply[0] ^ 0x94]) + reply[1:]
-        self._transmit(reply)
-        with self._state:
-            if life == self._life:
-                self.line.send(reply)
+        self._answer(reply, life)
+
+    def _answer(self, reply: bytes, life: int) -> None:
+        """Each byte arrives when the wire has carried it."""
+        began, sent = time.perf_counter(), 0
+        while sent < len(reply):
+            carried = len(reply)
+            if self._byte_s:
+                time.sleep(max(began + (sent + 1) * self._byte_s - time.perf_counter(), 0))
+                carried = int((time.perf_counter() - began) / self._byte_s)
+            with self._state:
+                if life != self._life:
+                    return
+                self.line.send(reply[sent:carried])
+            sent = carried
 
     def _transmit(self, data: bytes) -> None:
         if self._byte_s:

@@ -11,6 +11,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from risctl.errors import InputError
+
 _POLL_S = 0.02  # how soon the reader notices that it should stop
 
 
@@ -52,6 +54,10 @@ class SerialLine(ABC):
         """Unplug for good."""
         self.unplug()
 
+    def insist_on(self, baud: int) -> None:
+        """From now on, hear nothing from a client that has set another baud rate."""
+        raise InputError("a socket has no baud rate; emulate one on a pseudo-terminal")
+
     def _serve(self) -> None:
         while not self.unplugged.is_set():
             if data := self._read():
@@ -73,13 +79,18 @@ class SerialLine(ABC):
 class SocketLine(SerialLine):
     """One client at a time; a new one takes over."""
 
-    def __init__(self, receive: Callable[[bytes], None]) -> None:
+    def __init__(self, receive: Callable[[bytes], None], port: int = 0) -> None:
         super().__init__(receive)
-        self._port = 0
+        self._port = port
         self._client: socket.socket | None = None
 
     def _open(self) -> None:
-        self._listener = socket.create_server(("127.0.0.1", self._port))
+        try:
+            self._listener = socket.create_server(("127.0.0.1", self._port))
+        except (OSError, OverflowError) as error:
+            raise InputError(
+                f"the emulated RIS cannot listen on port {self._port} ({error}); choose another"
+            ) from None
         self._port = self._listener.getsockname()[1]
         self.address = f"socket://127.0.0.1:{self._port}"
 
@@ -117,6 +128,7 @@ class SocketLine(SerialLine):
 if sys.platform == "win32":
     NativeLine = SocketLine
 else:
+    import termios
     import tty
 
     class NativeLine(SerialLine):
@@ -127,6 +139,12 @@ else:
             self._folder = tempfile.TemporaryDirectory(prefix="risctl-")
             self._symlink = Path(self._folder.name, "ris")
             self.address = str(self._symlink)
+            self._speed: int | None = None
+
+        def insist_on(self, baud: int) -> None:
+            self._speed = getattr(termios, f"B{baud}", None)
+            if not self._speed:
+                raise InputError(f"{baud} is no standard baud rate; use one such as 9600")
 
         def discard(self) -> None:
             super().discard()
@@ -144,7 +162,9 @@ else:
         def _read(self) -> bytes:
             with suppress(BlockingIOError):
                 if self._poller.poll(_POLL_S * 1000):
-                    return os.read(self._device, 4096)
+                    data = os.read(self._device, 4096)
+                    if not self._speed or self._speed == termios.tcgetattr(self._terminal)[5]:
+                        return data
             return b""
 
         def _write(self, data: bytes) -> None:

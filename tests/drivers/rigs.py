@@ -30,11 +30,16 @@ def table_of(emulated, **overrides):
 
 
 @contextmanager
-def rig(source=None, *, ris=(), vna=(), keys=(), **emulation):
-    """An emulated bench, the open oracle that drives it, and a list of the retries' causes."""
+def rig(source=None, *, ris=(), vna=(), receiving=(), keys=(), **emulation):
+    """An emulated bench, the open oracle that drives it, and a list of the retries' causes.
+
+    `ris`, `vna` or `receiving`, and `keys` change the config; the rest goes to the emulator.
+    """
     with EmulatedBench(source or channel(), **(QUICK | emulation)) as emulated:
         overrides = {"backoff_s": 0.05, "retries": 12, **dict(keys)}
-        table = table_of(emulated, ris=dict(ris), vna=dict(vna), **overrides)
+        table = table_of(
+            emulated, ris=dict(ris), vna=dict(vna), receiver=dict(receiving), **overrides
+        )
         bench = build_oracle(table)
         for _ in range(5):  # on a busy machine one attempt may miss a test's short timeouts
             with suppress(InstrumentError):
