@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import groupby
 
@@ -28,10 +28,15 @@ class PatternColumns:
     shape: tuple[int, int] | None
     #: True for hex with no 0x, which only the whole column tells from bits.
     is_hex: bool = False
+    _seen: set[float] = field(default_factory=set)
 
     def read(self, cells: list[str]) -> Pattern:
         if len(self.positions) > 1:
-            return to_states(np.array([_level(cells[p]) for p in self.positions]))
+            levels = [_level(cells[p]) for p in self.positions]
+            self._seen.update(levels)
+            if self._seen >= {0, -1}:
+                raise InputError("the patterns mix 0 and -1; use 0/1 or -1/+1")
+            return to_states(np.array(levels))
         text = cells[self.positions[0]]
         if not text.isalnum():
             text = bare(text).rstrip(",;")

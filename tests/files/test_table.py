@@ -141,7 +141,7 @@ def test_one_of_several_frequencies_must_be_chosen(text):
         ("pattern;re;im\n01;0,5;0\n10;1.234;0", "line 3: .* thousands separator"),
         (with_values("db,phase", "1,1.5", "1,3", "1,0"), "line 2: the phase has no unit"),
         (with_values("mag,deg", "-20,90", "-40,3", "1,0"), "line 2: the magnitude is negative"),
-        (with_values("s21_db,note", "1,a", "1,b", "1,c"), "line 1: .* S21 and its phase"),
+        (with_values("loss,note", "1,a", "1,b", "1,c"), "line 1: none of the headings .*loss"),
         ("pattern,re,im,real\n01,1,2,3", "line 1: 're' and 'real' name the same"),
         ("e1,e3,re,im\n0,1,1,1", "line 1: cannot tell which columns"),
         ("e1,e2,re,im\n0,1,1,1\n-1,1,1,1", "line 3: the patterns mix 0 and -1"),

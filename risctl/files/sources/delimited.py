@@ -22,6 +22,7 @@ _NO_UNIT = re.compile(r"[(\[]?-*[)\]]?")
 _COMMENT = re.compile(r"\s*(?:[#%!](?!0x|\d+\s*[,;\t])|//)", re.IGNORECASE)
 _PATTERN = re.compile(r"[!#]?0[xb]\w+|[\[{(].*\d.*[\]})]", re.IGNORECASE)
 _STATES = re.compile(r"(?:[-+]?(?:180|[01])(?:\.0*)?[ ,;]+)+[-+]?(?:180|[01])(?:\.0*)?")
+_WORDS = re.compile(r"[g-wyz]|\b[a-f]_?[01]\b", re.IGNORECASE)
 _HEX_DIGITS = re.compile(r"[0-9a-f]{2,}", re.IGNORECASE)
 
 
@@ -54,12 +55,12 @@ def _cells(text: str, delimiter: str) -> list[str]:
 
 
 def _known_header(head: list[str], delimiters: str) -> tuple[str, list[str], int] | None:
-    """The first line that names the patterns' column and a reading, and how many lines end it."""
+    """The first line that names the patterns' column and others, and the lines up to it."""
     for index, text in enumerate(head):
         text = text.lstrip("#%!")
         if in_one_cell := re.fullmatch(r'"([^";\t]+)";*', text):
             text = in_one_cell[1]
-        if not re.search("[g-wyz]", text, re.IGNORECASE):
+        if not _WORDS.search(text):
             continue
         for delimiter in (d for d in delimiters if d in text):
             cells = _cells(text, delimiter)
@@ -67,12 +68,8 @@ def _known_header(head: list[str], delimiters: str) -> tuple[str, list[str], int
             # A title's words must not pass for a header, so the rows below must be as wide.
             below = (_cells(t, delimiter) for t in head[index + 1 : index + _JUDGED_LINES])
             suits = delimiter != " " or any(len(row) == len(cells) for row in below)
-            if (
-                roles
-                and suits
-                and names_patterns(cells)
-                and not any(map(_PATTERN.fullmatch, cells))
-            ):
+            is_known = roles or (len(cells) > 3 and not any(map(_values, cells)))
+            if is_known and suits and names_patterns(cells) and not any(map(_is_pattern, cells)):
                 return delimiter, cells, index + 1
     return None
 
@@ -80,9 +77,13 @@ def _known_header(head: list[str], delimiters: str) -> tuple[str, list[str], int
 def _by_content(head: list[str], delimiters: str) -> tuple[str, list[str], int]:
     """The last lines show what a row looks like. The header is the line above the first such."""
     judged = [text for text in head if text.strip() and not _COMMENT.match(text)][-_JUDGED_LINES:]
-    delimiter = max(
-        delimiters, key=lambda d: sum(_values(c) for text in judged for c in _cells(text, d)[:999])
-    )
+
+    def merit(delimiter: str) -> tuple[int, bool]:
+        values = [[_values(cell) for cell in _cells(text, delimiter)[:999]] for text in judged]
+        splits_header = any(len(row) > 1 and not any(row) for row in values) and delimiter != " "
+        return sum(map(sum, values)), splits_header
+
+    delimiter = max(delimiters, key=merit)
     rows = [_trimmed(_cells(text, delimiter)) for text in judged]
     rows = [row for row in rows if any(map(_values, row))] or rows
     if not any(rows):
@@ -103,6 +104,10 @@ def _by_content(head: list[str], delimiters: str) -> tuple[str, list[str], int]:
     if not header:
         return delimiter, [""] * max(map(len, rows)), index
     return delimiter, header, start
+
+
+def _is_pattern(cell: str) -> bool:
+    return bool(_PATTERN.fullmatch(cell) or re.fullmatch("[01]{4,}", cell))
 
 
 def _trimmed(cells: list[str]) -> list[str]:

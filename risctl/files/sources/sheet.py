@@ -1,7 +1,7 @@
 """Rows of cells under headings: what every format is turned into."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -41,6 +41,8 @@ class Sheet:
     title: str = ""
     #: Rows and columns of the surface, if the file holds its patterns as grids.
     shape: tuple[int, int] | None = None
+    #: Variables that have no column, such as the frequencies that went into the headings.
+    absorbed: Collection[str] = ()
 
     def __post_init__(self) -> None:
         #: The first rows, which `rows` still yields.

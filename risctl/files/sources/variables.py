@@ -36,7 +36,8 @@ def variables_sheet(variables: dict[str, Array], wanted: Wanted, from_matlab: bo
         matrix = variables[name]
         if matrix.shape[1] > 2 * limits.BENCH_ELEMENTS:
             raise InputError("the matrix has too many columns; give it a row for each pattern")
-        return _sheet([""] * matrix.shape[1], [_texts(column) for column in matrix.T])
+        parts = (c.real if c.dtype.kind == "c" and not c.imag.any() else c for c in matrix.T)
+        return _sheet([""] * matrix.shape[1], [_texts(part, 64) for part in parts])
     count = len(patterns)
     columns = {name or "pattern": _pattern_texts(patterns)}
     others = {n: array for n, array in variables.items() if n != name}
@@ -49,6 +50,7 @@ def variables_sheet(variables: dict[str, Array], wanted: Wanted, from_matlab: bo
         elif array.size == 1 and other != "job":
             columns[other] = repeat(cell_text(array.item()))
     sheet = _sheet(list(columns), list(columns.values()))
+    sheet.absorbed = variables.keys() - others.keys() - {name}
     grid = patterns if patterns.ndim == 3 else np.asarray(patterns.flat[0])[None]
     if grid.ndim == 3 and grid.dtype.kind in "biufc" and 1 not in grid.shape[1:]:
         sheet.shape = grid.shape[1], grid.shape[2]
