@@ -6,8 +6,10 @@ each winner as a share of the best known, which is tabu's on the solver's multip
 
 import argparse
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 from benchmarks.dipoles import DipoleArray
@@ -53,6 +55,26 @@ def beams() -> None:
         print(f"| {' | '.join(places)} | {under_db:.1f} dB | {correlation:.2f} |")
 
 
+def plot(path: Path) -> None:
+    array, whole = DipoleArray(), np.arange(-80, 81, 2.0)
+    oracle = array.oracle(array.model())
+    pattern = steer(oracle, Place(azimuth_deg=0, elevation_deg=15))
+    fields = {
+        "Predicted by far_field": far_field(oracle, pattern, whole, whole),
+        "Solved by nec2c": 20 * np.log10(switched_field(array, pattern, whole, whole)),
+    }
+    figure = Figure(figsize=(11, 3.6), layout="constrained")
+    states, *maps = figure.subplots(1, 3)
+    states.imshow(pattern.reshape(array.shape), cmap="Greys")
+    states.set(title="Steered to 0°, 15° (state 1 is dark)", xticks=[], yticks=[])
+    for axes, (title, level_db) in zip(maps, fields.items(), strict=True):
+        mesh = axes.pcolormesh(whole, whole, level_db - level_db.max(), vmin=-25, vmax=0)
+        axes.plot(0, 15, "r+")
+        axes.set(title=title, xlabel="Azimuth (°)", ylabel="Elevation (°)", aspect=1)
+    figure.colorbar(mesh, label="Gain relative to the peak (dB)")
+    figure.savefig(path, dpi=90)
+
+
 def random_place(rng) -> Place:
     azimuth, elevation, distance = rng.uniform((-50, -20, 1), (50, 20, 3))
     return Place(azimuth_deg=azimuth, elevation_deg=elevation, distance_m=distance)
@@ -87,9 +109,12 @@ def optimizers(placements: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--placements", type=int, default=20)
-    placements = parser.parse_args().placements
+    parser.add_argument("--plot", type=Path, help="draw one beam into this file")
+    arguments = parser.parse_args()
+    if arguments.plot:
+        plot(arguments.plot)
     beams()
-    optimizers(placements)
+    optimizers(arguments.placements)
 
 
 if __name__ == "__main__":
