@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, WrapValidator, model_validator
 
 from risctl import limits
+from risctl.errors import InputError
 from risctl.oracle import ChannelOracle, Floats
 from risctl.physics.geometry import LIGHT_M_PER_S, Geometry, Pitch, Place, check_pitch
 from risctl.physics.sweep import Sweep
@@ -28,12 +29,16 @@ def _places(value: Any, _: Any) -> Place | tuple[Place, ...]:
     if not isinstance(value, list | tuple):
         return parse(Place, value)
     if not 1 <= len(value) <= MOST_ANTENNAS:
-        raise ValueError(f"there are {len(value)} places; list 1 to {MOST_ANTENNAS}")
+        raise InputError(f"there are {len(value)} places; list 1 to {MOST_ANTENNAS}")
     return tuple(parse(Place, place, (index,)) for index, place in enumerate(value))
 
 
 def _real_or_pair(value: object) -> object:
-    return (value, 0) if isinstance(value, int | float) else value
+    if isinstance(value, int | float | complex):
+        return value.real, value.imag
+    if isinstance(value, list | tuple):
+        return value
+    raise InputError("give a number, or [re, im]")
 
 
 _Part = Annotated[float, Field(ge=-100, le=100)]
@@ -93,23 +98,19 @@ class GeometricSettings(SimulatedSettings, Sweep):
                 "use fewer rows or columns",
             )
         entries = elements * (elements + DIFFUSE_POINTS + self.echoes)
-        most = min(limits.MODEL_ENTRIES // entries, limits.POINTS // len(self.receivers))
+        most = min(limits.MODEL_ENTRIES // entries, limits.POINTS // len(self._receivers()))
         if len(axis) > most:
             raise field_error("points", f"at most {most} fit here; use fewer, or fewer elements")
         check_pitch(self._pitch(), axis.mean())
-        if self.motion and self.motion.changes_distance and not self.receivers[0].distance_m:
+        if self.motion and self.motion.changes_distance and not self._receivers()[0].distance_m:
             raise field_error("rx", "needs a distance_m to start from, as a waypoint has one")
         return self
 
-    @property
-    def receivers(self) -> tuple[Place, ...]:
-        return (self.rx,) if isinstance(self.rx, Place) else self.rx
-
     def geometry(self) -> Geometry:
-        return Geometry(pitch_m=self._pitch(), tx=self.tx, rx=self.receivers[0])
+        return Geometry(pitch_m=self._pitch(), tx=self.tx, rx=self._receivers()[0])
 
     def trajectory(self) -> Trajectory | None:
-        return Trajectory(self.receivers[0], self.motion) if self.motion else None
+        return Trajectory(self._receivers()[0], self.motion) if self.motion else None
 
     def hall(self) -> Hall:
         rng = np.random.default_rng(self.seed)
@@ -129,7 +130,7 @@ class GeometricSettings(SimulatedSettings, Sweep):
     def channel(self, hall: Hall | None = None) -> Channel:
         """Passing an earlier `hall()` saves drawing it again."""
         room = hall or self.hall()
-        tx, receivers = room.antenna(self.tx), [room.antenna(rx) for rx in self.receivers]
+        tx, receivers = room.antenna(self.tx), [room.antenna(rx) for rx in self._receivers()]
         channel = replace(room.channel(tx, receivers), facts={"pitch_m": list(self._pitch())})
         if not (trajectory := self.trajectory()):
             return channel
@@ -143,12 +144,15 @@ class GeometricSettings(SimulatedSettings, Sweep):
         """A copy with these places. Placing the first receiver ends its motion."""
         keys: dict[str, Any] = {} if tx is None else {"tx": parse(Place, tx, ("tx",))}
         if rx is not None:
-            first, others = parse(Place, rx, ("rx",)), self.receivers[1:]
+            first, others = parse(Place, rx, ("rx",)), self._receivers()[1:]
             keys |= {"rx": (first, *others) if others else first, "motion": None}
         return self.model_copy(update=keys)
 
     def build(self) -> ChannelOracle:
         return GeometricOracle(self)
+
+    def _receivers(self) -> tuple[Place, ...]:
+        return (self.rx,) if isinstance(self.rx, Place) else self.rx
 
     def _axis(self) -> Floats:
         axis = self.frequencies()

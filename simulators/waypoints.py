@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.physics.geometry import Place
+from risctl.physics.geometry import Distance, Place
 from risctl.settings import Settings
 
 _MOST_WAYPOINTS = 10_000
@@ -20,7 +20,7 @@ class Waypoint(Settings):
     reading: int = Field(ge=1, le=limits.SEED)
     azimuth_deg: float | None = Field(None, ge=-90, le=90)
     elevation_deg: float | None = Field(None, ge=-90, le=90)
-    distance_m: float | None = Field(None, gt=0, le=1e6)
+    distance_m: Distance | None = None
     blockage_db: float | None = Field(None, ge=0, le=300)
     """How much an obstacle weakens the receiver's line of sight."""
 

@@ -11,7 +11,7 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.oracle import Floats
 from risctl.patterns import Pattern
-from risctl.physics.geometry import Place
+from risctl.physics.geometry import Distance, Place
 from risctl.physics.steering import Illumination, Steerable, best_offset, quantized
 from risctl.settings import Settings, field_error, parse, printable
 
@@ -71,7 +71,7 @@ class Codebook(Illumination):
 
     azimuth_deg: Angles = AngleRange(start=-60, stop=60, step=5)
     elevation_deg: Angles = 0
-    distance_m: float | None = Field(None, gt=0, le=1e6)
+    distance_m: Distance | None = None
     """Focus every beam at this distance. Far away if left out."""
     phases: int = Field(1, ge=1, le=360)
     """Patterns for each direction, at even steps from the best phase offset. 2 adds the inverse."""

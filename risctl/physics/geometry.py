@@ -11,6 +11,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from risctl.errors import InputError
 from risctl.oracle import Floats, Reading
 from risctl.settings import Settings, field_error
 
@@ -19,10 +20,15 @@ _WIDEST_PITCH = 10  # wavelengths
 
 
 def _both_ways(pitch: object) -> object:
-    return (pitch, pitch) if isinstance(pitch, int | float) else pitch
+    if isinstance(pitch, int | float) and not isinstance(pitch, bool):
+        return pitch, pitch
+    if isinstance(pitch, list | tuple) and len(pitch) == 2:
+        return pitch
+    raise InputError("give metres as [across, down], or one number for both")
 
 
-_Metres = Annotated[float, Field(gt=0, le=100)]
+_Metres = Annotated[float, Field(ge=1e-9, le=100)]
+Distance = Annotated[float, Field(ge=1e-6, le=1e6)]
 #: The distance between neighbouring elements: across, then down. One number stands for both.
 Pitch = Annotated[tuple[_Metres, _Metres], BeforeValidator(_both_ways)]
 
@@ -34,7 +40,7 @@ class Place(Settings):
     """Positive to the right, seen from the front."""
     elevation_deg: float = Field(0, ge=-90, le=90)
     """Positive upward."""
-    distance_m: float | None = Field(None, gt=0, le=1e6)
+    distance_m: Distance | None = None
     """Far away if left out."""
 
     def direction(self) -> Floats:

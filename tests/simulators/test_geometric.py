@@ -135,7 +135,7 @@ def test_the_real_drivers_see_a_move_of_the_room_behind_the_emulators():
         assert same(after, emulated.channel.measure(PATTERNS[0])) and not same(after, before)
 
 
-@pytest.mark.parametrize("place", [{"azimuth_deg": 90}, {"distance_m": 1e-9}, {"distance_m": 1e6}])
+@pytest.mark.parametrize("place", [{"azimuth_deg": 90}, {"distance_m": 1e-6}, {"distance_m": 1e6}])
 def test_extreme_places_give_finite_readings(place):
     assert np.isfinite(room(rows=3, columns=3, rx=place).measure(PATTERNS[0, :9])).all()
 
@@ -147,6 +147,7 @@ def test_extreme_places_give_finite_readings(place):
         ({"pitch_m": [20, 13]}, "pitch_m: .* in metres"),
         ({"rows": 64, "columns": 64}, "columns: 64 × 64 is more than"),
         ({"rows": 32, "columns": 32, **BAND, "points": 101}, "points: at most 30"),
+        ({"pitch_m": "20 mm"}, "pitch_m: give metres"),
         ({"rx": []}, "rx: there are 0 places"),
         ({"rx": [{}, {"azimuth": 3}]}, r"^rx\.1\.azimuth: unknown key .*azimuth_deg"),
         ({"tx": {"distance_m": 0}}, "tx.distance_m"),
