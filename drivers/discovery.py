@@ -1,6 +1,7 @@
 """The ports and VISA resources in sight, written as a starter config."""
 
 import json
+import warnings
 
 from serial.tools import list_ports
 
@@ -30,13 +31,17 @@ frequency_hz = 5.53e9  # or start_hz, stop_hz and points
 def starter_config() -> str:
     """Valid TOML, with what was seen in comments. No port is opened."""
     ports = sorted(list_ports.comports(), key=lambda p: ((p.vid, p.pid) != _FT231X, p.device))
-    resources = list_resources()
+    with warnings.catch_warnings(record=True) as gaps:
+        warnings.simplefilter("always", UserWarning)
+        resources = list_resources()
     seen = [f"{p.device}  {usb_identity(p) or ''}  {p.description}" for p in ports]
     boards = [usb_identity(p) for p in ports if p.vid and (p.vid, p.pid) != _NANOVNA]
     analyzers = [name for name in resources if name.endswith("::INSTR") and name[:4] != "ASRL"]
     comments = _comment("Serial ports", seen) + _comment(
         "VISA resources (an analyzer on a raw socket is never listed)", resources
     )
+    if gaps:
+        comments += _comment("Not searched", [str(gap.message) for gap in gaps])
     return comments + _CONFIG.format(
         port=_guess(boards[0] if boards else None, "/dev/ttyUSB0"),
         resource=_guess(analyzers[0] if analyzers else None, "TCPIP::127.0.0.1::5025::SOCKET"),

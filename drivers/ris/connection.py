@@ -6,11 +6,9 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 
-import serial
-
 from risctl.errors import InstrumentError
 
-from .ports import resolve
+from .ports import open_port, resolve
 
 # Changing pyserial's timeout reconfigures the port, so it stays fixed and reads loop.
 _POLL_S = 0.02
@@ -49,9 +47,7 @@ class SerialConnection:
         self.sent_at = 0.0
         self.device = resolve(port)
         try:
-            self._port = serial.serial_for_url(
-                self.device, baud, timeout=_POLL_S, write_timeout=30, exclusive=True
-            )
+            self._port = open_port(self.device, baud, _POLL_S, write_timeout_s=30)
         except _FAILURES as error:
             raise _not_opened(error) from None
         # FTDI chips otherwise hold each reply for 16 ms. Only real ports on Linux have this.

@@ -1,8 +1,9 @@
-"""Serial ports named by USB identity, which outlasts a replug where a device name does not."""
+"""Serial ports: by device, by URL, or by USB identity, which outlasts a replug."""
 
 import os
 import re
 
+import serial
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
@@ -10,6 +11,16 @@ from risctl.errors import InputError, InstrumentError
 from risctl.settings import printable
 
 _USB = re.compile(r"usb:([0-9a-f]{4}):([0-9a-f]{4})(?::(.+)|@(.+))?", re.IGNORECASE)
+_FTDI = 0x0403
+
+
+def open_port(device: str, baud: int, timeout_s: float, write_timeout_s: float) -> serial.Serial:
+    """Open a device or a pyserial URL exclusively."""
+    # pyserial refuses a write timeout on a terminal server, whose socket has one of its own.
+    write_timeout = None if device.lower().startswith("rfc2217://") else write_timeout_s
+    return serial.serial_for_url(
+        device, baud, timeout=timeout_s, write_timeout=write_timeout, exclusive=True
+    )
 
 
 def check_port(port: str) -> str:
@@ -53,9 +64,10 @@ def resolve(port: str) -> str:
         info
         for info in list_ports.comports()
         if (info.vid, info.pid) == (int(vid, 16), int(pid, 16))
-        and (not serial_number or (info.serial_number or "").lower() == serial_number.lower())
         and (not location or info.location == location)
     ]
+    if serial_number:
+        found = _with_serial_number(found, serial_number.lower())
     if not found:
         raise InstrumentError(
             "no such USB device is plugged in; check the cable, or see `risctl doctor --list`"
@@ -64,3 +76,14 @@ def resolve(port: str) -> str:
         choices = ", ".join(f"{usb_identity(info)} ({info.device})" for info in found)
         raise InstrumentError(f"several USB devices match; set port to one of {choices}")
     return str(found[0].device)
+
+
+def _with_serial_number(ports: list[ListPortInfo], wanted: str) -> list[ListPortInfo]:
+    """Windows may add a port letter to an FTDI chip's number, and a config may come from either."""
+    numbered = [(info, (info.serial_number or "").lower()) for info in ports]
+    exact = [info for info, number in numbered if number == wanted]
+    return exact or [
+        info
+        for info, number in numbered
+        if info.vid == _FTDI and any(number + c == wanted or wanted + c == number for c in "abcd")
+    ]

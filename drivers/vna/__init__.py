@@ -2,8 +2,8 @@
 
 from .base import Vna
 from .connect import open_vna
-from .connection import list_resources
 from .dialect import ScpiDialect
 from .settings import VnaSettings
+from .visa import list_resources
 
 __all__ = ["ScpiDialect", "Vna", "VnaSettings", "list_resources", "open_vna"]

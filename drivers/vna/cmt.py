@@ -17,5 +17,8 @@ DIALECT = ScpiDialect(
     # Sockets carry no binary data, and some servers never answer FORM:DATA?.
     unchecked=["FORM:DATA ASC"],
     if_bandwidth="SENS1:BWID",
+    port_coupling="SOUR1:POW:PORT:COUP",
+    port_power="SOUR1:POW:PORT{port}",
+    port_count="SERV:PORT:COUN",
     correction="SENS1:CORR:STAT",
 )

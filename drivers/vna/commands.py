@@ -16,18 +16,20 @@ class ScpiCommands:
 
     #: A regular expression for the start of the answer to *IDN?, in any case.
     idn: str
-    #: Finds or makes the trace; see `traces`.
+    #: Finds or makes the trace of a link; see `traces`.
     trace: TraceFinder
     #: The settings under which it sweeps only on our trigger.
     hold: Mapping[str, str]
     #: Starts one sweep, for whose end *OPC? then waits.
     trigger: Sequence[str]
-    #: Ends with the query for the complex values. May use {trace} and {parameter}.
+    #: Ends with the query for the complex values of a link. May use {trace} and {parameter}.
     fetch: Sequence[str]
     #: Ends with the query for the frequencies. Without it, they follow from start, stop and points.
     axis: Sequence[str] = ()
     #: Makes it sweep freely again.
     free_run: Sequence[str]
+    #: Unlocks its keys on a raw socket, which has no message of its own for that.
+    local: Sequence[str] = ()
 
     #: The settings for a linear sweep.
     linear: Mapping[str, str] = field(default_factory=lambda: {"SENS1:SWE:TYPE": "LIN"})
@@ -55,6 +57,14 @@ class ScpiCommands:
     if_bandwidth: str = "SENS1:BAND"
     #: May use {port}, the source port.
     power: str = "SOUR1:POW"
+    #: The switch that makes `power` hold for all ports.
+    port_coupling: str | None = None
+    #: The power of {port} while that switch is off, if `power` does not name it.
+    port_power: str | None = None
+    #: What {port} adds to `power` ("3,CPAD"), or emits in its place ("3,ONLY").
+    port_offset: str | None = None
+    #: The number of ports. Without it, the power is checked up to the highest port of a link.
+    port_count: str | None = None
     #: False if some models lack `power`, which is then not read just for the record.
     always_has_power: bool = True
     #: Without it, the sweep time is estimated from the points and the IF bandwidth.

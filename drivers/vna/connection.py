@@ -1,48 +1,21 @@
 """One VISA connection, which is given up as soon as a reply goes missing."""
 
 import contextlib
-import select
-import socket
-import warnings
 from collections.abc import Iterator, Sequence
-from functools import cache
-from typing import Any
 
 from risctl.errors import InstrumentError
 from risctl.settings import printable
 
+from . import pyvisa_py_session
 from .replies import read_answers
+from .visa import resource_manager
 
 # Replies that an earlier connection may have left behind on GPIB, USB or VXI-11.
 _LEFTOVER_REPLIES = 3
 
 
-@cache
-def _library() -> Any:
-    """The vendor's VISA where a working one is installed, else pyvisa-py. The search is slow."""
-    import pyvisa
-
-    try:
-        return pyvisa.ResourceManager().visalib
-    except (OSError, ValueError, pyvisa.Error):
-        return pyvisa.ResourceManager("@py").visalib
-
-
-def _resource_manager() -> Any:
-    import pyvisa
-
-    # pyvisa shares one manager with the rest of the process, so it is never closed here.
-    return pyvisa.ResourceManager(_library())
-
-
-def list_resources() -> list[str]:
-    """The VISA resources that announce themselves, which raw sockets do not."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # pyvisa-py names each optional package it lacks
-            return sorted(_resource_manager().list_resources("?*"))
-    except Exception:  # each VISA has its own errors, one of them for "none found"
-        return []
+class NoAnswerError(InstrumentError):
+    """A query timed out."""
 
 
 class VisaConnection:
@@ -56,33 +29,38 @@ class VisaConnection:
         #: Whether several commands may share a line.
         self.chains = False
         #: False once an exchange was cut short: its reply could pass for that of the next.
-        self.in_step = True
-        self._visa_timeout_s = timeout_s
+        self.in_step = False
+        self._open()
+
+    def _open(self) -> None:
+        from pyvisa import resources
+
+        self._visa_timeout_s = self.timeout_s
         try:
-            self._visa = _resource_manager().open_resource(
-                resource,
-                open_timeout=round(timeout_s * 1000),
-                timeout=timeout_s * 1000,
-                read_termination="\n",
-                write_termination="\n",
+            self._visa = resource_manager().open_resource(
+                self.resource,
+                open_timeout=round(self.timeout_s * 1000),
+                timeout=self.timeout_s * 1000,
             )
         except Exception as error:  # pyvisa-py raises plain Exception
             raise self._unreachable(error) from None
-        self._socket = self._disable_nagle()
+        #: True for a raw socket or a serial line, which carry nothing but the commands.
+        self.is_stream = isinstance(self._visa, resources.TCPIPSocket | resources.SerialInstrument)
+        # VXI-11 and HiSLIP mark a reply's end. A terminator would cost a call per line feed in it.
+        self._whole_replies = isinstance(self._visa, resources.TCPIPInstrument)
+        if not self._whole_replies:
+            self._visa.read_termination = "\n"
+        pyvisa_py_session.mend(self._visa)
+        if not self.is_stream:
+            # Behind an unanswered *OPC? an instrument takes nothing but a device clear.
+            with contextlib.suppress(Exception):  # if the link is dead, the first query says so
+                self._visa.clear()
+        self.in_step = True
 
-    def _disable_nagle(self) -> socket.socket | None:
-        """Spare each write that follows another 40 ms. Returns pyvisa-py's socket, if any."""
-        from pyvisa import constants
-
-        with contextlib.suppress(AttributeError, KeyError, OSError):
-            # pyvisa-py refuses the VISA attribute, so reach for its private socket.
-            interface = self._visa.visalib.sessions[self._visa.session].interface
-            if isinstance(interface, socket.socket):
-                interface.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                return interface
-        with contextlib.suppress(Exception):  # only TCP resources have the attribute
-            self._visa.set_visa_attribute(constants.VI_ATTR_TCPIP_NODELAY, constants.VI_TRUE)
-        return None
+    def reopen(self) -> None:
+        """Only a new connection is free of late replies."""
+        self.close()
+        self._open()
 
     def identify(self) -> str:
         self.exchange(["*CLS"])
@@ -101,7 +79,7 @@ class VisaConnection:
         """Send the commands in as few lines as possible, and return an answer per query."""
         answers: list[bytes] = []
         for group in [commands] if self.chains else [[command] for command in commands]:
-            line = ";".join(c if c[0] == "*" else f":{c}" for c in group)
+            line = ";".join(c if c[0] in "*&@" else f":{c}" for c in group)
             queries = sum(c.partition(" ")[0].endswith("?") for c in group)
             got = self._transfer(line, queries > 0, timeout_s or self.timeout_s)
             if len(got) != queries:
@@ -122,9 +100,7 @@ class VisaConnection:
                 self._visa.timeout, self._visa_timeout_s = timeout_s * 1000, timeout_s
             if line:
                 self._visa.write_raw(line.encode("latin-1") + b"\n")
-                if reply:
-                    self._await_reply(timeout_s)
-            answers = read_answers(self._visa.read_raw, self._visa.read_bytes) if reply else []
+            answers = read_answers(self._read_line, self._visa.read_bytes) if reply else []
         except ValueError as error:
             raise self.fault(
                 f"sent a garbled reply to '{printable(line)}' ({error}); check {self.table}.dialect"
@@ -133,23 +109,25 @@ class VisaConnection:
             if isinstance(error, TimeoutError) or "VI_ERROR_TMO" in str(error):
                 raise self.fault(
                     f"did not answer '{printable(line)}' within {timeout_s:.3g} s; "
-                    f"check its screen for an error, or raise {self.table}.timeout_s"
+                    f"check its screen for an error, or raise {self.table}.timeout_s",
+                    NoAnswerError,
                 ) from None
             raise self._unreachable(error) from None
         self.in_step = True
         return answers
 
-    def _await_reply(self, timeout_s: float) -> None:
-        """pyvisa-py would spin on a closed socket until the timeout, and then blame that."""
-        if self._socket is None:
-            return
-        if not select.select([self._socket], [], [], timeout_s)[0]:
-            raise TimeoutError
-        if not self._socket.recv(1, socket.MSG_PEEK):
-            raise ConnectionError("it closed the connection")
+    def _read_line(self) -> bytes:
+        line = bytes(self._visa.read_raw())
+        return line + b"\n" if self._whole_replies and not line.endswith(b"\n") else line
 
-    def fault(self, what: str) -> InstrumentError:
-        return InstrumentError(f"the {self._noun} at {self.resource} {what}")
+    def go_to_local(self) -> None:
+        """Unlock the instrument's keys, if the transport has a message for that. Never raises."""
+        if self.in_step and not self.is_stream:
+            with contextlib.suppress(Exception):
+                pyvisa_py_session.go_to_local(self._visa)
+
+    def fault(self, what: str, kind: type[InstrumentError] = InstrumentError) -> InstrumentError:
+        return kind(f"the {self._noun} at {self.resource} {what}")
 
     def _unreachable(self, error: Exception) -> InstrumentError:
         return self.fault(
@@ -166,7 +144,8 @@ class VisaConnection:
             raise
 
     def close(self) -> None:
-        # No clear(): it does not reach a socket's instrument, and never ends on a closed one.
-        self.in_step = False
         with contextlib.suppress(Exception):
+            if not self.in_step:
+                pyvisa_py_session.abandon(self._visa)
             self._visa.close()
+        self.in_step = False

@@ -7,8 +7,8 @@ from .traces import numbered_trace
 
 def _selected_trace(panel: Panel, parameter: str) -> str:
     """Only the active trace can be read, so the user's choice has to be put back."""
-    active = int(panel.read_number("SERV:CHAN1:TRAC:ACT"))
-    panel.undo.setdefault("selection", f"CALC1:PAR{active}:SEL")
+    if not panel.traces and (active := panel.optional_number("SERV:CHAN1:TRAC:ACT")):
+        panel.undo.setdefault("selection", f"CALC1:PAR{active:.0f}:SEL")
     return numbered_trace(panel, parameter)
 
 
@@ -25,6 +25,9 @@ DIALECT = ScpiDialect(
     setup={"FORM:DATA": "REAL", "FORM:BORD": "SWAP", "OUTP": "1"},
     binary=True,
     chains=True,
+    port_coupling="SOUR1:POW:PORT:COUP",
+    port_power="SOUR1:POW:PORT{port}",
+    port_count="SERV:PORT:COUN",
     sweep_time="SENS1:SWE:TIME",
     correction="SENS1:CORR:STAT",
 )

@@ -1,6 +1,8 @@
 """LibreVNA, through the SCPI server of its GUI program."""
 
+import dataclasses
 import re
+from functools import partial
 
 from risctl.oracle import Reading
 from risctl.settings import printable
@@ -12,16 +14,25 @@ from .scpi import ScpiVna
 
 # Older versions answer every command, and do not wait for a sweep in *OPC?.
 _OLDEST_GUI = (1, 6)
+# From this version on, the sweep can be made linear and a trace deleted.
+_COMPLETE_GUI = (1, 6, 1)
 
 
 class LibreVna(ScpiVna):
     def configure(self) -> None:
         version = self.idn.split(",")[3]
-        if tuple(int(part) for part in re.findall(r"\d+", version)[:2]) < _OLDEST_GUI:
+        numbers = tuple(int(part) for part in re.findall(r"\d+", version)[:3])
+        if numbers < _OLDEST_GUI:
             raise self.fault(f"runs LibreVNA-GUI {printable(version)}; install 1.6.0 or later")
         if self.panel.read("DEV:CONN") == "Not connected":
             raise self.fault("has no device; plug it in, and connect to it in LibreVNA-GUI")
         self.panel.watch(["DEV:CONN?"])
+        if numbers >= _COMPLETE_GUI:
+            linear = {**self.dialect.linear, "VNA:SWEEPTYPE": "LIN"}
+            self.dialect = dataclasses.replace(self.dialect, linear=linear)
+        elif self.dialect.trace is _live_trace:
+            trace = partial(_live_trace, deletable=False)
+            self.dialect = dataclasses.replace(self.dialect, trace=trace)
         super().configure()
 
     def decode_trace(self, answer: bytes) -> Reading:
@@ -33,11 +44,12 @@ class LibreVna(ScpiVna):
         return replies.pairs(rows[:, 1:].ravel())
 
 
-def _live_trace(panel: Panel, parameter: str) -> str:
+def _live_trace(panel: Panel, parameter: str, deletable: bool = True) -> str:
     """The trace named after the parameter, provided that it follows each sweep."""
     if parameter not in panel.read("VNA:TRAC:LIST").upper().split(","):
         panel.send(f"VNA:TRAC:NEW {parameter}")
-        panel.undo.setdefault(f"trace {parameter}", f"VNA:TRAC:DEL {parameter}")
+        if deletable:
+            panel.undo.setdefault(f"trace {parameter}", f"VNA:TRAC:DEL {parameter}")
         panel.send(f"VNA:TRAC:PARAM {parameter} {parameter}")
     for header, wanted in {"PARAM": parameter, "PAUSED": "FALSE", "TYPE": "OVERWRITE"}.items():
         query = f"VNA:TRAC:{header}? {parameter}"

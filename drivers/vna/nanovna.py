@@ -1,4 +1,4 @@
-"""NanoVNA, NanoVNA-H and -H4, on the text shell of the original or DiSlord's firmware."""
+"""NanoVNAs with a text shell: the original firmware, DiSlord's, and those of the F and SV lines."""
 
 import math
 import re
@@ -15,6 +15,18 @@ from .shell import Shell
 
 # `scan` prints the frequency, then the real and imaginary part of each of these.
 _PARAMETERS = ("S11", "S21")
+# The highest frequency and the fewest points, by the first pattern that fits the output of `info`.
+# `scan` itself echoes any frequency, in range or not.
+_MODELS = {
+    r"NanoVNA-F[_ ]V3": (6.3e9, 11),
+    r"SV6301A": (6.3e9, 101),
+    r"SV4401A": (4.4e9, 101),
+    r"JNCRadio_VNA_3G": (3e9, 11),
+    r"NanoVNA-F[_ ]V2": (3e9, 1),
+    r"NanoVNA-F\b": (1.5e9, 1),
+    r"NanoVNA-H|Board: NanoVNA$": (2.7e9, 1),
+}
+_FEWEST_POINTS = (1, 11, 101)
 _ORIGINAL_BANDWIDTHS_HZ = (10, 30, 100, 300, 1000)
 _LARGEST_DIVIDER = 511
 
@@ -26,18 +38,48 @@ class NanoVna(Vna):
         super().__init__(settings, _identify(shell))
         self._shell = shell
         self._lines: list[str] = []
-        first, last = (round(frequency) for frequency in settings.span_hz)
-        self._scan = f"scan {first} {last} {settings.points or 1} 7"
+        self._scan = ""
+        # One in so many of the swept points is kept.
+        self._stride = 1
 
     def configure(self) -> None:
         self.details["dialect"] = "nanovna"
-        self.undo.setdefault("sweep", "resume")
+        highest_hz, fewest_points = self._limits()
+        if self.settings.span_hz[1] > highest_hz:
+            raise self.fault(
+                f"is a model whose range ends at {highest_hz / 1e9:g} GHz; keep the frequency keys "
+                "within that, as it would return numbers without meaning"
+            )
+        self.undo.setdefault("resume", "resume")
+        # DiSlord's `scan` overwrites the user's number of points, and `resume` keeps that.
+        if sweep := re.fullmatch(r"\d+ \d+ \d+", "".join(self._shell.run("sweep"))):
+            self.undo.setdefault("sweep", f"sweep {sweep[0]}")
         self._set_bandwidth()
         self._bandwidth = self._shell.run("bandwidth")
-        bandwidth = self.details.get("if_bandwidth_hz", min(_ORIGINAL_BANDWIDTHS_HZ))
-        self.adopt_sweep_time(estimate_sweep_s(self.settings.points or 1, bandwidth))
-        self.trigger()  # only a scan tells the frequencies that it uses
+        # Only a scan tells the frequencies that it uses, and whether it takes so few points.
+        for points in (n for n in _FEWEST_POINTS if n >= fewest_points):
+            if self._try_scan(points):
+                break
         self.adopt_axis(self._rows()[:, 0])
+
+    def _limits(self) -> tuple[float, int]:
+        info = "\n".join(self._shell.run("info"))
+        known = (limits for name, limits in _MODELS.items() if re.search(name, info, re.MULTILINE))
+        return next(known, (math.inf, 1))
+
+    def _try_scan(self, at_least: int) -> bool:
+        """One frequency becomes a zero span, and a band gets points between the wanted ones."""
+        points = at_least
+        if wanted := self.settings.points:
+            self._stride = max(math.ceil((at_least - 1) / (wanted - 1)), 1)
+            points = (wanted - 1) * self._stride + 1
+        first, last = (round(frequency) for frequency in self.settings.span_hz)
+        # Mask 7 measures S11 too, without which enhanced-response calibration spoils S21.
+        self._scan = f"scan {first} {last} {points} 7"
+        bandwidth = self.details.get("if_bandwidth_hz", min(_ORIGINAL_BANDWIDTHS_HZ))
+        self.adopt_sweep_time(estimate_sweep_s(points, bandwidth))
+        self.trigger()
+        return len(self._lines) == points and self._lines[0][:1].isdigit()
 
     def _set_bandwidth(self) -> None:
         asked, found = self.settings.if_bandwidth_hz, self._divider("bandwidth")
@@ -85,7 +127,7 @@ class NanoVna(Vna):
                     "against this model, and that its firmware is 0.7.1 or later"
                 ) from None
             rows.append((frequency, re11, im11, re21, im21))
-        return np.array(rows)
+        return np.array(rows[:: self._stride])
 
     @property
     def in_step(self) -> bool:

@@ -1,14 +1,21 @@
 """An analyzer's settings: changed with a read-back, watched during a run, and put back after."""
 
+import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from risctl.errors import InstrumentError
 from risctl.settings import printable
 
 from . import replies
-from .connection import VisaConnection
+from .connection import NoAnswerError, VisaConnection
 
+_log = logging.getLogger(__name__)
 _PLAIN_VALUE = re.compile(r"[\w+,. -]+")
+
+
+class RefusedQueryError(NoAnswerError):
+    """A query got no answer, and the instrument's error queue tells why."""
 
 
 class Panel:
@@ -21,10 +28,50 @@ class Panel:
         self._watched: dict[str, bytes] = {}
 
     def read(self, header: str) -> str:
-        return self.link.ask(f"{header}?")
+        return self.ask(f"{header}?").decode("latin-1")
+
+    def ask(self, query: str) -> bytes:
+        """After a NoAnswerError the link is usable again."""
+        try:
+            return self.link.exchange([query])[0]
+        except NoAnswerError as silence:
+            error = self._error_behind(silence)
+            if not replies.is_error(error):
+                raise
+        raise self.link.fault(
+            f"refused '{printable(query)}' with error {printable(error, 120)}; "
+            f"check that {self.link.table}.dialect and the other keys suit this model",
+            RefusedQueryError,
+        )
+
+    def _error_behind(self, silence: NoAnswerError) -> str:
+        """An instrument does not answer a query that it refuses, but queues an error."""
+        try:
+            self.link.reopen()
+            error = self.link.ask(self._error_query)
+            self.link.identify()
+        except InstrumentError:
+            raise InstrumentError(str(silence)) from None
+        return error
+
+    def optional(self, header: str) -> str | None:
+        """A setting that the run can do without; None if the instrument does not tell it."""
+        try:
+            return self.read(header)
+        except NoAnswerError:
+            _log.warning(
+                "%s does not answer %s?; risctl goes on without", self.link.resource, header
+            )
+            return None
+
+    def optional_number(self, header: str) -> float | None:
+        answer = self.optional(header)
+        return None if answer is None else self._number(header, answer)
 
     def read_number(self, header: str) -> float:
-        answer = self.read(header)
+        return self._number(header, self.read(header))
+
+    def _number(self, header: str, answer: str) -> float:
         try:
             return replies.number(answer)
         except ValueError:
@@ -54,6 +101,11 @@ class Panel:
             self.link.exchange([command])
             self.link.exchange(["*CLS"])
 
+    def accepts(self, command: str) -> bool:
+        """Send a command, and tell whether the instrument took it."""
+        self.link.exchange([command])
+        return not replies.is_error(self.link.ask(self._error_query))
+
     def set(self, values: Mapping[str, str]) -> None:
         for header, value in values.items():
             self.send(f"{header} {value}")
@@ -66,7 +118,7 @@ class Panel:
     def watch(self, queries: Iterable[str]) -> None:
         """From now on, a reading counts only if these queries get the answers they get now."""
         for query in queries:
-            self._watched[query] = self.link.exchange([query])[0]
+            self._watched[query] = self.ask(query)
 
     def fetch(self, commands: Sequence[str]) -> bytes:
         """The answer to the one query in `commands`, provided that all is still well after it."""

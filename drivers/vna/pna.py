@@ -1,10 +1,23 @@
-"""Keysight PNA, PNA-L, PNA-X, Streamline and E5080."""
+"""Keysight PNA, PNA-L, PNA-X, Streamline, the PXI modules, E5080 and E5081."""
+
+import re
 
 from .dialect import ScpiDialect
+from .scpi import ScpiVna
 from .traces import named_trace
 
+
+class PnaVna(ScpiVna):
+    def configure(self) -> None:
+        super().configure()
+        # `fast` selects a trace without redrawing the screen. An E8362C refuses it.
+        fast = {c: f"{c},fast" for c in self._fetch if re.fullmatch(r"CALC1:PAR:SEL '\w+'", c)}
+        if fast and all(map(self.panel.accepts, fast.values())):
+            self._fetch = [fast.get(command, command) for command in self._fetch]
+
+
 DIALECT = ScpiDialect(
-    idn=r"(Keysight|Agilent)[^,]*,\s*(N52\d\d|E836\d|E5080|[PM]937\d|P50\d\d)",
+    idn=r"(Keysight|Agilent)[^,]*,\s*(N52\d\d|E83[56]\d|E508[01]|[PM]93[78]\d|P50\d\d|M98\d\d|M9485)",
     trace=named_trace(catalog="CALC1:PAR:CAT:EXT", define="CALC1:PAR:DEF:EXT"),
     hold={"TRIG:SOUR": "IMM", "SENS1:SWE:MODE": "HOLD"},
     trigger=["SENS1:SWE:MODE SING"],
@@ -24,6 +37,9 @@ DIALECT = ScpiDialect(
     chains=True,
     if_bandwidth="SENS1:BWID",
     power="SOUR1:POW{port}",
+    port_coupling="SOUR1:POW:COUP",
+    port_count="SYST:CAP:HARD:PORT:COUN",
     sweep_time="SENS1:SWE:TIME",
     correction="SENS1:CORR:STAT",
+    driver=PnaVna,
 )

@@ -9,7 +9,7 @@ import numpy as np
 from risctl.oracle import Floats, Reading
 
 # Far above the longest trace, so that a garbled header cannot make us wait for a gigabyte.
-_LARGEST_BLOCK = 2**24
+LARGEST_BLOCK = 2**24
 _TEXT = re.compile(rb"""(?:[^;"'\n]+|"[^"\n]*"|'[^'\n]*'|["'])*""")
 _PADDING = b" \t\r\n\0"  # a Siglent pads its replies with NUL bytes
 _BOOLEANS = {"ON": "1", "TRUE": "1", "OFF": "0", "FALSE": "0"}
@@ -47,7 +47,7 @@ def read_answers(
 def _block_header(line: bytes, at: int) -> tuple[int, int]:
     start = at + 2 + int(line[at + 1 : at + 2])
     size = line[at + 2 : start]
-    if not size.isdigit() or int(size) > _LARGEST_BLOCK:
+    if not size.isdigit() or int(size) > LARGEST_BLOCK:
         raise ValueError("a block has no usable length")
     return start, int(size)
 

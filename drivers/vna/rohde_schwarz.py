@@ -10,7 +10,9 @@ DIALECT = ScpiDialect(
     trigger=["INIT1:IMM"],
     fetch=["CALC1:PAR:SEL {trace}", "CALC1:DATA? SDATA"],
     axis=["CALC1:PAR:SEL {trace}", "CALC1:DATA:STIM?"],
-    free_run=["INIT1:CONT ON"],
+    # Under remote control its screen is blank, which is faster, until told otherwise.
+    free_run=["INIT1:CONT ON", "SYST:DISP:UPD ON"],
+    local=["&GTL"],
     cw={"SENS1:SWE:TYPE": "POIN"},  # the type called CW is a time sweep
     # One INIT runs SWE:COUN sweeps, whether they are averaged or not.
     no_averaging={"SENS1:AVER:STAT": "0", "SENS1:SWE:COUN": "1"},
@@ -19,6 +21,8 @@ DIALECT = ScpiDialect(
     setup={"FORM": "REAL,64", "FORM:BORD": "SWAP", "OUTP1": "1"},
     binary=True,
     chains=True,
+    port_offset="SOUR1:POW{port}:OFFS",
+    port_count="INST:PORT:COUN",
     sweep_time="SENS1:SWE:TIME",
     correction="SENS1:CORR:STAT",
 )

@@ -14,10 +14,12 @@ from .base import Vna, estimate_sweep_s
 from .commands import ScpiCommands
 from .connection import VisaConnection
 from .panel import Panel
+from .power import set_power
 from .settings import VnaSettings
 
 _log = logging.getLogger(__name__)
-_POWER_TOLERANCE_DB = 0.1
+# Assumed for the timeout if the instrument does not tell its own.
+_NARROW_BANDWIDTH_HZ = 10
 
 
 class ScpiVna(Vna):
@@ -32,29 +34,24 @@ class ScpiVna(Vna):
         self.panel = Panel(link, dialect.error_query, self.undo)
 
     def configure(self) -> None:
-        settings, dialect, panel = self.settings, self.dialect, self.panel
-        self._set_power()  # first, as the RF may be switched on below
+        dialect, panel = self.dialect, self.panel
+        self.set_power()  # first, as the RF may be switched on below
+        self._find_traces()
         stimulus = self._stimulus()
         modes = dialect.cw if dialect.cw_frequency in stimulus else dialect.linear
         modes = {**(modes or {}), **self._averaging(), **dialect.setup}
-        correction = [dialect.correction] if dialect.correction else []
+        correction = [h for h in [dialect.correction] if h and panel.optional(h) is not None]
         # One setting can move another, so all are noted before any is changed.
         panel.remember([*correction, *modes, *stimulus])
         panel.attempt(*dialect.unchecked)
         panel.set({**dialect.hold, **modes})
         # In whole hertz, which is all that some take.
         panel.send(*(f"{header} {value:.0f}" for header, value in stimulus.items()))
-        for link in settings.link_names:
-            panel.traces[link] = dialect.trace(panel, link)
-        fetches = [self._commands(dialect.fetch, link) for link in settings.link_names]
-        if len(set(fetches)) < len(fetches):
-            raise self.one_link_only()
-        self._fetch = [command for fetch in fetches for command in fetch]
-        axis = self._commands(dialect.axis, settings.parameter)
+        axis = self._commands(dialect.axis, self.settings.parameter)
         self.adopt_axis(self._read_axis(axis, cw=dialect.cw_frequency in stimulus))
         self._set_timing()
-        if dialect.correction:
-            self._keep_correction(dialect.correction)
+        if correction:
+            self._keep_correction(correction[0])
         panel.watch(f"{header}?" for header in (*stimulus, *dialect.hold, *modes, *correction))
         if axis and not dialect.linear:
             panel.watch(axis[-1:])  # nothing else would show a change of sweep type
@@ -62,34 +59,21 @@ class ScpiVna(Vna):
     def _commands(self, templates: Sequence[str], link: str) -> tuple[str, ...]:
         return tuple(c.format(trace=self.panel.traces[link], parameter=link) for c in templates)
 
-    def _set_power(self) -> None:
-        settings = self.settings
-        asked = settings.power_dbm
-        if asked is None and settings.max_power_dbm is None and not self.dialect.always_has_power:
-            return
-        for port in reversed(settings.source_ports):
-            self._set_port_power(self.dialect.power.format(port=port))
+    def _find_traces(self) -> None:
+        links = self.settings.link_names
+        for link in links:
+            self.panel.traces[link] = self.dialect.trace(self.panel, link)
+        fetches = [self._commands(self.dialect.fetch, link) for link in links]
+        if len(set(fetches)) < len(fetches):
+            raise self.one_link_only()
+        self._fetch = [command for fetch in fetches for command in fetch]
 
-    def _set_port_power(self, header: str) -> None:
-        settings, panel = self.settings, self.panel
-        asked = settings.power_dbm
-        power = panel.read_number(header)
-        if asked is not None:
-            if settings.allows_power(power):  # a power above the limit is never put back
-                panel.remember([header])
-            panel.send(f"{header} {asked!r}")
-            power = panel.read_number(header)
-            if abs(power - asked) > _POWER_TOLERANCE_DB:
-                raise self.fault(
-                    f"set {power:g} dBm instead of {asked:g}; keep vna.power_dbm within its range"
-                )
-        if not settings.allows_power(power):
-            raise self.fault(
-                f"is set to {power:g} dBm, above vna.max_power_dbm ({settings.max_power_dbm:g}); "
-                "lower its power on the front panel or with vna.power_dbm"
-            )
-        self.details["power_dbm"] = power
-        panel.watch([f"{header}?"])
+    def set_power(self) -> None:
+        powers = set_power(self.panel, self.dialect, self.settings)
+        if powers:
+            self.details["power_dbm"] = powers[int(self.settings.parameter[2])]
+        if len(set(powers.values())) > 1:
+            self.details["source_powers_dbm"] = {str(port): dbm for port, dbm in powers.items()}
 
     def _stimulus(self) -> dict[str, float]:
         dialect, points = self.dialect, self.settings.points
@@ -134,12 +118,15 @@ class ScpiVna(Vna):
             panel.remember([dialect.if_bandwidth])
             panel.send(f"{dialect.if_bandwidth} {max(self.settings.if_bandwidth_hz, 1):.0f}")
         # Instruments round it to the nearest filter that they have.
-        bandwidth = self.details["if_bandwidth_hz"] = panel.read_number(dialect.if_bandwidth)
-        panel.watch([f"{dialect.if_bandwidth}?"])
-        if dialect.sweep_time:
-            sweep_s = self.details["sweep_time_s"] = panel.read_number(dialect.sweep_time)
+        read = panel.read_number if self.settings.if_bandwidth_hz else panel.optional_number
+        if (bandwidth := read(dialect.if_bandwidth)) is not None:
+            self.details["if_bandwidth_hz"] = bandwidth
+            panel.watch([f"{dialect.if_bandwidth}?"])
+        sweep_s = panel.optional_number(dialect.sweep_time) if dialect.sweep_time else None
+        if sweep_s is None:
+            sweep_s = estimate_sweep_s(self._points, bandwidth or _NARROW_BANDWIDTH_HZ)
         else:
-            sweep_s = estimate_sweep_s(self._points, bandwidth)
+            self.details["sweep_time_s"] = sweep_s
         self.adopt_sweep_time(sweep_s)
 
     def trigger(self) -> None:
@@ -181,6 +168,10 @@ class ScpiVna(Vna):
         if replies.is_error(error.decode("latin-1")):
             _log.warning("The VNA refused one of its earlier settings: %s", printable(error))
             link.exchange(["*CLS"], timeout_s)
+        # Last, as any further command would lock the keys again.
+        if link.is_stream:
+            link.exchange(dialect.local, timeout_s)
+        link.go_to_local()
 
     def disconnect(self) -> None:
         self.panel.link.close()

@@ -4,11 +4,10 @@ import contextlib
 import secrets
 import time
 
-import serial
-
 from risctl.errors import InstrumentError
 from risctl.settings import printable
 
+from ..ris.ports import open_port
 from .base import fault
 
 _PROMPT = b"ch> "
@@ -22,9 +21,7 @@ class Shell:
         #: False once a command was cut short: its reply could pass for that of the next.
         self.in_step = True
         try:
-            self._serial = serial.serial_for_url(
-                port, 115_200, timeout=_POLL_S, write_timeout=timeout_s, exclusive=True
-            )
+            self._serial = open_port(port, 115_200, _POLL_S, write_timeout_s=timeout_s)
         except (OSError, ValueError) as error:
             raise self._unreachable(error) from None
         try:

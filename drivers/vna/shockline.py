@@ -16,6 +16,8 @@ DIALECT = ScpiDialect(
     setup={"FORM:DATA": "ASC"},
     # Taken from the VectorStar family. Small models may know only HIGH and LOW.
     power="SOUR1:POW:PORT{port}",
+    port_coupling="SOUR1:POW:PORT:COUP",
+    port_count="SYST:PORT:COUN",
     always_has_power=False,
     correction="SENS1:CORR:STAT",
 )

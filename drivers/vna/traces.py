@@ -22,7 +22,7 @@ def named_trace(catalog: str, define: str) -> TraceFinder:
         # R&S capitalizes trace names.
         names = [name.lower() for name in fields[::2]] if len(fields) > 1 else []
         if names and not any(map(_OURS.fullmatch, names)):
-            selected = unquote(panel.read("CALC1:PAR:SEL"))
+            selected = unquote(panel.optional("CALC1:PAR:SEL") or "")
             if selected.lower() in names and selected.isprintable():
                 panel.undo.setdefault("selection", f"CALC1:PAR:SEL {quote(selected)}")
         ours = f"risctl_{parameter.lower()}"
@@ -32,23 +32,25 @@ def named_trace(catalog: str, define: str) -> TraceFinder:
                 panel.send(f"CALC1:PAR:DEL {quote(name)}")
         panel.send(f"{define} {quote(ours)},{quote(parameter)}")
         panel.undo.setdefault(ours, f"CALC1:PAR:DEL {quote(ours)}")
+        # A PNA refuses some of its settings, such as the correction, while none is selected.
+        panel.send(f"CALC1:PAR:SEL {quote(ours)}")
         panel.watch([f"{catalog}?"])
         return quote(ours)
 
     return find
 
 
-def numbered_trace(panel: Panel, parameter: str) -> str:
+def numbered_trace(panel: Panel, parameter: str, root: str = "CALC1") -> str:
     """Use a trace that shows the parameter, or else append one until the end."""
-    count = int(panel.read_number("CALC1:PAR:COUN"))
+    count = int(panel.read_number(f"{root}:PAR:COUN"))
     for trace in range(1, count + 1):
-        if agrees(panel.read(f"CALC1:PAR{trace}:DEF"), parameter):
+        if agrees(panel.read(f"{root}:PAR{trace}:DEF"), parameter):
             break
     else:
         trace = count + 1
-        panel.remember(["CALC1:PAR:COUN"])
-        panel.set({"CALC1:PAR:COUN": str(trace), f"CALC1:PAR{trace}:DEF": parameter})
-    panel.watch([f"CALC1:PAR{trace}:DEF?"])
+        panel.remember([f"{root}:PAR:COUN"])
+        panel.set({f"{root}:PAR:COUN": str(trace), f"{root}:PAR{trace}:DEF": parameter})
+    panel.watch([f"{root}:PAR{trace}:DEF?"])
     return str(trace)
 
 

@@ -10,14 +10,26 @@ from risctl import plugins
 from risctl.config import load_config
 from risctl.errors import InstrumentError
 from risctl.physics.sweep import Sweep
-from risctl.simulators.emulators.vna import DIALECTS, FAULTS
+from risctl.simulators.emulators.vna import DIALECTS, FAULTS, TRANSPORTS
 from risctl.simulators.emulators.vna.analyzer import REFLECTIONS
 
 from .vna_rig import BAND, CW, read, rigs  # noqa: F401
 
-SCPI_DIALECTS = [dialect for dialect in DIALECTS if dialect != "nanovna"]
+QUICK = [("pna", "vxi11"), ("rohde-schwarz", "hislip")]
+#: Each dialect on a socket, and on the other transports if it has them.
+EMULATED = [
+    pytest.param(
+        (dialect, transport),
+        id=dialect if transport == "socket" else f"{dialect}-{transport}",
+        marks=[] if transport == "socket" or (dialect, transport) in QUICK else pytest.mark.slow,
+    )
+    for dialect in DIALECTS
+    for transport in (["socket"] if dialect in ("librevna", "nanovna") else TRANSPORTS)
+]
 both_sweeps = pytest.mark.parametrize("sweep", [CW, BAND], ids=["cw", "band"])
-with_power = pytest.mark.parametrize("rig", SCPI_DIALECTS, indirect=True)
+with_power = pytest.mark.parametrize(
+    "rig", [e for e in EMULATED if e.id != "nanovna"], indirect=True
+)
 
 
 def close_to(values):
@@ -28,7 +40,7 @@ def close_to(values):
 def pytest_generate_tests(metafunc):
     if "analyzer" not in metafunc.fixturenames:
         return
-    analyzers = {dialect: dialect for dialect in DIALECTS}
+    analyzers = list(EMULATED)
     if path := metafunc.config.getoption("--bench"):
         oracles = load_config(Path(path))
         owned = {f"bench-{name}": o.vna for name, o in oracles.items() if getattr(o, "vna", None)}
@@ -36,20 +48,21 @@ def pytest_generate_tests(metafunc):
             raise pytest.UsageError(f"--bench: {path} has no bench with a vna table")
         if hasattr(metafunc.config, "workerinput"):
             raise pytest.UsageError("--bench: workers cannot share an instrument; leave out -n")
-        analyzers |= owned
-    metafunc.parametrize("analyzer", analyzers.values(), ids=analyzers, indirect=True)
+        analyzers += [pytest.param(settings, id=name) for name, settings in owned.items()]
+    metafunc.parametrize("analyzer", analyzers, indirect=True)
 
 
-@pytest.fixture(params=DIALECTS)
+@pytest.fixture(params=EMULATED)
 def rig(request, rigs):  # noqa: F811
-    return rigs(request.param)
+    dialect, transport = request.param
+    return rigs(dialect, transport=transport)
 
 
 @pytest.fixture
 def analyzer(request, rigs):  # noqa: F811
     """A rig that may be real, so a test can only ask it. It keeps to the owner's band and power."""
-    if isinstance(request.param, str):
-        rig = rigs(request.param)
+    if isinstance(request.param, tuple):
+        rig = rigs(request.param[0], transport=request.param[1])
         rig.noise, rig.cw, rig.band = 1e-3, CW, BAND
         return rig
     settings = request.param
@@ -72,7 +85,7 @@ def test_it_identifies_itself_and_describes_its_settings_as_json(analyzer):
 def test_a_band_has_a_value_at_each_frequency(analyzer):
     with analyzer.open(analyzer.band) as vna:
         assert vna.frequencies_hz == pytest.approx(Sweep(**analyzer.band).frequencies())
-        assert read(vna).shape == (analyzer.band["points"],)
+        assert read(vna).shape == (analyzer.band["points"] * len(vna.settings.link_names),)
 
 
 def test_cw_band_and_average_agree_on_the_channel(analyzer):
@@ -89,7 +102,7 @@ def test_reflection_differs_from_transmission(analyzer):
     source = analyzer.config.get("parameter", "S21")[2]
     readings = []
     for receiver in (source, "1" if source != "1" else "2"):
-        with analyzer.open(analyzer.band, parameter=f"S{receiver}{source}") as vna:
+        with analyzer.open(analyzer.band, parameter=f"S{receiver}{source}", links=None) as vna:
             readings.append(read(vna))
     assert not np.allclose(*readings, rtol=0.1, atol=0)
 
@@ -118,7 +131,7 @@ def test_it_measures_again_after_a_connection_is_cut_in_mid_reading(analyzer):
     cut.close(restore=False)
     with analyzer.open(analyzer.cw) as vna:
         assert vna.describe() == cut.describe()
-        assert read(vna).shape == (1,)
+        assert read(vna).shape == (len(vna.settings.link_names),)
 
 
 def test_a_power_limit_below_the_present_power_is_refused(analyzer):
@@ -132,7 +145,7 @@ def test_a_power_limit_below_the_present_power_is_refused(analyzer):
 
 def test_each_dialect_has_an_emulator():
     assert set(DIALECTS) <= set(plugins.available("vna_dialects"))
-    assert len(DIALECTS) == 8
+    assert len(DIALECTS) == 9
 
 
 @both_sweeps

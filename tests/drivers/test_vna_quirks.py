@@ -4,15 +4,15 @@ import dataclasses
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import pyvisa
 
 from risctl import plugins
-from risctl.drivers.vna import VnaSettings, connection, list_resources, pna
+from risctl.drivers.vna import VnaSettings, pna
 from risctl.errors import InputError, InstrumentError
 from risctl.settings import parse
 
@@ -73,6 +73,12 @@ def test_the_usual_visa_resources_are_valid(resource):
         ("pna", "Agilent Technologies,N5245A,1,A.10.49.08"),
         ("pna", "Keysight Technologies,P9374A,1,A.13"),
         ("pna", "Keysight Technologies,E5080B,1,A.14"),
+        ("pna", "Keysight Technologies,P9382B,1,A.15"),
+        ("pna", "Keysight Technologies,M9804A,1,A.15"),
+        ("pna", "Keysight Technologies,M9485A,1,A.12"),
+        ("pna", "Keysight Technologies,E5081A,1,A.17"),
+        ("pna", "Agilent Technologies,E8358A,1,A.03"),
+        ("fieldfox", "Agilent Technologies,N9923A,1,A.06"),
         ("ena", "Keysight Technologies,E5071C,1,B.13.30"),
         ("rohde-schwarz", "Rohde&Schwarz,ZVA50-4Port,1,3.60"),
         ("rohde-schwarz", "Rohde-Schwarz,ZNA67-4Port,1,2.73"),
@@ -144,7 +150,10 @@ def test_an_average_may_take_longer_than_timeout_s(start):
 
 def test_small_writes_are_not_held_back(start):
     with start("cmt").open() as vna:
-        assert vna.panel.link._socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+        visa = vna.panel.link._visa
+        assert visa.visalib.sessions[visa.session].interface.getsockopt(
+            socket.IPPROTO_TCP, socket.TCP_NODELAY
+        )
 
 
 def test_a_reply_left_by_an_earlier_connection_is_skipped(start):
@@ -215,6 +224,76 @@ def test_a_sweep_outside_the_calibration_says_so_and_gives_it_back(start, caplog
     assert rig.analyzer.calibrated
 
 
+@pytest.mark.parametrize("traces", [{"CH1_S11_1": "S11"}, {}], ids=["unselected", "none"])
+def test_a_pna_without_a_selected_trace_is_measured_and_keeps_its_calibration(start, traces):
+    rig = start("pna")
+    rig.device.traces, rig.device.selected = traces, None
+    before = rig.front_panel()
+    with rig.open({"frequency_hz": 2.4e9}) as vna:
+        assert read(vna) == rig.s21([2.4e9])
+        assert vna.describe()["calibrated"] is False
+    assert rig.front_panel() == before
+
+
+@pytest.mark.parametrize(("model", "fast"), [("N5245A", True), ("E8362C", False)])
+def test_a_pna_selects_its_trace_without_redrawing_if_it_can(start, model, fast):
+    rig = start("pna")
+    rig.device.idn = f"Agilent Technologies,{model},1,A.09"
+    with rig.open() as vna:
+        assert read(vna) == rig.s21([5.53e9])
+        assert (",fast" in rig.lines[-1]) == fast
+
+
+@pytest.mark.parametrize(
+    ("dialect", "query", "transport", "refused"),
+    [
+        ("pna", "CALCulate#:PARameter:SELect?", "socket", False),
+        ("pna", "SENSe#:SWEep:TIME?", "hislip", True),
+        ("rohde-schwarz", "SENSe#:CORRection[:STATe]?", "vxi11", True),
+        ("ena", "SERVice:CHANnel#:TRACe:ACTive?", "socket", True),
+        ("cmt", "SOURce#:POWer?", "socket", False),
+        ("siglent", "SENSe#:BANDwidth?", "socket", True),
+    ],
+)
+def test_a_query_that_is_only_for_the_record_may_go_unanswered(
+    start, caplog, dialect, query, transport, refused
+):
+    rig = start(dialect, transport=transport)
+    rig.refuse(query) if refused else rig.device.on(query, lambda: None)
+    with rig.open(timeout_s=0.5) as vna:
+        assert read(vna) == pytest.approx(rig.s21([5.53e9]))
+    assert caplog.text.count("goes on without") == 1
+    assert rig.device.free_running
+
+
+def test_a_needed_query_that_is_refused_is_reported_with_the_instruments_error(start):
+    rig = start("ena")
+    before = rig.front_panel()
+    rig.refuse("SENSe#:SWEep:TYPE?")
+    with pytest.raises(InstrumentError, match=r"refused 'SENS1:SWE:TYPE\?' with error -113") as e:
+        rig.open(timeout_s=0.5)
+    assert "timeout_s" not in str(e.value)
+    assert rig.front_panel() == before
+
+
+def test_a_rohde_schwarz_on_a_socket_gets_its_screen_and_its_keys_back(start):
+    rig = start("rohde-schwarz")
+    with rig.open():
+        assert rig.device.screen_is_blank
+    while rig.emulator._clients:  # go-to-local has no reply to wait for
+        time.sleep(0.01)
+    assert not rig.device.remote
+    assert rig.device.execute("SYST:DISP:UPD?") == b"1\n"
+
+
+def test_a_fieldfox_in_another_mode_is_left_alone(start):
+    rig = start("fieldfox")
+    rig.device.mode = "SA"
+    with pytest.raises(InstrumentError, match=r"is in SA mode; .*choose NA"):
+        rig.open()
+    assert rig.lines[-1] == ":INST:SEL?"
+
+
 def test_the_rf_is_on_only_for_the_run(start):
     rig = start("pna")
     rig.analyzer.output = False
@@ -271,39 +350,30 @@ def test_a_librevna_gets_the_trace_that_it_lacks_until_the_end(start):
     assert rig.device.traces == {"MINE": "S11"}
 
 
-def test_a_librevna_on_a_logarithmic_sweep_gives_no_reading(start):
+def test_a_librevna_on_a_logarithmic_sweep_is_made_linear_until_the_end(start):
     rig = start("librevna")
     rig.analyzer.sweep_type = "LOG"
+    with rig.open(BAND) as vna:
+        assert read(vna) == pytest.approx(rig.s21(vna.frequencies_hz), rel=1e-5)
+    assert rig.analyzer.sweep_type == "LOG"
+
+
+def test_librevna_1_6_0_is_not_asked_to_delete_a_trace(start, caplog):
+    rig = start("librevna")
+    rig.device.idn, rig.device.traces = "LibreVNA,LibreVNA-GUI,1,1.6.0", {}
+    with rig.open() as vna:
+        assert read(vna) == pytest.approx(rig.s21([5.53e9]), rel=1e-5)
+    assert "refused" not in caplog.text
+
+
+def test_librevna_1_6_0_on_a_logarithmic_sweep_gives_no_reading(start):
+    rig = start("librevna")
+    rig.device.idn, rig.analyzer.sweep_type = "LibreVNA,LibreVNA-GUI,1,1.6.0", "LOG"
     with rig.open(BAND) as vna, pytest.raises(InstrumentError, match="not the linear"):
         read(vna)
 
 
-def test_a_nanovna_on_a_serial_port_is_opened_exclusively(start):
-    rig = start("nanovna")
-    with pseudo_terminal(rig.emulator.port) as device, rig.open(BAND, resource=device) as vna:
-        with pytest.raises(InstrumentError, match="nothing else has it open"):
-            rig.open(resource=device)
-        assert read(vna) == pytest.approx(rig.s21(vna.frequencies_hz))
-
-
-def test_dislords_bandwidth_is_sent_as_a_divider_and_watched(start):
-    rig = start("nanovna")
-    with rig.open(if_bandwidth_hz=100) as vna:
-        assert (rig.device.divider, vna.describe()["if_bandwidth_hz"]) == (39, 100)
-        rig.device.divider = 0
-        with pytest.raises(InstrumentError, match="bandwidth changed"):
-            read(vna)
-
-
-def test_the_original_nanovna_firmware_gets_its_nearest_bandwidth_in_hertz(start):
-    rig = start("nanovna")
-    usage = ["usage: bandwidth {1000|300|100|30|10}"]
-    rig.device.commands["bandwidth"] = lambda hz=0: [] if hz in (1000, 300, 100, 30, 10) else usage
-    with rig.open(if_bandwidth_hz=250) as vna:
-        assert "bandwidth 300" in rig.lines
-        assert read(vna) == pytest.approx(rig.s21([5.53e9]))
-
-
+@pytest.mark.slow
 def test_an_owner_can_run_the_contract_on_the_analyzer_of_a_config(start, tmp_path):
     rig = start("ena")
     before = rig.front_panel()
@@ -322,42 +392,3 @@ def test_an_owner_can_run_the_contract_on_the_analyzer_of_a_config(start, tmp_pa
     assert run.returncode == 0, run.stdout
     assert rig.emulator.sweeps > 0
     assert rig.front_panel() == before
-
-
-@pytest.fixture
-def stand_in_visa(monkeypatch):
-    """Replaces the resource manager, as a real search broadcasts on the network."""
-
-    def install(manager):
-        monkeypatch.setattr(pyvisa, "ResourceManager", manager)
-        connection._library.cache_clear()
-
-    yield install
-    connection._library.cache_clear()
-
-
-def listing(library):
-    return SimpleNamespace(visalib=library, list_resources=lambda query: (f"{library}::1::INSTR",))
-
-
-def test_the_vendors_visa_is_used_where_there_is_one(stand_in_visa):
-    stand_in_visa(lambda library="vendor": listing(library))
-    assert list_resources() == ["vendor::1::INSTR"]
-
-
-def test_pyvisa_py_stands_in_for_a_broken_vendor_visa(stand_in_visa):
-    def manager(library=None):
-        if library is None:
-            raise OSError("wrong architecture")
-        return listing(library)
-
-    stand_in_visa(manager)
-    assert list_resources() == ["@py::1::INSTR"]
-
-
-def test_a_failed_search_lists_nothing(stand_in_visa):
-    def fail(query):
-        raise pyvisa.VisaIOError(pyvisa.constants.VI_ERROR_RSRC_NFOUND)
-
-    stand_in_visa(lambda library="": SimpleNamespace(visalib=library, list_resources=fail))
-    assert list_resources() == []

@@ -11,10 +11,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from pyvisa_py.protocols import hislip
 from serial.urlhandler import protocol_socket
 
 from risctl.drivers.vna import VnaSettings, base, open_vna
 from risctl.simulators.emulators.vna import start_vna
+from risctl.simulators.emulators.vna.syntax import ScpiError
 
 CW = {"frequency_hz": 5.53e9}
 BAND = {"start_hz": 5.2e9, "stop_hz": 5.8e9, "points": 7}
@@ -53,6 +55,14 @@ class Rig:
 
     def open(self, sweep=CW, **keys):
         return open_vna(VnaSettings(**{**self.config, **sweep, **keys}))
+
+    def refuse(self, spec):
+        """Make the emulator a model that lacks this command."""
+
+        def undefined(*_):
+            raise ScpiError(-113, "Undefined header")
+
+        self.device.on(spec, undefined)
 
     def front_panel(self):
         """Every setting of the emulator that a user could see."""
@@ -100,6 +110,8 @@ def rigs(monkeypatch):
     monkeypatch.setattr(base, "_HISTORIES", {})
     # pyserial sleeps 0.3 s on closing a socket.
     monkeypatch.setattr(protocol_socket, "time", SimpleNamespace(sleep=id, time=time.time))
+    # pyvisa-py sleeps 0.1 s in each device clear over HiSLIP.
+    monkeypatch.setattr(hislip, "time", SimpleNamespace(sleep=id))
     started = []
 
     def start(*arguments, **options):

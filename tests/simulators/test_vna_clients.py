@@ -51,6 +51,19 @@ def test_scikit_rf_sweeps_the_pna():
         s21 += list(network.s[:, 0, 0])
 
 
+def test_scikit_rf_sweeps_the_fieldfox():
+    from skrf.vi.vna.keysight import FieldFox
+
+    with reads_the_room("fieldfox") as (resource, s21):
+        vna = FieldFox(resource)
+        with closing(vna._resource):
+            tune(vna)
+            vna.define_measurement(1, "S21")
+            vna.sweep()
+            vna.query("*OPC?")
+            s21 += list(vna.active_trace_sdata)
+
+
 def test_scikit_rf_sweeps_the_rohde_schwarz():
     zva = pytest.importorskip("skrf.vi.vna.rohde_schwarz.zva")
     with reads_the_room("rohde-schwarz") as (resource, s21):

@@ -194,8 +194,8 @@ def test_a_second_client_drops_a_librevnas_first(connect):
 
 def test_a_nanovna_echoes_prompts_and_ignores_line_feeds(connect):
     client = connect("nanovna")
-    client.socket.sendall(b"*ID\nN?\rscan 5 5 1 5\r")
-    expected = b"*IDN?\r\n*IDN??\r\nch> scan 5 5 1 5\r\n5 1.000000000 0.000000000 \r\nch> "
+    client.socket.sendall(b"*ID\nN?\rscan 5 5 1 3\r")
+    expected = b"*IDN?\r\n*IDN??\r\nch> scan 5 5 1 3\r\n5 0.125000000 -0.250000000 \r\nch> "
     assert client.replies.read(len(expected)) == expected
 
 

@@ -7,26 +7,29 @@ from risctl.settings import unknown
 
 from .analyzer import FAULTS, Analyzer, Channel
 from .cmt import CopperMountain
+from .device import Device
 from .ena import Ena
-from .librevna import LibreVna
-from .nanovna import NanoVna
+from .fieldfox import FieldFox
+from .librevna import LibreVnaGui
+from .nanovna import NanoVnaFirmware
 from .pna import Pna
 from .rohde_schwarz import RohdeSchwarz
-from .server import Device, VnaEmulator
+from .server import TRANSPORTS, VnaEmulator
 from .shockline import ShockLine
 from .siglent import Siglent
 
-__all__ = ["DIALECTS", "FAULTS", "VnaEmulator", "start_vna"]
+__all__ = ["DIALECTS", "FAULTS", "TRANSPORTS", "VnaEmulator", "start_vna"]
 
 _DEVICES: dict[str, type[Device]] = {
     "pna": Pna,
     "ena": Ena,
+    "fieldfox": FieldFox,
     "rohde-schwarz": RohdeSchwarz,
     "cmt": CopperMountain,
     "shockline": ShockLine,
     "siglent": Siglent,
-    "librevna": LibreVna,
-    "nanovna": NanoVna,
+    "librevna": LibreVnaGui,
+    "nanovna": NanoVnaFirmware,
 }
 DIALECTS = tuple(_DEVICES)
 
@@ -39,8 +42,9 @@ def start_vna(
     next_fault: Callable[[], str | None] = lambda: None,
     port: int = 0,
     ports: int = 2,
+    transport: str = "socket",
 ) -> VnaEmulator:
-    """Serve an analyzer with `ports` test ports, on TCP port `port` of 127.0.0.1.
+    """Serve an analyzer with `ports` test ports, over one of TRANSPORTS, at 127.0.0.1:`port`.
 
     `s21(frequencies_hz)` is called once per sweep, at the trigger. It returns S21, or a mapping
     such as {"S21": ..., "S31": ...}. A parameter that it leaves out reads as its reciprocal, or
@@ -55,4 +59,4 @@ def start_vna(
             f"an emulated {dialect} cannot have {ports} ports (the least is 2, the most "
             f"{kind.most_ports}); use fewer antennas, or another dialect"
         )
-    return VnaEmulator(kind(Analyzer(s21, sweep_s, next_fault, ports)), port)
+    return VnaEmulator(kind(Analyzer(s21, sweep_s, next_fault, ports)), port, transport)

@@ -16,6 +16,7 @@ FAULTS = (*LINK_FAULTS, "nan", "overrange", "instrument_error", "front_panel")
 REFLECTIONS = {"S11": 0.125 - 0.25j, "S22": -0.375 + 0.0625j}
 LEAKAGE = 1e-6
 NOT_MEASURED = 9.91e37
+_POLL_S = 0.05
 
 
 class Analyzer:
@@ -34,6 +35,7 @@ class Analyzer:
         self.link_fault: str | None = None
         self.switched_off = threading.Event()
         self._panel_faults = 0
+        self._waiting = False
         self.preset()
         self.start_hz, self.stop_hz = 5e9, 6e9
         #: Error correction switches itself off outside this range.
@@ -133,8 +135,14 @@ class Analyzer:
         return time.monotonic() < self._done_at
 
     def wait(self) -> None:
-        while self.sweeping and not self.switched_off.wait(self._done_at - time.monotonic()):
-            pass
+        """Until the sweep ends, or another thread calls `stop_waiting`."""
+        self._waiting = True
+        while self.sweeping and self._waiting:
+            if self.switched_off.wait(min(self._done_at - time.monotonic(), _POLL_S)):
+                return
+
+    def stop_waiting(self) -> None:
+        self._waiting = False
 
     def _current(self) -> Reading | None:
         return self._shown if self.sweeping else self._coming

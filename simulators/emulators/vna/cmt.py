@@ -14,6 +14,9 @@ class CopperMountain(BusTriggered):
 
     def declare(self) -> None:
         super().declare()
+        self.declare_port_powers(
+            "SOURce#:POWer:PORT@", "SOURce#:POWer:PORT:COUPle", "SERVice:PORT:COUNt"
+        )
         # Taken without complaint and without effect. Their queries get no answer.
         self.on("FORMat:DATA", lambda kind: None)
         self.on("FORMat:BORDer", lambda order: None)

@@ -12,6 +12,9 @@ class Ena(BusTriggered):
 
     def declare(self) -> None:
         super().declare()
+        self.declare_port_powers(
+            "SOURce#:POWer:PORT@", "SOURce#:POWer:PORT:COUPle", "SERVice:PORT:COUNt"
+        )
         self.declare_formats()
         self.declare_sweep_time()
         self.switch("TRIGger[:SEQuence]:AVERage", "trigger_averages")

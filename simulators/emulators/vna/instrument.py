@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from .analyzer import Analyzer
-from .server import Device
+from .device import Device
 from .syntax import (
     ScpiError,
     header_pattern,

@@ -23,10 +23,11 @@ def _word(value: bool) -> str:
     return "TRUE" if value else "FALSE"
 
 
-class LibreVna(Instrument):
-    idn = "LibreVNA,LibreVNA-GUI,EMULATED,1.6.0"
+class LibreVnaGui(Instrument):
+    idn = "LibreVNA,LibreVNA-GUI,EMULATED,1.6.1"
     separator = b"\n"
     real_format = "{:g}"
+    socket_only = True
     most_ports = 2
     one_client = True
 
@@ -49,6 +50,8 @@ class LibreVna(Instrument):
         self.on("DEVice:CONNect?", lambda: self.serial)
         self.choice("DEVice:MODE", "mode", "VNA", "GEN", "SA")
         self.choice("VNA:SWEEP", "sweep_kind", "FREQUENCY", "POWER")
+        self.on("VNA:SWEEPTYPE", self._set_sweep_type)
+        self.on("VNA:SWEEPTYPE?", self._sweep_type)
         self.setting("VNA:FREQuency:START", "start_hz", _whole(0, 110e9), whole)
         self.setting("VNA:FREQuency:STOP", "stop_hz", _whole(0, 110e9), whole)
         self.on("VNA:FREQuency:CENTer", lambda hz: self._centre(_whole(0, 110e9)(hz), self._span))
@@ -65,7 +68,7 @@ class LibreVna(Instrument):
         self.on("VNA:ACQuisition:FINished?", lambda: _word(not analyzer.sweeping))
         self.on("VNA:TRACe:LIST?", lambda: ",".join(self.traces))
         self.on("VNA:TRACe:NEW", lambda name: self.traces.update({name.upper(): "S11"}))
-        self.on("VNA:TRACe:DELete", lambda name: self.traces.__delitem__(self._known(name)))
+        self.on("VNA:TRACe:DELete", self._delete)
         self.on("VNA:TRACe:PARAMeter", self._set_parameter)
         self.on("VNA:TRACe:PARAMeter?", lambda name: self.traces[self._known(name)])
         self.on("VNA:TRACe:PAUSED?", lambda name: _word(self._known(name) in self.paused))
@@ -74,6 +77,22 @@ class LibreVna(Instrument):
 
     def report(self, error: ScpiError) -> None:
         self.events |= 32  # each failure is a command error
+
+    def _added_in_1_6_1(self) -> None:
+        if self.idn.endswith(",1.6.0"):
+            raise ScpiError(-113, "Undefined header")
+
+    def _sweep_type(self) -> str:
+        self._added_in_1_6_1()
+        return self.analyzer.sweep_type
+
+    def _set_sweep_type(self, argument: str) -> None:
+        self._added_in_1_6_1()
+        self.analyzer.change("sweep_type", parse_choice(argument, "LIN", "LOG"))
+
+    def _delete(self, name: str) -> None:
+        self._added_in_1_6_1()
+        del self.traces[self._known(name)]
 
     @property
     def _span(self) -> float:

@@ -1,11 +1,11 @@
-"""The commands and data formats that the six mainstream SCPI families share."""
+"""The commands and data formats that the mainstream SCPI families share."""
 
 import numpy as np
 
 from risctl.oracle import Floats, Reading
 
 from .instrument import Instrument
-from .syntax import ScpiError, parse_boolean
+from .syntax import ScpiError, illegal_value, parse_boolean, parse_choice, parse_number
 
 _ERROR_AVAILABLE, _EVENT_SUMMARY = 4, 32
 
@@ -24,6 +24,9 @@ class Mainstream(Instrument):
         self.byte_order = "NORM"
         self.display_format = "MLOG"
         self.event_mask = self.service_mask = 0
+        self.ports_coupled = True
+        #: What each port emits while they are not coupled.
+        self.port_powers_dbm = dict.fromkeys(self.analyzer.ports, self.analyzer.power_dbm)
 
     def declare(self) -> None:
         self.real("SENSe#:FREQuency:STARt", "start_hz", 9e3, self.highest_hz)
@@ -33,7 +36,9 @@ class Mainstream(Instrument):
         self.switch("SENSe#:AVERage[:STATe]", "averaging")
         self.integer("SENSe#:AVERage:COUNt", "average_count", 1, 999)
         self.on("SENSe#:AVERage:CLEar", self.analyzer.restart_average)
-        self.setting("SENSe#:CORRection[:STATe]", "calibrated", self._correction, "{:d}".format)
+        self.setting(
+            "SENSe#:CORRection[:STATe]", "calibrated", self.parse_correction, self.show_correction
+        )
         self.on("SYSTem:ERRor[:NEXT]?", self._pop_error)
         self.on("SYSTem:PRESet", self._reset)
         self.integer("*ESE", "event_mask", 0, 255)
@@ -44,10 +49,45 @@ class Mainstream(Instrument):
         self.real("SOURce#:POWer[:LEVel][:IMMediate][:AMPLitude]", "power_dbm", -55, 10)
         self.switch("OUTPut#[:STATe]", "output")
 
+    def declare_port_powers(self, level: str, coupling: str, count: str) -> None:
+        """`level` has the port's number as its `@` suffix."""
+        self.switch(coupling, "ports_coupled")
+        self.on(level, self._set_port_power)
+        self.on(f"{level}?", lambda port: self.real_format.format(self.port_power_dbm(port)))
+        self.on(f"{count}?", lambda: self.integer_format.format(len(self.analyzer.ports)))
+
+    def port_power_dbm(self, port: int) -> float:
+        if port not in self.analyzer.ports:
+            raise ScpiError(-114, "Header suffix out of range")
+        return self.analyzer.power_dbm if self.ports_coupled else self.port_powers_dbm[port]
+
+    def _set_port_power(self, port: int, argument: str) -> None:
+        self.port_power_dbm(port)
+        power_dbm = min(max(parse_number(argument), -55), 10)
+        if self.ports_coupled:
+            self.analyzer.power_dbm = power_dbm
+        else:
+            self.port_powers_dbm[port] = power_dbm
+
+    def declare_sized_formats(self) -> None:
+        """ASC,0 or REAL,32 or REAL,64."""
+        self.on("FORMat[:DATA]", self._set_format)
+        self.on("FORMat[:DATA]?", lambda: f"{'REAL' if self.bits else 'ASC'},{self.bits}")
+        self.choice("FORMat:BORDer", "byte_order", "NORMal", "SWAPped")
+
+    def _set_format(self, kind: str, length: str = "0") -> None:
+        bits = parse_number(length)
+        if bits not in ((32, 64) if parse_choice(kind, "ASCii", "REAL") == "REAL" else (0,)):
+            raise illegal_value()
+        self.bits = int(bits)
+
     def declare_sweep_time(self) -> None:
         self.on("SENSe#:SWEep:TIME?", lambda: self.real_format.format(self.analyzer.sweep_s))
 
-    def _correction(self, argument: str) -> bool:
+    def show_correction(self, on: bool) -> str:
+        return f"{on:d}"
+
+    def parse_correction(self, argument: str) -> bool:
         if parse_boolean(argument) and not self.analyzer.within_calibration:
             raise ScpiError(-221, "Settings conflict;no calibration covers this sweep")
         return parse_boolean(argument)

@@ -1,13 +1,14 @@
 """Analyzers whose traces have names: the Keysight PNA and Rohde & Schwarz."""
 
 from .mainstream import Mainstream
-from .syntax import ScpiError, illegal_value, parse_choice, parse_number, parse_string
+from .syntax import ScpiError, illegal_value, parse_choice, parse_string
 
 
 class NamedTraces(Mainstream):
     fewest_points = 1
     first_trace: tuple[str, str]
     quote: str
+    no_selection = (-221, "Settings conflict;no trace is selected")
 
     def preset(self) -> None:
         super().preset()
@@ -18,9 +19,7 @@ class NamedTraces(Mainstream):
         super().declare()
         self.declare_source()
         self.real("SENSe#:FREQuency:CW|FIXed", "cw_hz", 9e3, self.highest_hz)
-        self.on("FORMat[:DATA]", self._set_format)
-        self.on("FORMat[:DATA]?", self._format)
-        self.choice("FORMat:BORDer", "byte_order", "NORMal", "SWAPped")
+        self.declare_sized_formats()
         self.choice("CALCulate#:FORMat", "display_format", "MLOGarithmic", "POLar", "COMPlex")
         self.on("CALCulate#:PARameter:SELect", self.select)
         self.on("CALCulate#:PARameter:SELect?", lambda: self.string(self.selected or ""))
@@ -28,15 +27,6 @@ class NamedTraces(Mainstream):
         self.on("CALCulate#:PARameter:DELete:ALL", self._delete_all)
         self.on("CALCulate#:DATA?", self.data)
         self.on("DISPlay:WINDow#:TRACe@:FEED", self._display)
-
-    def _set_format(self, kind: str, length: str = "0") -> None:
-        bits = parse_number(length)
-        if bits not in ((32, 64) if parse_choice(kind, "ASCii", "REAL") == "REAL" else (0,)):
-            raise illegal_value()
-        self.bits = int(bits)
-
-    def _format(self) -> str:
-        return f"{'REAL' if self.bits else 'ASC'},{self.bits}"
 
     def string(self, text: str) -> str:
         return self.quote + text.replace(self.quote, self.quote * 2) + self.quote
@@ -59,7 +49,7 @@ class NamedTraces(Mainstream):
 
     def selection(self) -> str:
         if self.selected is None:
-            raise ScpiError(-221, "Settings conflict;no trace is selected")
+            raise ScpiError(*self.no_selection)
         return self.selected
 
     def _display(self, position: int, name: str) -> None:

@@ -1,4 +1,7 @@
-"""A NanoVNA-H with DiSlord's firmware, whose text shell is served on a socket."""
+"""The text shell of DiSlord's NanoVNA firmware, served on a socket.
+
+It names no real board, since those that run this firmware stop short of most surfaces' bands.
+"""
 
 import inspect
 from collections.abc import Callable
@@ -8,29 +11,34 @@ import numpy as np
 from risctl.oracle import Reading
 
 from .analyzer import Analyzer
-from .server import Device
+from .device import Device
 
 _LONGEST_COMMAND = 63
 _MOST_ARGUMENTS = 4
 _MOST_POINTS = 101
+_SOURCE_MATCH = 0.2
+_S11_BIT, _S21_BIT = 2, 4
 _WIDEST_BANDWIDTH_HZ = 4000
 
 
-class NanoVna(Device):
+class NanoVnaFirmware(Device):
     terminator = b"\r"
     resource = "socket://127.0.0.1:{port}"
+    socket_only = True
     most_ports = 2
     late_replies_linger = True
 
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
         analyzer.points = _MOST_POINTS
+        self.board = "Emulated NanoVNA"
+        self.fewest_points = 1
         self.divider = 3
         self.paused = False
-        #: What the screen sweeps; a scan overrides it until `resume`.
+        #: What the screen sweeps; a scan overrides its ends until `resume`, its points for good.
         self.own_sweep = (int(analyzer.start_hz), int(analyzer.stop_hz), analyzer.points)
         self.commands: dict[str, Callable[..., list[str]]] = {
-            "info": lambda: ["Board: NanoVNA-H", "Emulated"],
+            "info": lambda: [f"Board: {self.board}", "Emulated"],
             "version": lambda: ["1.2.27"],
             "help": lambda: ["Commands: " + " ".join(self.commands)],
             "scan": self._scan,
@@ -69,17 +77,19 @@ class NanoVna(Device):
     def _scan(self, start: int, stop: int, points: int = _MOST_POINTS, mask: int = 0) -> list[str]:
         if not 0 < start <= stop:
             return ["frequency range is invalid"]
-        if not 1 <= points <= _MOST_POINTS:
+        if not self.fewest_points <= points <= _MOST_POINTS:
             return [f"sweep points exceeds range {_MOST_POINTS}"]
         self.paused = True
+        self.own_sweep = (*self.own_sweep[:2], points)
         self._tune(start, stop, points)
         if self.analyzer.trigger() == "instrument_error":
             return ["sweep failed"]
         self.analyzer.wait()
-        columns = [
-            self.commands["frequencies"](),
-            *(self.commands["data"](port) for port in (0, 1)),
-        ]
+        s11, s21 = self._values(0), self._values(1)
+        if mask & _S21_BIT and not mask & _S11_BIT:
+            # Enhanced response corrects S21 by 1 - e11 S11, which takes an S11 of this sweep.
+            s21 = s21 / (1 - _SOURCE_MATCH * s11)
+        columns = [self.commands["frequencies"](), [*map(_text, s11)], [*map(_text, s21)]]
         wanted = [column for bit, column in enumerate(columns) if mask >> bit & 1]
         return [" ".join(row) + " " for row in zip(*wanted, strict=True)]
 

@@ -3,10 +3,10 @@
 from .mainstream import Mainstream
 from .syntax import ScpiError, illegal_value, parse_choice, parse_number
 
-_MOST_TRACES = 16
-
 
 class NumberedTraces(Mainstream):
+    most_traces = 16
+
     def preset(self) -> None:
         super().preset()
         self.traces = ["S11"]
@@ -33,9 +33,9 @@ class NumberedTraces(Mainstream):
 
     def _set_count(self, argument: str) -> None:
         count = parse_number(argument)
-        if count not in range(1, _MOST_TRACES + 1):
+        if count not in range(1, self.most_traces + 1):
             raise illegal_value()
-        self.traces = (self.traces + ["S11"] * _MOST_TRACES)[: int(count)]
+        self.traces = (self.traces + ["S11"] * self.most_traces)[: int(count)]
         self.selected = min(self.selected, len(self.traces))
 
     def parameter(self, trace: int) -> str:

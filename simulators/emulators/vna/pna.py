@@ -12,6 +12,7 @@ class Pna(NamedTraces):
     no_error = '+0,"No error"'
     first_trace = ("CH1_S11_1", "S11")
     quote = '"'
+    no_selection = (103, "CALC measurement selection set to none")
 
     def __init__(self, analyzer: Analyzer) -> None:
         super().__init__(analyzer)
@@ -23,7 +24,7 @@ class Pna(NamedTraces):
         self.sweep_mode = "CONT"
         self.group_count = 1
         self.average_mode = "SWE"
-        self._last_trigger = "SING"
+        self._last_mode = "CONT"
 
     @property
     def free_running(self) -> bool:
@@ -31,8 +32,12 @@ class Pna(NamedTraces):
 
     def declare(self) -> None:
         super().declare()
-        for port in self.analyzer.ports:  # their powers are coupled
-            self.real(f"SOURce#:POWer{port}[:LEVel][:IMMediate][:AMPLitude]", "power_dbm", -55, 10)
+        self.declare_port_powers(
+            "SOURce#:POWer@[:LEVel][:IMMediate][:AMPLitude]",
+            "SOURce#:POWer:COUPle",
+            "SYSTem:CAPability:HARDware:PORTs:COUNt",
+        )
+        self.on("CALCulate#:PARameter:SELect", self._select_quickly)
         self.choice("SENSe#:SWEep:TYPE", "sweep_type", "LINear", "LOGarithmic", "CW")
         self.real("SENSe#:SWEep:TIME", "sweep_s", 0, 86_400)
         self.integer("SENSe#:AVERage:COUNt", "average_count", 1, 65_536)
@@ -55,19 +60,33 @@ class Pna(NamedTraces):
         self.on("SYSTem:MEASure|MEASurement:CATalog?", self._measurement_numbers)
         self.on("SYSTem:CHANnels:CATalog?", lambda: '"1"')
         self.on("SYSTem:ACTive:CHANnel?", lambda: "+1")
-        self.on("SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda: f"{len(self.analyzer.ports):+d}")
         self.on("*OPT?", lambda: '"200"')
+
+    def _select_quickly(self, name: str, option: str | None = None) -> None:
+        """`fast` leaves the screen as it is. Old firmware does not know it."""
+        if option is not None and (",E83" in self.idn or option.upper() != "FAST"):
+            raise ScpiError(-108, "Parameter not allowed")
+        self.select(name)
+
+    def show_correction(self, on: bool) -> str:
+        self.selection()
+        return super().show_correction(on)
+
+    def parse_correction(self, argument: str) -> bool:
+        self.selection()
+        return super().parse_correction(argument)
 
     def _set_mode(self, argument: str) -> None:
         self.sweep_mode = parse_choice(argument, "HOLD", "CONTinuous", "GROups", "SINGle")
+        self._last_mode = self.sweep_mode
         # Under any other source the channel is only armed, and its trace stays as it is.
         if self.sweep_mode in ("SING", "GRO") and self.trigger_source == "IMM":
-            self._last_trigger, self.sweep_mode = self.sweep_mode, "HOLD"
-            self.sweep(self.group_count if self._last_trigger == "GRO" else 1)
+            self.sweep_mode = "HOLD"
+            self.sweep(self.group_count if self._last_mode == "GRO" else 1)
 
     def _mode(self) -> str:
         running = self.sweep_mode == "HOLD" and self.analyzer.sweeping
-        return self._last_trigger if running else self.sweep_mode
+        return self._last_mode if running else self.sweep_mode
 
     def _set_continuous(self, argument: str) -> None:
         self.trigger_source = "IMM" if parse_boolean(argument) else "MAN"

@@ -1,59 +1,57 @@
-"""An analyzer's TCP port, and the faults that befall a connection."""
+"""An instrument's TCP port, which speaks one of three transports."""
 
 import contextlib
 import socket
+import struct
 import threading
-from abc import ABC, abstractmethod
 from typing import Any, Self
 
 from risctl.errors import InputError
+from risctl.settings import unknown
 
-from .analyzer import Analyzer
+from . import hislip, vxi11
+from .device import Device
+from .interface import LONGEST_MESSAGE, RemoteInterface, hang_up
 
-_LONGEST_LINE = 2**16
+__all__ = ["TRANSPORTS", "Device", "VnaEmulator"]
 
 
-class Device(ABC):
-    """The talking half of an analyzer."""
+def _serve_raw_socket(link: socket.socket, interface: RemoteInterface) -> None:
+    device, rest = interface.device, b""
+    if not device.late_replies_linger:
+        interface.forget_replies()
+    while len(rest) < LONGEST_MESSAGE and (received := link.recv(LONGEST_MESSAGE)):
+        *lines, rest = (rest + received).split(device.terminator)
+        for line in lines:
+            if reply := interface.reply_to(line):
+                link.sendall(reply)
 
-    terminator = b"\n"
-    resource = "TCPIP::127.0.0.1::{port}::SOCKET"
-    most_ports = 9
-    #: True if a new connection drops the old one.
-    one_client = False
-    #: True if a late reply reaches whoever connects next, as on a serial line.
-    late_replies_linger = False
 
-    def __init__(self, analyzer: Analyzer) -> None:
-        self.analyzer = analyzer
-
-    @property
-    @abstractmethod
-    def free_running(self) -> bool:
-        """Whether it sweeps by itself, as a user at the bench expects."""
-
-    @abstractmethod
-    def execute(self, line: str) -> bytes:
-        """Carry out a line, and return the bytes to send back."""
+_SERVERS = {"socket": _serve_raw_socket, "vxi11": vxi11.serve, "hislip": hislip.serve}
+_RESOURCES = {"vxi11": vxi11.RESOURCE, "hislip": hislip.RESOURCE}
+TRANSPORTS = tuple(_SERVERS)
 
 
 class VnaEmulator:
     """A running analyzer. `config` holds the vna keys that reach it."""
 
-    def __init__(self, device: Device, port: int) -> None:
-        self.device = device
-        self.analyzer = device.analyzer
+    def __init__(self, device: Device, port: int, transport: str = "socket") -> None:
+        if transport not in TRANSPORTS:
+            raise InputError(unknown("transport", transport, TRANSPORTS))
+        if device.socket_only and transport != "socket":
+            raise InputError(f"this instrument has no {transport}; use the transport 'socket'")
+        self.device, self.analyzer, self.transport = device, device.analyzer, transport
         try:
             self._listener = socket.create_server(("127.0.0.1", port))
         except (OSError, OverflowError) as error:
             raise InputError(
-                f"the emulated VNA cannot listen on port {port} ({error}); choose another"
+                f"the emulated instrument cannot listen on port {port} ({error}); choose another"
             ) from None
         self.port: int = self._listener.getsockname()[1]
-        self.config: dict[str, Any] = {"resource": device.resource.format(port=self.port)}
-        self._busy = threading.Lock()
+        resource = _RESOURCES.get(transport, device.resource)
+        self.config: dict[str, Any] = {"resource": resource.format(port=self.port)}
+        self.interface = RemoteInterface(device)
         self._clients: dict[socket.socket, threading.Thread] = {}
-        self._late_reply = b""
         self._acceptor = threading.Thread(target=self._accept, name="emulated VNA", daemon=True)
         self._acceptor.start()
 
@@ -73,38 +71,17 @@ class VnaEmulator:
                     thread.start()
 
     def _serve(self, client: socket.socket) -> None:
-        if not self.device.late_replies_linger:
-            self._late_reply = b""
         try:
-            with client, contextlib.suppress(OSError):
+            # A client that speaks another protocol is hung up on.
+            with client, contextlib.suppress(OSError, struct.error):
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                rest = b""
-                while len(rest) < _LONGEST_LINE and (received := client.recv(_LONGEST_LINE)):
-                    *lines, rest = (rest + received).split(self.device.terminator)
-                    for line in lines:
-                        if reply := self._reply_to(line):
-                            client.sendall(reply)
+                _SERVERS[self.transport](client, self.interface)
         finally:
             del self._clients[client]
 
-    def _reply_to(self, line: bytes) -> bytes:
-        with self._busy:
-            reply = self.device.execute(line.decode("latin-1"))
-            if not reply:
-                return b""
-            fault, self.analyzer.link_fault = self.analyzer.link_fault, None
-            # A late reply comes out ahead of the next one, however long the client has waited.
-            reply, self._late_reply = self._late_reply + reply, b""
-            if fault == "late_reply":
-                self._late_reply = reply
-            elif fault == "dropped_socket":
-                raise ConnectionAbortedError
-            return b"" if fault else reply
-
     def _drop_clients(self) -> None:
         for client, thread in self._clients.copy().items():
-            with contextlib.suppress(OSError):
-                client.shutdown(socket.SHUT_RDWR)
+            hang_up(client)
             thread.join()
 
     def close(self) -> None:
@@ -116,6 +93,7 @@ class VnaEmulator:
             socket.create_connection(("127.0.0.1", self.port), timeout=5).close()
         self._acceptor.join()
         self._drop_clients()
+        self.interface.close()
 
     def __enter__(self) -> Self:
         return self

@@ -22,8 +22,9 @@ class ShockLine(NumberedTraces):
     def declare(self) -> None:
         super().declare()
         self.declare_formats()
-        for port in self.analyzer.ports:
-            self.real(f"SOURce#:POWer:PORT{port}", "power_dbm", -55, 10)
+        self.declare_port_powers(
+            "SOURce#:POWer:PORT@", "SOURce#:POWer:PORT:COUPle", "SYSTem:PORT:COUNt"
+        )
         self.on("SENSe#:HOLD:FUNCtion", self._set_hold)
         self.on("SENSe#:HOLD:FUNCtion?", self._hold)
         self.on("TRIGger[:SEQuence][:REMote]:SINGle", lambda: self.sweep())
