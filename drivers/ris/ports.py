@@ -60,7 +60,7 @@ def resolve(port: str) -> str:
     if not match:
         return port
     vid, pid, serial_number, location = match.groups()
-    found = [
+    found: list[ListPortInfo] = [
         info
         for info in list_ports.comports()
         if (info.vid, info.pid) == (int(vid, 16), int(pid, 16))

@@ -11,14 +11,13 @@ from risctl.errors import InstrumentError
 from risctl.oracle import Floats, Reading
 
 from .settings import VnaSettings
+from .sweeps import axis_mismatch, mean_trace
 
 _log = logging.getLogger(__name__)
 
 _RESTORE_TIMEOUT_S = 2
 # SCPI writes infinity as 9.9E37 and "not measured" as 9.91E37.
 _LARGEST_VALUE = 1e30
-# Synthesizers round a frequency, and so do ASCII replies.
-_FREQUENCY_TOLERANCE = 1e-6
 # A calibrated sweep drives each of up to four ports in turn.
 _SWEEP_MARGIN = 4
 
@@ -140,15 +139,7 @@ class Vna(ABC):
         traces = np.array([*earlier, self._fresh_trace()])
         if self.settings.magnitude_only:
             traces = np.abs(traces).astype(complex)
-        # At one frequency the points of a zero-span sweep are further samples of it.
-        links, frequencies = len(self.settings.link_names), len(self.frequencies_hz)
-        by_link = traces.reshape(len(traces), links, -1, frequencies)
-        samples = by_link.swapaxes(1, 2).reshape(-1, links * frequencies)
-        reading: Reading = samples[0]
-        if len(samples) > 1:
-            # Averaging the differences leaves equal samples unrounded.
-            reading = reading + (samples - reading).mean(axis=0)
-        return reading
+        return mean_trace(traces, len(self.settings.link_names), len(self.frequencies_hz))
 
     def describe(self) -> dict[str, Any]:
         """The identity, and the settings as read back, as plain JSON. Does no I/O."""
@@ -172,11 +163,9 @@ class Vna(ABC):
 
     def check_axis(self, axis: Floats) -> None:
         """Refuse any frequencies but the ones asked for."""
-        first, last = self.settings.span_hz
-        asked = np.linspace(first, last, self.settings.points or max(len(axis), 1))
-        if len(axis) != len(asked) or not np.allclose(axis, asked, _FREQUENCY_TOLERANCE, atol=1):
+        if mismatch := axis_mismatch(self.settings, axis):
             raise self.fault(
-                f"sweeps {_sweep_text(axis)}, not the linear {_sweep_text(asked)} asked for; "
+                f"sweeps {mismatch}; "
                 "keep the frequency keys within its range, and leave its front panel alone"
             )
 
@@ -231,9 +220,3 @@ def fault(resource: str, what: str) -> InstrumentError:
 def estimate_sweep_s(points: int, if_bandwidth_hz: float) -> float:
     """For instruments that do not tell: at each point the source tunes and the filter settles."""
     return points * (1.5 / max(if_bandwidth_hz, 1) + 1e-3)
-
-
-def _sweep_text(axis: Floats) -> str:
-    return (
-        f"{len(axis)} points from {axis[0]:.10g} to {axis[-1]:.10g} Hz" if len(axis) else "nothing"
-    )
