@@ -15,6 +15,8 @@ _SLOWEST = 2
 class Subscription:
     def __init__(self, address: str, sample_rate_hz: float, timeout_s: float) -> None:
         self._address, self._sample_rate_hz, self._timeout_s = address, sample_rate_hz, timeout_s
+        #: When the first message arrived, on the clock of `time.perf_counter`.
+        self.began = 0.0
         #: How much later than the first message the newest sample was taken, at least.
         self.elapsed_s = 0.0
         #: The samples a second that have arrived since the first message.
@@ -52,7 +54,8 @@ class Subscription:
         flowgraph that works off a backlog, and the clock alone by one that stalls.
         """
         yield self.receive()
-        began, count = time.perf_counter(), 0
+        self.began = began = time.perf_counter()
+        count = 0
         deadline = began + _SLOWEST * duration_s + self._timeout_s
         while True:
             samples, now = self.receive(), time.perf_counter()

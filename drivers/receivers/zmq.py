@@ -1,6 +1,7 @@
 """The `zmq` receiver: the power of the samples that a GNU Radio flowgraph publishes."""
 
 import re
+import time
 from collections import deque
 from typing import Any, Literal, Self
 
@@ -109,6 +110,7 @@ class ZmqReceiver(Receiver):
         """For the doctor: times from now, the amplitude at each, and the samples a second."""
         step = max(round(_LISTENING_STEP_S * self.sample_rate_hz), 16)
         times_s, powers, rest = [], [], np.zeros(0, np.complex64)
+        now = time.perf_counter()
         with self._subscribe() as stream:
             for samples in stream.until(duration_s):
                 rest = np.concatenate([rest, samples])
@@ -116,7 +118,7 @@ class ZmqReceiver(Receiver):
                     powers.append(self._power(rest[:step]))
                     rest = rest[step:]
                     times_s.append(stream.elapsed_s - len(rest) / self.sample_rate_hz)
-            return np.array(times_s), np.sqrt(powers), stream.measured_rate_hz
+            return np.array(times_s) + stream.began - now, np.sqrt(powers), stream.measured_rate_hz
 
     def describe(self) -> dict[str, Any]:
         keys = self._settings.model_dump(mode="json", exclude_none=True, exclude={"timeout_s"})

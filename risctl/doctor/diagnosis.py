@@ -1,8 +1,23 @@
 """What the doctor found."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
+
+from risctl.oracle import ONE_LINK, Unit
+
+Verdict = Literal["good", "caution", "bad"]
+
+
+class LinkDiagnosis(BaseModel):
+    """The figures of one link."""
+
+    model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True)
+
+    gain_db: float
+    snr_db: float | None
+    responds: bool
+    """Whether the pattern moves this link by more than its noise."""
 
 
 class Diagnosis(BaseModel):
@@ -10,6 +25,10 @@ class Diagnosis(BaseModel):
 
     model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True)
 
+    verdict: Verdict = "good"
+    """Whether the bench is ready, can be used with care, or gives wrong readings."""
+    summary: str = ""
+    """The verdict and its reasons, in one sentence."""
     instruments: dict[str, Any]
     """Identities and settings, as a job records them."""
     readings: int
@@ -21,7 +40,9 @@ class Diagnosis(BaseModel):
     stages_s: dict[str, float]
     """The median time of each stage of a reading; empty for a simulator."""
     gain_db: float
-    """The mean gain over random patterns."""
+    """The mean gain over random patterns and all links, in `unit`."""
+    unit: Unit = "dB"
+    links: dict[str, LinkDiagnosis] = {}
     snr_db: float | None
     """That gain over the noise variance; null if repeated readings are identical."""
     drifts: bool
@@ -36,6 +57,21 @@ class Diagnosis(BaseModel):
     """The variance that random patterns cause, over the noise variance."""
     flip_to_noise_db: float | None
     """The same for the squared change from flipping one typical element."""
+    looks_like_decibels: bool = False
+    """Whether the oracle seems to return levels in dB, where it should return amplitudes."""
+    outliers: int = 0
+    """How many readings lay far from their repeats. The other figures leave them out."""
+    outlier_db: float | None = None
+    """The level of the worst of them, over the usual one."""
+    phase_locked: bool | None = None
+    """Null if there is no phase. If false, the other figures are for magnitudes."""
+    latency_s: float | None = None
+    lag_s: float | None = None
+    """How long a stream of samples takes to show a new pattern."""
+    suggested_latency_s: float | None = None
+    """Null if `latency_s` is neither too short nor needlessly long."""
+    measured_rate_hz: float | None = None
+    """The samples a second that the stream carries."""
     settle_s: float | None = None
     settled: bool | None = None
     """Whether `settle_s` is long enough."""
@@ -45,3 +81,19 @@ class Diagnosis(BaseModel):
     dead_floor_db: float | None = None
     """The smallest effect that this search could detect, relative to a typical element's."""
     advice: list[str] = []
+
+    @property
+    def receiver(self) -> dict[str, Any]:
+        """The receiver's entry in `instruments`, with its kind; empty for a simulator."""
+        vna, other = self.instruments.get("vna"), self.instruments.get("receiver")
+        if isinstance(vna, dict):
+            return {"kind": "vna", **vna}
+        return other if isinstance(other, dict) else {}
+
+    @property
+    def quantity(self) -> str:
+        """What the readings are, for use in a sentence."""
+        names = list(self.links or ONE_LINK)
+        if len(names) > 1:
+            return "the links"
+        return "the received power" if self.unit != "dB" or names == ["power"] else names[0]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risctl.oracle import Reading, mean_gain
+from risctl.oracle import Reading, decibels, mean_gain
 
-_FALSE_ALARM = 1e-3
+FALSE_ALARM = 1e-3
 _ROUNDING = 1e-12  # relative power; some analyzers give six significant digits
 
 
@@ -39,5 +39,9 @@ class Noise:
         """
         from scipy.special import fdtri
 
-        factor = float(fdtri(freedom, self.freedom, 1 - _FALSE_ALARM))
+        factor = float(fdtri(freedom, self.freedom, 1 - FALSE_ALARM))
         return max(factor * weight * self.variance, self.resolution)
+
+    def exceeded_by_db(self, value: float) -> float | None:
+        """A power over this variance; None if either is zero."""
+        return decibels(value / self.variance) if value and self.variance > 1e-60 else None

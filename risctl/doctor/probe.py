@@ -28,6 +28,8 @@ class Probe:
         self._oracle = oracle
         self.staged = oracle if isinstance(oracle, Staged) else None
         self.elements = oracle.elements
+        #: Set once the phase has proved useless.
+        self.magnitudes = False
         self.retries: list[str] = []
         self.durations_s: list[float] = []
         self.stages_s: list[dict[str, float]] = []
@@ -40,11 +42,14 @@ class Probe:
             reading = np.array(self._oracle.measure(pattern), complex, ndmin=1)
             self.durations_s.append(time.perf_counter() - start)
             if not np.isfinite(reading).all():
-                raise InstrumentError("a reading is not a finite number; check the analyzer")
+                raise InstrumentError("a reading is not a finite number; check the receiver")
             if self.staged:
                 self.stages_s.append(self.staged.stage_times_s())
             readings.append(reading)
-        return np.array(readings)
+        return np.array(np.abs(readings) if self.magnitudes else readings, complex)
+
+    def apply(self, pattern: Pattern) -> None:
+        self._oracle.apply(pattern)
 
     @contextmanager
     def settling_for(self, settle_s: float | None) -> Iterator[None]:

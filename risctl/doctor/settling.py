@@ -6,6 +6,7 @@ from bisect import bisect_left
 import numpy as np
 
 from risctl.doctor.noise import Noise
+from risctl.doctor.outliers import median
 from risctl.doctor.probe import Probe
 from risctl.oracle import mean_gain
 from risctl.patterns import Pattern
@@ -13,6 +14,7 @@ from risctl.patterns import Pattern
 LADDER_S = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 _REST_S = 0.2
 _TRIALS = 4
+_MEDIAN_VARIANCE = 1.2  # of four normal numbers, over that of their mean
 _NEGLIGIBLE = 1e-5  # of the squared step between the two patterns: 0.3 % of its size
 _MARGIN = 2
 
@@ -23,7 +25,7 @@ def rest() -> None:
 
 
 def is_settled(probe: Probe, pair: Pattern, noise: Noise, settle_s: float) -> bool:
-    error = step = np.zeros(1, complex)
+    errors, steps = [], []
     with probe.settling_for(settle_s):
         probe.read(pair[1:])
         for trial in range(_TRIALS):
@@ -32,9 +34,11 @@ def is_settled(probe: Probe, pair: Pattern, noise: Noise, settle_s: float) -> bo
             early = probe.read([pattern])
             rest()
             late = probe.read([pattern])
-            error = error + sign * (early - late) / _TRIALS
-            step = step + sign * late * 2 / _TRIALS
-    return mean_gain(error) <= max(noise.limit(2 / _TRIALS), _NEGLIGIBLE * mean_gain(step))
+            errors.append(sign * (early - late))
+            steps.append(sign * late * 2)
+    error, step = median(np.array(errors)), np.mean(steps, axis=0)  # a burst is no lag
+    limit = noise.limit(2 * _MEDIAN_VARIANCE / _TRIALS)
+    return mean_gain(error) <= max(limit, _NEGLIGIBLE * mean_gain(step))
 
 
 def suggest_settle_s(probe: Probe, pair: Pattern, noise: Noise, too_short_s: float) -> float | None:

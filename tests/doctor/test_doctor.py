@@ -1,3 +1,4 @@
+import itertools
 import json
 
 import numpy as np
@@ -6,7 +7,9 @@ import pytest
 from risctl import ChannelOracle, InstrumentError
 from risctl.doctor import Diagnosis, examine
 from risctl.doctor.advice import advise
+from risctl.doctor.lag import Lag
 from risctl.doctor.report import report
+from risctl.oracle import WrappedOracle
 from tests.drivers.rigs import channel, patterns, rig
 
 
@@ -43,6 +46,7 @@ def test_a_healthy_bench_gets_a_clean_bill_and_its_pattern_back():
         assert np.array_equal(emulated.pattern, patterns(1)[0])
         assert (bench.settle_s, bench.on_retry) == (0, causes.append)
     assert found.advice[0].startswith("No fault found")
+    assert (found.verdict, found.phase_locked, found.outliers) == ("good", True, 0)
     assert (found.ris_moves_s21, found.drifts, found.settled) == (True, False, True)
     assert found.dead_elements == []
     assert found.snr_db == pytest.approx(60, abs=4)
@@ -138,3 +142,119 @@ def test_a_slow_stage_gets_its_own_advice(slow, words):
     found.reading_s = sum(found.stages_s.values())
     _, *tips = advise(found, columns=4, find_dead=False)
     assert [words in tip for tip in tips] == ([True] if slow else [])
+
+
+class Spoilt(WrappedOracle):
+    """Passes each reading and its number through a function."""
+
+    def __init__(self, spoil, source=None):
+        super().__init__(source or channel(snr_db=40))
+        self._spoil, self._count = spoil, itertools.count()
+
+    def measure(self, pattern):
+        return self._spoil(self.inner.measure(pattern), next(self._count))
+
+
+@pytest.mark.parametrize(("factor", "at"), [(10, 20), (0.1, 20), (30, 70)])
+def test_a_burst_is_named_and_kept_out_of_the_other_figures(factor, at):
+    found = examine(Spoilt(lambda reading, number: reading * (factor if number == at else 1)))
+    clean = examine(channel(snr_db=40))
+    assert (found.outliers, found.verdict, found.drifts) == (1, "caution", False)
+    assert found.outlier_db == pytest.approx(20 * np.log10(factor), abs=1)
+    assert (found.snr_db, found.gain_db) == pytest.approx((clean.snr_db, clean.gain_db), abs=0.5)
+    assert says(found, "Wi-Fi")
+    assert "Outliers" in report(found)
+
+
+def test_a_burst_is_not_taken_for_an_effect_of_the_ris():
+    burst = Spoilt(lambda reading, number: reading * (1 + 9 * (number == 70)), Unplugged(snr_db=40))
+    found = examine(burst)
+    assert (found.outliers, found.ris_moves_s21, found.verdict) == (1, False, "bad")
+
+
+def test_levels_in_whole_decibels_are_no_outliers():
+    def rssi(reading, _):
+        return 10 ** (np.round(20 * np.log10(abs(reading))) / 20)
+
+    found = [examine(Spoilt(rssi, channel(snr_db=40, seed=seed))) for seed in range(10)]
+    assert [(each.outliers, each.phase_locked) for each in found] == [(0, None)] * 10
+
+
+def test_a_phase_that_is_not_locked_is_named_and_the_magnitudes_are_examined():
+    turns = np.exp(2j * np.pi * np.random.default_rng(1).random(10_000))
+    source = channel(snr_db=50, dead_elements=[3])
+    found = examine(Spoilt(lambda reading, number: reading * turns[number], source), True)
+    assert (found.phase_locked, found.ris_moves_s21, found.outliers) == (False, True, 0)
+    assert found.snr_db > 45
+    assert 3 in found.dead_elements
+    assert says(found, "magnitude_only = true")
+    assert "the phase is not locked" in found.summary
+
+
+@pytest.mark.parametrize("keys", [{"snr_db": 0}, {"snr_db": 20, "magnitude_only": True}])
+def test_noise_alone_is_seldom_called_a_burst_or_an_unlocked_phase(keys):
+    found = [examine(channel(seed=seed, **keys)) for seed in range(20)]
+    assert sum(each.outliers + (each.phase_locked is False) for each in found) <= 1
+
+
+def test_an_oracle_that_returns_decibels_is_bad():
+    found = examine(Spoilt(lambda reading, _: 20 * np.log10(abs(reading))))
+    assert found.verdict == "bad"
+    assert says(found, "10 ** (level / 20)")
+
+
+def test_each_link_is_examined_and_one_that_the_ris_does_not_reach_is_named():
+    source, noise = channel(receivers=2, snr_db=60), channel(snr_db=60)
+
+    def second_unplugged(reading, _):
+        return np.array([reading[0], noise.measure(np.zeros(16, np.uint8))[0]])
+
+    found = on_bench(Spoilt(second_unplugged, source))
+    assert {name: link.responds for name, link in found.links.items()} == {
+        "S21": True,
+        "S31": False,
+    }
+    assert found.summary == "The bench can be used, with care: the RIS has no effect on S31."
+    assert "S31: " in report(found)
+
+
+def test_an_s11_bench_is_labelled_s11():
+    text = report(on_bench(channel(), vna={"parameter": "S11"}))
+    assert "moves S11" in text
+    assert "S21" not in text
+
+
+@pytest.fixture
+def short_listening(monkeypatch):
+    monkeypatch.setattr("risctl.doctor.lag._LONGEST_LAG_S", 0.2)
+    monkeypatch.setattr("risctl.doctor.examination._SERIES_S", 0)
+    monkeypatch.setattr("risctl.doctor.examination._FEWEST", 8)
+
+
+@pytest.mark.usefixtures("short_listening")
+def test_the_lag_of_a_stream_is_measured_and_a_latency_that_covers_it_advised():
+    emulation = {"receiver": "zmq", "lag_s": 0.03, "receiving": {"latency_s": 0.001}}
+    with rig(channel(snr_db=60), **emulation) as (_, bench, _):
+        found = examine(bench)
+        assert bench.receiver.latency_s == 0.001
+    assert found.lag_s == pytest.approx(0.03, rel=0.5)
+    assert found.suggested_latency_s == pytest.approx(2 * found.lag_s, rel=0.1)
+    assert (found.verdict, found.settled) == ("bad", True)
+    assert says(found, f"Set it to {found.suggested_latency_s:g}")
+
+
+@pytest.mark.usefixtures("short_listening")
+def test_a_wrong_sample_rate_is_named():
+    found = on_bench(channel(), receiver="zmq", receiving={"sample_rate_hz": 250e3})
+    assert says(found, "samples a second, not 250000")
+
+
+def test_a_needlessly_long_latency_gets_a_shorter_one():
+    assert [Lag(0.0123, None).suggestion(each) for each in (0.01, 0.02, 0.5)] == [
+        0.025,
+        None,
+        0.025,
+    ]
+    found = examine(channel())
+    found.latency_s, found.lag_s, found.suggested_latency_s = 0.5, 0.0123, 0.025
+    assert "0.025 is enough, and faster" in advise(found, 4, False)[-1]

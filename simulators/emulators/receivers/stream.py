@@ -20,6 +20,7 @@ TONE_HZ = 100e3
 DEFAULT_LAG_S = 0.005
 _MESSAGE_SAMPLES = (500, 2000)
 _TICK_MS, _IDLE_MS = 1, 20
+_BATCHING_S = 0.005  # the most that filling a message adds to the lag, with a margin
 _BACKLOG_S = 0.1
 
 
@@ -41,7 +42,7 @@ class StreamEmulator:
             "kind": "zmq",
             "address": f"tcp://127.0.0.1:{self.port}",
             "sample_rate_hz": SAMPLE_RATE_HZ,
-            "latency_s": self.lag_s + 2 * _MESSAGE_SAMPLES[1] / SAMPLE_RATE_HZ,
+            "latency_s": round(self.lag_s + _BATCHING_S, 6),
             **room.sweep_keys(),
         }
         self._random = random.Random(0)
