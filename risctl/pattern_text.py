@@ -17,6 +17,7 @@ _LEVEL_WORDS = {
     **dict.fromkeys(("false", "falsch", "faux", "falso", "off"), 0.0),
     **{"pi": math.pi, "π": math.pi, "-pi": -math.pi, "-π": -math.pi},
 }
+_FORMS = "0/1, -1/+1, 0/180 or 0x hex"
 _MOST_LINES = 4 * limits.BENCH_ELEMENTS
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+e\+?|e\+)\d+", re.IGNORECASE)
 _COMMENT = re.compile(r"(?:[#%!](?!0x)|//).*", re.IGNORECASE)
@@ -51,8 +52,7 @@ def level(cell: str) -> float | None:
         value = float(text.replace(",", "."))
     except ValueError:
         return _LEVEL_WORDS.get(text)
-    is_phase = 10 <= abs(value) <= 360 or (abs(value) < 10 and not value.is_integer())
-    return value if value in (-1, 0, 1) or is_phase else None
+    return value if abs(value) <= 360 else None
 
 
 def refuse_numeric_pattern(cell: str) -> None:
@@ -145,6 +145,10 @@ def _grid(body: list[Line], elements: int) -> list[list[float]]:
             grid.append([value for cell in cells for value in _levels(cell)])
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
+    if all(abs(value) < 7 and value.is_integer() for row in grid for value in row):  # no phases
+        for (line, _), row in zip(body, grid, strict=True):
+            if stray := next((value for value in row if abs(value) > 1), None):
+                raise InputError(f"line {line}: '{stray:g}' is not a state; use {_FORMS}")
     widths = [len(row) for row in grid]
     if sum(widths) == elements and len(set(widths)) > 1 and len(set(widths[:-1])) == 1:
         return [[value for row in grid for value in row]]  # one long row, wrapped
@@ -167,5 +171,5 @@ def _levels(cell: str) -> list[float]:
     if bits := re.fullmatch("(?:0b)?([01]+)", cell):
         return list(map(float, bits[1]))
     if (value := level(cell)) is None:
-        raise InputError(f"'{printable(cell, 30)}' is not a state; use 0/1, -1/+1, 0/180 or 0x hex")
+        raise InputError(f"'{printable(cell, 30)}' is not a state; use {_FORMS}")
     return [value]

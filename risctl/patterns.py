@@ -17,14 +17,16 @@ from risctl.settings import printable
 Pattern = npt.NDArray[np.uint8]
 
 _FORMS = "a string of 0 and 1, 0x hex, or a list of 0/1, booleans, -1/+1 or two phases"
+_RECORD_KEYS = ("pattern", "hex", "bits")
 _NUMBER = int | float | complex | np.number | np.bool_
 _ONE_WORD = re.compile(r"(?!0b)[0-9a-z]*", re.IGNORECASE)
 
 
 def parse_pattern(value: object, elements: int, shape: tuple[int, int] | None = None) -> Pattern:
     """Read any accepted form. If `shape` is given, a grid must have that shape."""
-    if isinstance(value, Mapping) and len(value) == 1:  # such as {"pattern": ...}
-        (value,) = value.values()
+    if isinstance(value, Mapping):  # a record, such as {"name": ..., "pattern": ...}
+        held = [v for k, v in value.items() if len(value) == 1 or str(k).lower() in _RECORD_KEYS]
+        value = held[0] if held else value
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, str):

@@ -1,29 +1,40 @@
 """The `touchstone` oracle kind: a full-wave or measured N-port, terminated by the pattern."""
 
-from collections.abc import Iterator
-from functools import lru_cache
-from typing import Literal, Self
+import io
+import re
+from functools import lru_cache, partial
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.networks.findings import Findings, check_solvable
+from risctl.files.networks.header import MOST_ANTENNAS
+from risctl.files.networks.matrix_file import MatrixFile
+from risctl.files.sources.archives import binary_format
 from risctl.files.text import read_bytes
 from risctl.files.touchstone import TouchstoneFile
-from risctl.oracle import Floats
-from risctl.physics.mnt import Loads, Matrix, MntModel
+from risctl.oracle import Floats, link_name
+from risctl.physics.mnt import Loads, MntModel
 from risctl.physics.sweep import Sweep
-from risctl.settings import ConfigPath, field_error, printable
+from risctl.settings import ConfigPath, field_error, gigahertz_hint, printable
 
 from .simulated import Channel, SimulatedSettings
 
 _FILE_BYTES = 8 * limits.UPLOAD_BYTES  # a config's file is the owner's own
 _SAME_FREQUENCY = 1e-6  # relative: files round their frequencies
 _SAME_STEP = 1e-3  # of the distance between two of the file's points
-# Above the rounding of a lossless, reciprocal network saved with five digits.
-_PASSIVE_UP_TO = 1 + 1e-4
-_RECIPROCAL_UP_TO = 1e-3
+
+
+Network = TouchstoneFile | MatrixFile
 
 
 class TouchstoneSettings(SimulatedSettings, Sweep):
@@ -31,24 +42,112 @@ class TouchstoneSettings(SimulatedSettings, Sweep):
 
     kind: Literal["touchstone"] = "touchstone"
     path: ConfigPath
-    """Relative to the config file."""
-    tx_port: int = Field(1, ge=1)
-    """The transmitter. The ports other than this and `rx_port`, in order, are the elements."""
-    rx_port: int = Field(2, ge=1)
-    """The receiver."""
+    """A Touchstone file, or a matrix in .mat, .npy, .npz or .xlsx. Relative to the config file."""
+    tx_port: int | tuple[int, ...] = 1
+    """The transmitter, or a list. The ports other than these and `rx_port` are the elements."""
+    rx_port: int | tuple[int, ...] = 2
+    """The receiver, or a list."""
     reference_ohm: float = Field(50, ge=1e-3, le=1e6)
     """The impedance that S21 and `loads` refer to, whichever one the file was saved with."""
+    variable: str | None = Field(None, max_length=200)
+    """The variable or sheet that holds the matrix, if the file has several."""
+    parameter: Literal["S", "Z", "Y"] | None = None
+    """What that matrix is, if its name does not say."""
+
+    @field_validator("tx_port", "rx_port", mode="before")
+    @classmethod
+    def _port_numbers(cls, value: Any) -> Any:
+        ports = value if isinstance(value, list | tuple) else [value]
+        are_ports = all(re.fullmatch(r"[1-9]\d{0,8}(\.0)?", str(port)) for port in ports)
+        if not (are_ports and 1 <= len(ports) <= MOST_ANTENNAS):
+            raise InputError(f"give a port, counted from 1, or a list of up to {MOST_ANTENNAS}")
+        if len(set(map(float, ports))) < len(ports):
+            raise InputError("lists a port twice; list each once")
+        return value
 
     @model_validator(mode="after")
-    def _two_antennas(self) -> Self:
-        if self.tx_port == self.rx_port:
+    def _distinct_antennas(self) -> Self:
+        if set(_listed(self.tx_port)) & set(_listed(self.rx_port)):
             raise field_error("rx_port", "is the same port as tx_port; make them differ")
         return self
 
+    @model_serializer(mode="wrap")
+    def _without_keys_left_to_the_file(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """Stored with their defaults, these would overrule what an export has noted."""
+        unset = {"loads", "tx_port", "rx_port"} - self.model_fields_set
+        return {key: value for key, value in dump(self).items() if key not in unset}
+
     def channel(self) -> Channel:
         file = self._read()
-        asked = self.frequencies()
-        axis = file.frequencies_hz if asked is None else asked
+        tx, rx = self._antennas(file)
+        loads = self.complex_loads
+        if file.loads and "loads" not in self.model_fields_set:
+            loads = file.loads
+        axis, positions = self._axis(file)
+        at = lru_cache(maxsize=2)(partial(file.scattering, reference_ohm=self.reference_ohm))
+        models, findings = [], Findings()
+        for hertz, position in zip(axis.tolist(), positions.tolist(), strict=True):
+            index, share = int(position), position % 1
+            try:
+                if hertz == 0 and len(axis) > 1:
+                    raise InputError("at DC no wave travels, so there is no radio channel")
+                # A straight line between two passive, reciprocal matrices stays so.
+                s = at(index) + share * (at(index + 1) - at(index)) if share else at(index)
+                model = MntModel.from_scattering(s, [p - 1 for p in tx], [p - 1 for p in rx], loads)
+                check_solvable(model)
+            except InputError as error:
+                findings.leave_out(hertz, error)
+            else:
+                models.append(model)
+                findings.keep(hertz, s, interpolated=bool(share))
+        warnings = [*file.warnings, *findings.warnings()]
+        if file.loads and file.loads != loads:
+            warnings.append(f"the file was exported for other loads: {_pairs(file.loads)}")
+        facts = {"path": self.path.name, "ports": file.ports, "loads": _pairs(loads)}
+        facts |= {"tx_port": tx if tx[1:] else tx[0], "rx_port": rx if rx[1:] else rx[0]}
+        facts["parameter"] = file.parameter.upper()
+        links = [link_name(receiver, transmitter) for receiver in rx for transmitter in tx]
+        return Channel(models, findings.frequencies_hz, facts, warnings, links=links)
+
+    def _read(self) -> Network:
+        data = read_bytes(self.path, _FILE_BYTES, f"the file '{printable(self.path.name)}'")
+        if kind := binary_format(io.BytesIO(data)):
+            return MatrixFile(data, kind, self.variable, self.parameter)
+        file = TouchstoneFile(data, self.path.suffix)
+        if self.variable is not None or self.parameter not in (None, file.parameter.upper()):
+            key = "parameter" if self.variable is None else "variable"
+            raise field_error(key, "a Touchstone file says itself what it holds; leave this out")
+        return file
+
+    def _antennas(self, file: Network) -> tuple[list[int], list[int]]:
+        tx, rx = _listed(self.tx_port), _listed(self.rx_port)
+        if file.antennas and not {"tx_port", "rx_port"} & self.model_fields_set:
+            ports = list(range(1, sum(file.antennas) + 1))
+            tx, rx = ports[: file.antennas[0]], ports[file.antennas[0] :]
+        if file.ports <= len(tx + rx):
+            raise InputError(
+                f"the file has only {file.ports} port(s); export one for each transmitter, each "
+                "receiver and each element"
+            )
+        for key, ports in (("tx_port", tx), ("rx_port", rx)):
+            if max(ports) > file.ports:
+                raise field_error(key, f"the file has {file.ports} ports; use 1 to {file.ports}")
+        if file.ports - len(tx + rx) > limits.SIMULATED_ELEMENTS:
+            raise InputError(f"the file has over {limits.SIMULATED_ELEMENTS} elements; use fewer")
+        return tx, rx
+
+    def _axis(self, file: Network) -> tuple[Floats, Floats]:
+        """The frequencies of a reading, and their positions among the file's matrices."""
+        asked, known = self.frequencies(), file.frequencies_hz
+        if not len(known):  # the keys then say what the matrices are for
+            known = np.array([np.nan]) if asked is None else asked
+            if len(known) != file.count:
+                raise field_error(
+                    "points",
+                    f"the file holds {file.count} matrices and no frequencies; save those as "
+                    "frequency_hz, or set keys that give just as many",
+                )
+        axis = known if asked is None else asked
         most = min(limits.POINTS, limits.MODEL_ENTRIES // file.ports**2)
         if len(axis) > most:
             raise field_error(
@@ -56,40 +155,9 @@ class TouchstoneSettings(SimulatedSettings, Sweep):
                 f"{len(axis)} frequencies of {file.ports} ports are too many; set frequency_hz, "
                 f"or start_hz, stop_hz and at most {most} points",
             )
-        positions = self._positions(file.frequencies_hz, axis)
-        loads = self.complex_loads
-        if file.loads and "loads" not in self.model_fields_set:
-            loads = file.loads
-        models, gains, asymmetries = [], [], []
-        for hertz, s in zip(axis, self._matrices(file, positions), strict=True):
-            model = MntModel.from_scattering(s, [self.tx_port - 1], [self.rx_port - 1], loads)
-            _check_solvable(model, hertz)
-            models.append(model)
-            gains.append(np.linalg.norm(s, 2))
-            asymmetries.append(np.linalg.norm(s - s.T) / (np.linalg.norm(s) or 1))
-        warnings = list(_flaws(axis, np.array(gains), np.array(asymmetries)))
-        if between := np.count_nonzero(positions % 1):
-            warnings.append(
-                f"interpolated: the file has no point at {between} of the {len(axis)} frequencies, "
-                "so S is taken on a straight line between its neighbours there"
-            )
-        if file.loads and file.loads != loads:
-            warnings.append(f"the file was exported for other loads: {_pairs(file.loads)}")
-        facts = {"path": self.path.name, "ports": file.ports, "loads": _pairs(loads)}
-        return Channel(models, axis.tolist(), facts, warnings)
-
-    def _read(self) -> TouchstoneFile:
-        data = read_bytes(self.path, _FILE_BYTES, f"the file '{printable(self.path.name)}'")
-        file = TouchstoneFile(data, self.path.suffix)
-        if file.ports < 3:
-            raise InputError(
-                f"the file has only {file.ports} port(s); export one for the transmitter, one for "
-                "the receiver and one for each element"
-            )
-        for key, port in (("tx_port", self.tx_port), ("rx_port", self.rx_port)):
-            if port > file.ports:
-                raise field_error(key, f"the file has {file.ports} ports; use 1 to {file.ports}")
-        return file
+        return axis, np.arange(len(axis), dtype=float) if axis is known else self._positions(
+            known, axis
+        )
 
     def _positions(self, known: Floats, axis: Floats) -> Floats:
         """Each frequency as an index into the file's points, with a fraction if between two."""
@@ -98,45 +166,17 @@ class TouchstoneSettings(SimulatedSettings, Sweep):
             span = f"{known[0]:.10g}" + (f" to {known[-1]:.10g}" if len(known) > 1 else "")
             raise field_error(
                 "frequency_hz" if self.frequency_hz else "start_hz" if below else "stop_hz",
-                f"the file covers only {span} Hz; stay within that, as nothing is extrapolated",
+                f"the file covers only {span} Hz; stay within that, as nothing is extrapolated"
+                + gigahertz_hint(axis[0]),
             )
         positions = np.interp(axis, known, np.arange(len(known)))
         nearest = positions.round().astype(int)
         on_point = np.isclose(axis, known[nearest], rtol=_SAME_FREQUENCY, atol=0)
         return np.where(on_point & (abs(positions - nearest) < _SAME_STEP), nearest, positions)
 
-    def _matrices(self, file: TouchstoneFile, positions: Floats) -> Iterator[Matrix]:
-        at = lru_cache(maxsize=2)(file.scattering)
-        for position in positions:
-            index, share = int(position), position % 1
-            s = at(index, self.reference_ohm)
-            # A straight line between two passive, reciprocal matrices stays so.
-            yield s + share * (at(index + 1, self.reference_ohm) - s) if share else s
 
-
-def _check_solvable(model: MntModel, hertz: float) -> None:
-    """An unconnected, lossless port resonates without bound with a short or an open."""
-    for state, load in enumerate(model.loads):
-        if not np.linalg.slogdet(np.eye(model.elements) - load * model.s_ss).sign:
-            raise field_error(
-                "loads",
-                f"at {hertz:.10g} Hz the network resonates without loss when every element is in "
-                f"state {state}; remove unconnected ports, or use lossy loads such as "
-                "[[-0.99, 0], [0.99, 0]]",
-            )
-
-
-def _flaws(axis: Floats, gains: Floats, asymmetries: Floats) -> Iterator[str]:
-    if gains.max() > _PASSIVE_UP_TO:
-        yield (
-            f"not passive: the largest singular value is {gains.max():.5g} "
-            f"at {axis[gains.argmax()]:.10g} Hz"
-        )
-    if asymmetries.max() > _RECIPROCAL_UP_TO:
-        yield (
-            f"not reciprocal: S differs from its transpose by {100 * asymmetries.max():.3g} % "
-            f"at {axis[asymmetries.argmax()]:.10g} Hz"
-        )
+def _listed(ports: int | tuple[int, ...]) -> list[int]:
+    return [ports] if isinstance(ports, int) else list(ports)
 
 
 def _pairs(loads: Loads) -> list[list[float]]:

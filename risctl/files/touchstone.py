@@ -7,15 +7,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from risctl.errors import InputError
-from risctl.files.text import decode, line_error
-from risctl.files.touchstone_layout import Layout
+from risctl.files.networks.comments import comment_warnings
+from risctl.files.networks.conversion import to_scattering
+from risctl.files.networks.layout import Layout
+from risctl.files.text import decode, line_at, line_error
 from risctl.physics.mnt import IDEAL_LOADS, Loads, Matrix, MntModel
+from risctl.settings import printable
 
 _EXTENSION = re.compile(r"\.[syz](\d{1,18})p", re.IGNORECASE)
-_WAVES = re.compile(r"S-parameter uses the (power|pseudo) definition")  # scikit-rf's comment
+_WAVES = re.compile(r" (power|pseudo)(?:[- ]wave| definition)")
 _NUMBER = r"(-?\d(?:\.\d{1,20})?(?:e-\d{1,3})?)"
 _LOADS = re.compile(rf"\n! loads = \[\[{_NUMBER}, {_NUMBER}\], \[{_NUMBER}, {_NUMBER}\]\]\n")
-_LARGEST_ENTRY = 1e6  # 120 dB: no amplifier, but a mistaken format
+_ANTENNAS = re.compile(r"\n! transmitters = ([1-9]\d?), receivers = ([1-9]\d?)\n")
 _PLACEHOLDER_HZ = 1e9
 _PAIRS_PER_LINE = 4  # the most that version 1 allows
 
@@ -28,7 +31,16 @@ class TouchstoneFile:
         self._layout = layout = Layout(decode(data), int(named[1]) if named else None)
         assert layout.header.ports is not None
         self.ports = layout.header.ports
-        self.frequencies_hz = np.array(layout.frequencies_hz)
+        self.parameter = layout.header.parameter
+        self.frequencies_hz, self._indices = np.unique(layout.frequencies_hz, return_index=True)
+        self.count = len(self._indices)
+        #: What the file says against the way that it is read.
+        self.warnings = comment_warnings(layout.text, layout.header, layout.has_port_impedances)
+        if repeats := len(layout.frequencies_hz) - self.count:
+            self.warnings.append(
+                f"repeated: {repeats} frequencies come twice, as where two segments of a sweep "
+                "meet, and the first of each is used"
+            )
         waves, loads = _WAVES.search(layout.text), _LOADS.search(layout.text)
         self._waves = waves[1] if waves else "traveling"
         #: The loads that `write_touchstone` noted in the file, if any.
@@ -36,25 +48,27 @@ class TouchstoneFile:
         if loads:
             re0, im0, re1, im1 = map(float, loads.groups())
             self.loads = complex(re0, im0), complex(re1, im1)
+        #: The numbers of transmitters and receivers that it noted, if there are several.
+        self.antennas: tuple[int, int] | None = None
+        if antennas := _ANTENNAS.search(layout.text):
+            self.antennas = int(antennas[1]), int(antennas[2])
 
     def scattering(self, index: int, reference_ohm: float = 50.0) -> Matrix:
         """S at the file's frequency `index`, with every port referred to `reference_ohm`."""
-        with np.errstate(all="ignore"):
-            s, references = self._as_written(index), self._references(index)
-            if self._layout.header.parameter != "s" or (references != reference_ohm).any():
-                volts, amperes = self._port_states(s, references)
-                outgoing, incoming = (volts + sign * reference_ohm * amperes for sign in (-1, 1))
-                try:
-                    s = np.linalg.solve(incoming.T, outgoing.T).T.astype(complex)
-                except np.linalg.LinAlgError:
-                    s = np.full_like(s, np.inf)
-            if not (np.abs(s) <= _LARGEST_ENTRY).all():
-                raise line_error(
-                    self._layout.line_of(index),
-                    f"these values give no usable S-parameters at {reference_ohm:g} ohm; check "
-                    "that the option line names the right parameter and format",
-                )
-        return s
+        layout, index = self._layout, self._indices[index]
+        if index in layout.missing:
+            word, position = layout.missing[index]
+            raise line_error(
+                line_at(layout.text, position),
+                f"'{printable(word, 30)}' is not a finite number, so the solver or the analyzer "
+                "had no value there; export the file again",
+            )
+        try:
+            with np.errstate(all="ignore"):
+                matrix, references = self._as_written(index), self._references(index)
+            return to_scattering(matrix, self.parameter, references, self._waves, reference_ohm)
+        except InputError as error:
+            raise line_error(layout.line_of(index), str(error)) from None
 
     def _as_written(self, index: int) -> Matrix:
         # skrf.Network would try to unpickle its input; this class only ever parses text.
@@ -80,43 +94,32 @@ class TouchstoneFile:
     def _references(self, index: int) -> Matrix:
         """The impedance that the file's numbers refer to, for each port."""
         layout = self._layout
+        if self.parameter != "s" and layout.header.version > 1:  # only version 1 is normalized
+            return np.ones(self.ports, dtype=complex)
         if not layout.has_port_impedances:
             return np.full(self.ports, layout.header.references, dtype=complex)
         values = np.array(layout.port_impedances.get(index, ()), dtype=float)
         if len(values) == 2 * self.ports**2:  # a terminal solution gives a whole matrix
             values = values.reshape(-1, 2)[:: self.ports + 1].ravel()
-        if len(values) != 2 * self.ports or not (values[::2] > 0).all():
-            raise line_error(
-                layout.line_of(index),
-                "the 'Port Impedance' comment of this frequency must give each port an impedance "
-                "with a positive real part; export the file renormalized to 50 ohm",
+        if len(values) != 2 * self.ports:
+            raise InputError(
+                "the 'Port Impedance' comment of this frequency must give each port an impedance; "
+                "export the file renormalized to 50 ohm"
+            )
+        if not (carries := values[::2] > 0).all():
+            raise InputError(
+                f"the impedance of port {carries.argmin() + 1} has no positive real part, so it is "
+                "below cut-off and carries no power; use a higher frequency"
             )
         return values.view(complex)
-
-    def _port_states(self, matrix: Matrix, references: Matrix) -> tuple[Matrix, Matrix]:
-        """Port voltages and currents, a column for each of N independent excitations.
-
-        Unlike a detour through Z, this holds for open and directly connected ports too.
-        """
-        header, one, z = self._layout.header, np.eye(self.ports, dtype=complex), references[:, None]
-        scale = np.sqrt(z)
-        if header.parameter != "s":
-            scale = scale if header.version == 1 else np.ones_like(z)  # version 1 is normalized
-            volts, amperes = (matrix, one) if header.parameter == "z" else (one, matrix)
-            return scale * volts, np.asarray(amperes / scale, dtype=complex)
-        if self._waves == "power":
-            return (z.conj() * one + z * matrix) / np.sqrt(z.real), (one - matrix) / np.sqrt(z.real)
-        if self._waves == "pseudo":
-            scale = np.abs(z) / np.sqrt(z.real)
-        return scale * (one + matrix), scale * (one - matrix) / z
 
 
 def write_touchstone(
     models: Sequence[MntModel], frequencies_hz: Sequence[float], comment: str
 ) -> Iterator[str]:
-    """A version 1 file, in chunks of ASCII. Save it as .sNp, N being the elements plus two."""
-    if len(models) != max(len(frequencies_hz), 1) or models[0].s_rt.shape != (1, 1):
-        raise InputError("a Touchstone export needs one single-link model for each frequency")
+    """A version 1 file, in chunks of ASCII. Save it as .sNp, N counting antennas and elements."""
+    if len(models) != max(len(frequencies_hz), 1):
+        raise InputError("a Touchstone export needs one model for each frequency")
     return _chunks(models, frequencies_hz, comment)
 
 
@@ -126,8 +129,14 @@ def _chunks(
     for line in comment.splitlines():
         # The '>' keeps a user's words from passing for the comments that readers interpret.
         yield "! > " + "".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in line) + "\n"
-    yield "! The transmitter is port 1, the receiver port 2, and the elements follow in order.\n"
-    yield "! The model holds S21 alone: S11 and S22 are 0, and the reverse paths mirror it.\n"
+    receivers, transmitters = models[0].s_rt.shape
+    if receivers == transmitters == 1:
+        yield "! The transmitter is port 1, the receiver port 2, and the elements follow.\n"
+        yield "! The model holds S21 alone: S11 and S22 are 0, and the reverse paths mirror it.\n"
+    else:
+        yield "! The transmitters come first, then the receivers, and then the elements in order.\n"
+        yield "! The model holds the links alone, and the reverse paths mirror them.\n"
+        yield f"! transmitters = {transmitters}, receivers = {receivers}\n"
     if models[0].loads != IDEAL_LOADS:
         yield f"! loads = {[[float(load.real), float(load.imag)] for load in models[0].loads]}\n"
     if not len(frequencies_hz):
@@ -145,11 +154,11 @@ def _chunks(
 
 
 def _completed(model: MntModel) -> Matrix:
-    matched = np.zeros((1, 1), complex)
+    among_rx, among_tx = (np.zeros((count, count), complex) for count in model.s_rt.shape)
     return np.block(
         [
-            [matched, model.s_rt, model.s_st.T],
-            [model.s_rt, matched, model.s_rs],
+            [among_tx, model.s_rt.T, model.s_st.T],
+            [model.s_rt, among_rx, model.s_rs],
             [model.s_st, model.s_rs.T, model.s_ss],
         ]
     )

@@ -1,5 +1,6 @@
 """Whatever is done to a file, a reader gives a sound result or an InputError."""
 
+import io
 from contextlib import suppress
 
 import numpy as np
@@ -10,10 +11,12 @@ from hypothesis import strategies as st
 from risctl.config import load_config
 from risctl.errors import InputError
 from risctl.files.pattern_file import read_pattern
+from risctl.files.pattern_list import listed_patterns
 from risctl.files.table import read_table
 from risctl.files.touchstone import TouchstoneFile
+from risctl.tags import check_tags
 from tests import test_config_file
-from tests.files import test_pattern_file, test_table, test_touchstone_file
+from tests.files import test_pattern_file, test_pattern_list, test_table, test_touchstone_file
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -77,6 +80,22 @@ def test_a_damaged_pattern_is_read_or_refused(data):
         pattern = read_pattern(data, 15, (3, 5))
         assert pattern.shape == (15,)
         assert pattern.max() <= 1
+
+
+TEXT_LISTS = [
+    form
+    for form in (*test_pattern_list.PLAIN.values(), *test_pattern_list.TAGGED.values())
+    if isinstance(form, str)
+]
+
+
+@settings(max_examples=200)
+@given(damaged(*TEXT_LISTS))
+def test_a_damaged_list_is_read_or_refused(data):
+    with suppress(InputError):
+        for pattern, tags in listed_patterns(io.BytesIO(data), 12, (3, 4)):
+            assert pattern.shape == (12,) and pattern.max() <= 1
+            assert check_tags(tags) == tags
 
 
 @settings(max_examples=200)

@@ -45,7 +45,7 @@ def numbers(matrices, form="RI", unit=1e9, part=lambda m: m, after=""):
     for hertz, matrix in zip(AXIS, matrices, strict=True):
         lead = f"{hertz / unit:.12g}"
         for row in part(matrix):
-            size = abs(row) if form == "MA" else 20 * np.log10(abs(row))
+            size = 20 * np.log10(abs(row)) if form == "DB" else abs(row)
             pair = (row.real, row.imag) if form == "RI" else (size, np.angle(row, deg=True))
             words = [f"{a:.15e} {b:.15e}" for a, b in zip(*pair, strict=True)]
             for start in range(0, len(words), 4):
@@ -96,7 +96,7 @@ FORMS = {
     ),
     "HFSS modal": "# GHZ S MA\n" + numbers(scattering(ohms=OHMS), "MA", after=HFSS),
     "HFSS terminal": "# GHZ S RI R 50\n" + numbers(scattering(ohms=OHMS), after=TERMINAL),
-    "prose like HFSS": "! Gamma sweep\n# RI\n" + numbers(S, after="! Port impedance is 75 ohm"),
+    "prose like HFSS": "! Gamma sweep\n# RI\n" + numbers(S, after="! Port impedance is 50 ohm"),
     "decimal commas": CLEAN.replace(".", ","),
     "a frequency a line": "# RI\n" + numbers(S).replace("\n ", "\t"),
 }

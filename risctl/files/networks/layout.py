@@ -13,15 +13,14 @@ from functools import cached_property
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.networks.header import Header
+from risctl.files.networks.numbers import PIECE, is_finite, ports_by_count, split_numbers
 from risctl.files.text import check_line_count, line_at, line_error
-from risctl.files.touchstone_header import Header
 from risctl.settings import printable
 
-# A comment, or what stands before one. A long line comes in pieces, to bound their word lists.
-_PIECE = re.compile(r"![^\n]*|[^\s!][^\n!]{0,65536}[^\s!]*")
-_DATA_LINE = re.compile(r"(?=\S)([^\n!#]*)[^\n]*")
 _PORT_IMPEDANCE = re.compile(r"!\s*+port impedance(?=[-+.,\de\s]*+$)", re.IGNORECASE)
 _MOST_FREQUENCIES = 100 * limits.POINTS
+_OPTIONS = ("unit_exponent", "parameter", "form", "references")
 _NOISE_NUMBERS = 5  # on each line of a two-port's noise data
 
 
@@ -32,6 +31,8 @@ class Layout:
         self.frequencies_hz = array("d")
         #: From HFSS's comments: real and imaginary parts, by the index of their frequency.
         self.port_impedances: dict[int, array[float]] = {}
+        #: A word such as NaN and its position in the text, by the index of its frequency.
+        self.missing: dict[int, tuple[str, int]] = {}
         self._starts = array("q")
         self._numbers = 0  # of the current frequency, so far
         self._marks: set[str] = set()
@@ -41,7 +42,7 @@ class Layout:
         if ports is not None:
             self.header.set_ports(ports)
         check_line_count(text)
-        for piece in _PIECE.finditer(text):
+        for piece in PIECE.finditer(text):
             try:
                 self._read(piece[0], piece.start())
             except InputError as error:
@@ -57,7 +58,7 @@ class Layout:
     def pieces(self, index: int) -> Iterator[str]:
         """The numbers of one frequency, as lines with decimal points and no comments."""
         stop = self._starts[index + 1] if index + 1 < len(self._starts) else self._end
-        for piece in _PIECE.finditer(self.text, self._starts[index], stop):
+        for piece in PIECE.finditer(self.text, self._starts[index], stop):
             if piece[0][0] not in "!#":
                 yield " ".join(piece[0].replace(",", ".").split())
 
@@ -75,11 +76,20 @@ class Layout:
         elif self._in_information:
             pass
         elif piece[0] == "#":
-            self.header.read_options(piece[1:])
+            self._read_options(piece[1:])
         elif self.header.awaits_references:
             self.header.read_references(piece)
         else:
             self._read_numbers(piece, position)
+
+    def _read_options(self, options: str) -> None:
+        """The standard ignores further option lines, but files joined end to end do mean them."""
+        self.header.read_options(options)
+        if self._starts:
+            later = Header()
+            later.read_options(options)
+            if any(getattr(later, key) != getattr(self.header, key) for key in _OPTIONS):
+                raise InputError("this option line differs from the first; export the data as one")
 
     def _read_comment(self, comment: str) -> None:
         """HFSS follows each frequency with its port impedances, wrapped over several comments."""
@@ -116,17 +126,26 @@ class Layout:
                 f"found '{printable(piece, 30)}' before any option line; a Touchstone file starts "
                 "with one such as '# GHz S RI R 50', and its comments start with '!'"
             )
-        words = self._checked_words(piece)
+        self._marks.update(mark for mark in ".," if mark in piece)
+        if len(self._marks) > 1:
+            raise InputError("the data mix commas and points; put only spaces between numbers")
+        words, unsolved = split_numbers(piece, self.header.form)
         if self.header.ports is None:
-            self.header.set_ports(_ports_by_count(self.text, position))
+            self.header.set_ports(ports_by_count(self.text, position))
         size = self.header.numbers_per_frequency
         if not self._starts or self._numbers == size:
-            hertz = float(Decimal(repr(float(words[0]))).scaleb(self.header.unit_exponent))
-            falls = bool(self._starts) and hertz <= self.frequencies_hz[-1]
-            if falls and self.header.ports == 2 and len(words) == _NOISE_NUMBERS:
+            hertz = float(words[0]) if is_finite(words[0]) else -1.0
+            hertz = float(Decimal(repr(hertz)).scaleb(self.header.unit_exponent))
+            last = self.frequencies_hz[-1] if self._starts else -math.inf
+            if hertz <= last and self.header.ports == 2 and len(words) == _NOISE_NUMBERS:
                 self._end = position
                 return
-            if falls or not 0 <= hertz <= 1e15:
+            # Two segments of a sweep may share an end. A sweep at one frequency is no spectrum.
+            if (
+                hertz < last
+                or (hertz == last and hertz in self.frequencies_hz[-2:][:1])
+                or not 0 <= hertz <= 1e15
+            ):
                 raise InputError(
                     f"the frequency {printable(words[0])} is out of order or range; frequencies "
                     f"must rise, and the port count ({self.header.ports}) must match the data"
@@ -136,6 +155,8 @@ class Layout:
             self.frequencies_hz.append(hertz)
             self._starts.append(position)
             self._numbers = 0
+        if unsolved:
+            self.missing.setdefault(len(self._starts) - 1, (unsolved, position))
         self._numbers += len(words)
         if self._numbers > size:
             raise InputError(
@@ -143,25 +164,6 @@ class Layout:
                 f"that starts in line {self.line_of(-1)} does not end with a line; check the "
                 "port count, and look for a missing or extra value"
             )
-
-    def _checked_words(self, piece: str) -> list[str]:
-        self._marks.update(mark for mark in ".," if mark in piece)
-        if len(self._marks) > 1:
-            raise InputError("the data mix commas and points; put only spaces between numbers")
-        words = piece.replace(",", ".").split()
-        try:
-            if math.isfinite(sum(map(float, words))):
-                return words
-        except ValueError:
-            pass
-        for word in words:
-            # Exporters write a magnitude of exactly zero as -inf dB.
-            if not _is_finite(word) and (self.header.form, word.lower()) != ("db", "-inf"):
-                raise InputError(
-                    f"'{printable(word, 30)}' is not a finite number; export the file again, or "
-                    "start the line with '!' if it is a comment"
-                )
-        return words
 
     def _check_whole(self) -> None:
         header, found = self.header, len(self._starts)
@@ -184,29 +186,3 @@ class Layout:
                 f"the file has {len(header.references)} reference resistances for {header.ports} "
                 "ports; give one for all, as in 'R 50', or one for each port"
             )
-
-
-def _ports_by_count(text: str, start: int) -> int:
-    """Values come in pairs, so only a line that starts with a frequency has an odd count."""
-    numbers = 0
-    for line in _DATA_LINE.finditer(text, start):
-        if text[line.start()] == "[":
-            break
-        count = sum(len(piece[0].split()) for piece in _PIECE.finditer(text, *line.span(1)))
-        if numbers and count % 2:
-            break
-        numbers += count
-    ports = math.isqrt(numbers // 2)
-    if numbers != 1 + 2 * ports**2:
-        raise InputError(
-            f"the first frequency has {numbers} numbers, which fits no port count; name the file "
-            ".sNp for N ports, and check that it is whole"
-        )
-    return ports
-
-
-def _is_finite(word: str) -> bool:
-    try:
-        return math.isfinite(float(word))
-    except ValueError:
-        return False

@@ -7,8 +7,9 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.settings import printable
 
-_MOST_PORTS = limits.SIMULATED_ELEMENTS + 2
-_UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
+MOST_ANTENNAS = 16  # on each side
+_MOST_PORTS = limits.SIMULATED_ELEMENTS + 2 * MOST_ANTENNAS
+UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
 _IGNORED = ("network data", "number of noise frequencies")
 
 
@@ -42,8 +43,8 @@ class Header:
         self.has_options = True
         resistances: list[float] | None = None
         for word in line.lower().split():
-            if word in _UNITS:
-                self.unit_exponent = _UNITS[word]
+            if word in UNITS:
+                self.unit_exponent = UNITS[word]
             elif word in ("s", "y", "z"):
                 self.parameter = word
             elif word in ("ri", "ma", "db"):
@@ -109,6 +110,11 @@ def _ohms(word: str) -> float:
         ohms = float(word.replace(",", "."))
     except ValueError:
         ohms = math.nan
+    if ohms == 0:  # as CST writes it
+        raise InputError(
+            "a reference of 0 ohm means that the data are not renormalized, and the ports' own "
+            "impedances are unknown; export the file renormalized to 50 ohm"
+        )
     if not 1e-9 <= ohms <= 1e12:
         raise InputError(
             f"'{printable(word)}' is no reference resistance; write a positive number of ohms, "
