@@ -40,7 +40,9 @@ def descend(fit: Posterior, costs: Costs, state: Floats) -> tuple[float, Floats]
     return cost, state
 
 
-def wander(fit: Posterior, costs: Costs, state: Floats, moves: int) -> list[tuple[float, Floats]]:
+def tabu_walk(
+    fit: Posterior, costs: Costs, state: Floats, moves: int
+) -> list[tuple[float, Floats]]:
     """The costs and states on a tabu walk, which climbs out of a shallow optimum."""
     recent: list[int] = []
     path = []

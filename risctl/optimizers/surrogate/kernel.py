@@ -13,16 +13,19 @@ import numpy.typing as npt
 
 from risctl.oracle import Floats
 
-#: One row per pattern or element, and one column per frequency or spectral component.
-#: Complex, or real on a bench that reads magnitudes.
+#: One row per pattern or element, and one column per output: a frequency, a link, or a principal
+#: component of them. Complex, or real on a bench that reads magnitudes.
 Values = npt.NDArray[Any]
 
-# The places in `Kernel.variances`.
-FRESH, CARRIED, PAIRS, TRIPLES, HIGHER, PATH_DRIFT, SLOPE_DRIFT, NOISE = range(8)
+# The places in `Kernel.variances`. SLOPES is the variance of slopes that no summary explains, and
+# SUMMARY the factor on a summary's own variances.
+SLOPES, SUMMARY, PAIRS, TRIPLES, HIGHER, PATH_DRIFT, SLOPE_DRIFT, NOISE = range(8)
 
 
-def times(matrix: Floats, values: Values) -> Values:
-    """matrix @ values, without promoting the large real matrix to complex."""
+def times(matrix: Values, values: Values) -> Values:
+    """matrix @ values, without promoting a large real matrix to complex."""
+    if matrix.dtype.kind == "c":
+        return np.asarray(matrix @ values)
     return np.asarray((matrix @ np.ascontiguousarray(values).view(float)).view(values.dtype))
 
 
@@ -32,7 +35,7 @@ class Summary:
 
     centre: Floats
     slopes: Values
-    doubts: Floats
+    variances: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +43,18 @@ class Kernel:
     """The covariance of each real output, as a weighted sum of parts.
 
     `shares` sum to 1 and tell strong elements from weak ones. They scale the bounces too, as a
-    slope is a_i b_i and a pair's term a_i S_ij b_j. `doubts` are a summary's.
+    slope is a_i b_i and a pair's term a_i S_ij b_j. `summary_variances` are those of a
+    summary of older readings, or 0.
     """
 
     variances: Floats
     shares: Floats
-    doubts: Floats
+    summary_variances: Floats
 
     @cached_property
     def slope_variances(self) -> Floats:
         return np.asarray(
-            self.variances[FRESH] * self.shares + self.variances[CARRIED] * self.doubts
+            self.variances[SLOPES] * self.shares + self.variances[SUMMARY] * self.summary_variances
         )
 
     def bounces(self, overlap: Floats) -> Floats:
@@ -79,12 +83,16 @@ class Kernel:
     def parts(self, offsets: Floats, ages: Floats) -> list[Floats]:
         """The covariances that `variances` weigh, all but the noise, among past readings."""
         overlap = _gram(offsets, self.shares)
-        carried = _gram(offsets, self.doubts) if self.doubts.any() else np.zeros_like(overlap)
+        summarized = (
+            _gram(offsets, self.summary_variances)
+            if self.summary_variances.any()
+            else np.zeros_like(overlap)
+        )
         pairs = overlap * overlap
         triples = pairs * overlap
         # A random walk back from the present, so that predictions need no term for it.
         walk = np.minimum.outer(ages, ages)
-        return [overlap, carried, pairs, triples, triples * pairs, walk, walk * overlap]
+        return [overlap, summarized, pairs, triples, triples * pairs, walk, walk * overlap]
 
 
 def _gram(offsets: Floats, weights: Floats) -> Floats:

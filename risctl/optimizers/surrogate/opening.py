@@ -3,6 +3,7 @@
 import numpy as np
 
 from risctl.optimizers.surrogate.kernel import Values
+from risctl.optimizers.surrogate.lattice import Lattice
 from risctl.optimizers.surrogate.learner import WINDOW, Learner
 from risctl.optimizers.surrogate.view import View, to_states
 from risctl.oracle import Reading
@@ -10,10 +11,20 @@ from risctl.patterns import Pattern
 from risctl.search.search import Earlier, Search
 
 _REPEATS = 3  # of the start: noise and bounces look alike among different patterns
-_LARGEST = 256
+LARGEST_OPENING = 256
 _AT_ONCE = 512
+_ALL_PATTERNS = 32
 _GIVE_UP = 64
 _FEWEST_EARLIER = 16
+
+
+def opening_size(search: Search, left: int) -> int:
+    """How many readings come before the first fit. A few switches have every pattern read."""
+    switches = search.elements
+    if 2**switches <= min(_ALL_PATTERNS, left):
+        return int(2**switches)
+    usual = 8 + switches // (12 if search.earlier else 4)
+    return min(usual, LARGEST_OPENING, max(left // 3, 3), left)
 
 
 def first_readings(search: Search, start: Pattern, budget: int) -> tuple[Pattern, Reading]:
@@ -22,22 +33,26 @@ def first_readings(search: Search, start: Pattern, budget: int) -> tuple[Pattern
     A resumed search has its stored readings instead, and only completes an opening cut short.
     """
     switches = search.elements
-    patterns, readings = _within_groups(search, search.stored) if search.stored else ([], [])
+    patterns, readings = np.zeros((0, switches), np.uint8), np.zeros((0, 1), complex)
+    if search.stored:
+        patterns, readings = _within_groups(search, search.stored)
     left = max(budget - search.spent, 0) + len(patterns)
-    count = min(8 + switches // (12 if search.earlier else 4), _LARGEST, max(left // 3, 3), left)
-    if len(patterns) < count:
-        more = search.rng.integers(2, size=(count, switches), dtype=np.uint8)
-        more[: min(_REPEATS, 1 + count // 5)] = start
+    if len(patterns) < (count := opening_size(search, left)):
+        if count == 2**switches:
+            more = start ^ np.indices([2] * switches, np.uint8).reshape(switches, -1).T
+        else:
+            more = search.rng.integers(2, size=(count, switches), dtype=np.uint8)
+            more[: min(_REPEATS, 1 + count // 5)] = start
         more = more[len(patterns) :]
         patterns = np.array([*patterns, *more])
         readings = np.array([*readings, *search.measure_many(more)])
-    while len(patterns) < min(_GIVE_UP, left) and (readings == readings[0]).all():
+    while len(patterns) < min(_GIVE_UP, left, 2**switches) and (readings == readings[0]).all():
         patterns = np.r_[patterns, search.rng.integers(2, size=(1, switches), dtype=np.uint8)]
         readings = np.r_[readings, search.measure_many(patterns[-1:])]
-    return np.asarray(patterns), np.asarray(readings)
+    return patterns, readings
 
 
-def recall(search: Search, view: View) -> Learner | None:
+def recall(search: Search, view: View, lattice: Lattice) -> Learner | None:
     """A model of the earlier search's last readings, if enough fit the present groups."""
     if search.earlier is None:
         return None
@@ -46,10 +61,12 @@ def recall(search: Search, view: View) -> Learner | None:
     if len(patterns) < _FEWEST_EARLIER:
         return None
     values = view.values(readings)
-    if (values[:_LARGEST] == values[0]).all():
+    if (values[:LARGEST_OPENING] == values[0]).all():
         return None
-    learner = Learner(to_states(patterns[:_LARGEST]), values[:_LARGEST], search.checkpoint)
-    catch_up(learner, patterns[_LARGEST:], values[_LARGEST:])
+    learner = Learner(
+        to_states(patterns[:LARGEST_OPENING]), values[:LARGEST_OPENING], search.checkpoint, lattice
+    )
+    catch_up(learner, patterns[LARGEST_OPENING:], values[LARGEST_OPENING:])
     learner.fit()
     return learner
 

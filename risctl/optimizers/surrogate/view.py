@@ -3,6 +3,7 @@
 import numpy as np
 
 from risctl.optimizers.surrogate.kernel import Values
+from risctl.optimizers.surrogate.phase_lock import UNLOCKED
 from risctl.oracle import Floats, Reading
 from risctl.patterns import Pattern
 from risctl.search.search import Search, refuse_reading
@@ -25,24 +26,34 @@ class View:
     def __init__(self, search: Search, sample: Reading) -> None:
         self._search = search
         self._points, self._objective = search.objective.thinned(sample.shape[1], _MOST_POINTS)
+        self.magnitude_only = search.magnitude_only
+        #: The mean frequency of the points that matter, if the oracle has a frequency axis.
+        self.frequency_hz: float | None = None
+        if len(axis := search.frequencies_hz):
+            self.frequency_hz = float(np.mean([axis[point % len(axis)] for point in self._points]))
         self._unit = self._cost_unit = 1.0
         self._unit = float(np.abs(self.values(sample)).max()) or 1.0
         self._cost_unit = float(np.median(np.abs(self.costs(self.values(sample))))) or 1.0
         if self._cost_unit >= _LARGEST_COST / 2:
             self._cost_unit = 1.0
 
+    def drop_phase(self) -> None:
+        """From now on use magnitudes alone, as the phase has proved to be random."""
+        self.magnitude_only = True
+        self._search.warn(UNLOCKED)
+
     def values(self, readings: Reading) -> Values:
         values = readings[:, self._points]
         if not np.isfinite(values).all():
             refuse_reading()
-        values = np.abs(values) if self._search.magnitude_only else values.astype(complex)
+        values = np.abs(values) if self.magnitude_only else values.astype(complex)
         return np.ascontiguousarray(values / self._unit)
 
     def read(self, states: Floats) -> Values:
         return self.values(self._search.measure_many(to_patterns(states)))
 
     def costs(self, values: Values) -> Floats:
-        if self._search.magnitude_only:
+        if self.magnitude_only:
             values = np.abs(values)
         costs = self._objective.costs(np.asarray(values * self._unit, complex)) / self._cost_unit
         return np.maximum(np.minimum(costs, _LARGEST_COST), -_LARGEST_COST)

@@ -1,0 +1,84 @@
+"""Testing whether what the model leaves unexplained holds another wave.
+
+A wave's score is -ln p, where p is the chance that one given wave explains as much of pure noise.
+A scan tries about as many independent waves as there are elements, so a score must clear the
+logarithm of that number by a margin.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betainc
+
+from risctl.optimizers.surrogate.kernel import Values
+from risctl.optimizers.surrogate.lattice import Lattice
+from risctl.optimizers.surrogate.posterior import Posterior
+from risctl.optimizers.surrogate.wave_model import WaveModel
+from risctl.oracle import Floats, power
+from risctl.physics.wave_fit import find_wave
+from risctl.physics.wave_magnitudes import find_wave_in_magnitudes
+from risctl.physics.waves import Wave
+
+MOST_MAGNITUDES = 256  # readings in a scan of magnitudes
+_MOST_COMPONENTS, _WEAKEST_COMPONENT = 3, 0.5
+_FEWEST_PATTERNS = 10
+
+
+class Candidate(NamedTuple):
+    wave: Wave
+    #: Of its amplitude, in one real output.
+    variance: float
+    #: The score less the logarithm of the number of switches.
+    margin: float
+
+
+def wave_in_residuals(
+    fit: Posterior, lattice: Lattice, model: WaveModel | None, basis: Values
+) -> Candidate | None:
+    """The best first wave of complex readings, or the best further wave for `model`."""
+    patterns = _distinct(fit.states)
+    design: Values = fit.states
+    residuals = fit.decorrelate(fit.residuals)
+    if patterns < _FEWEST_PATTERNS or not residuals.any():
+        return None
+    if model and model.phasor:
+        design, residuals = design * model.phasor.turns(design), residuals @ basis[:, [model.point]]
+    design = lattice.spread(fit.decorrelate(design - design.mean(axis=0)))
+    # Outputs are correlated. Their principal components are not, which the test relies on.
+    components, sizes, _ = np.linalg.svd(residuals, full_matrices=False)
+    count = min(int((sizes >= _WEAKEST_COMPONENT * sizes[0]).sum()), _MOST_COMPONENTS)
+    near = model.waves[0] if model else None
+    found = find_wave(design, components[:, :count], lattice.shape, near)
+    variance = power(found.amplitudes * sizes[:count]).sum() / (2 * fit.residuals.shape[1])
+    reals = (patterns - 1) * (2 if np.iscomplexobj(residuals) else 1)
+    score = _score(count * found.explained, 2 * count, reals)
+    return Candidate(found.wave, float(variance), score - math.log(lattice.switches))
+
+
+def wave_in_magnitudes(
+    fit: Posterior, lattice: Lattice, magnitudes: Floats, point: int
+) -> tuple[WaveModel, float] | None:
+    """A model of the best first wave at one point of the readings, and its margin."""
+    states, magnitudes = fit.states[:MOST_MAGNITUDES], magnitudes[:MOST_MAGNITUDES]
+    if (patterns := _distinct(states)) < 2 * _FEWEST_PATTERNS or not np.ptp(magnitudes[:, point]):
+        return None
+    whitener = np.ascontiguousarray(fit.whitener[: len(states), : len(states)])
+    found = find_wave_in_magnitudes(
+        lattice.spread(states), magnitudes[:, point], lattice.shape, whitener
+    )
+    outputs_per_point = fit.residuals.shape[1] / magnitudes.shape[1]
+    variance = abs(found.amplitude) ** 2 / (2 * outputs_per_point) + 1e-300
+    model = WaveModel.of(lattice, found.wave, variance)
+    margin = _score(found.explained, 3, patterns - 1) - math.log(lattice.switches)
+    return model.with_phasor(point, found.direct, found.amplitude), margin
+
+
+def _score(explained: float, fitted: int, reals: int) -> float:
+    """The F test of `fitted` coefficients that explain this share of so many real numbers."""
+    chance = betainc((reals - fitted) / 2, fitted / 2, min(max(1 - explained, 0), 1))
+    return -math.log(max(chance, 1e-300))
+
+
+def _distinct(states: Floats) -> int:
+    return len({row.tobytes() for row in np.packbits(states > 0, axis=1)})
