@@ -8,9 +8,9 @@ import numpy as np
 import pyvisa
 
 from risctl.drivers.vna import VnaSettings, open_vna
-from risctl.simulators.emulators.vna import start_vna
+from risctl.simulators.emulators.vna import TRANSPORTS, start_vna
 
-ROUNDS, READINGS = 15, 200
+ROUNDS, READINGS = 9, 100
 SWEEPS = {
     "1 point": {"frequency_hz": 5.53e9},
     "201 points": {"start_hz": 5.2e9, "stop_hz": 5.8e9, "points": 201},
@@ -25,13 +25,19 @@ def cpu_ms(reading) -> float:
     return (time.process_time() - start) / READINGS * 1e3
 
 
-def compare(sweep: dict) -> tuple[float, float]:
+def compare(transport: str, sweep: dict) -> tuple[float, float]:
     count = itertools.count(1)
+
+    def channel(hz):
+        return np.exp(1j * hz * 1e-8) / next(count)
+
+    # Only a raw socket needs a terminator; elsewhere it would slow the bare loop down.
+    terminator = "\n" if transport == "socket" else None
     with (
-        start_vna("pna", lambda hz: np.exp(1j * hz * 1e-8) / next(count)) as emulator,
+        start_vna("pna", channel, transport=transport) as emulator,
         open_vna(VnaSettings(**emulator.config, **sweep)) as vna,
         pyvisa.ResourceManager("@py").open_resource(
-            emulator.config["resource"], read_termination="\n", write_termination="\n"
+            emulator.config["resource"], read_termination=terminator, write_termination="\n"
         ) as link,
     ):
 
@@ -52,10 +58,10 @@ def compare(sweep: dict) -> tuple[float, float]:
 
 def main() -> None:
     print(f"CPU time per reading, median of {ROUNDS} alternating rounds of {READINGS}")
-    for name, sweep in SWEEPS.items():
-        bare_ms, checked_ms = compare(sweep)
+    for transport, (name, sweep) in itertools.product(TRANSPORTS, SWEEPS.items()):
+        bare_ms, checked_ms = compare(transport, sweep)
         print(
-            f"{name:>10}: bare {bare_ms:.2f} ms, risctl {checked_ms:.2f} ms, "
+            f"{transport:>6}, {name:>10}: bare {bare_ms:.2f} ms, risctl {checked_ms:.2f} ms, "
             f"added {checked_ms - bare_ms:.2f} ms ({checked_ms / bare_ms:.1f}×)"
         )
 

@@ -17,7 +17,7 @@ class PnaVna(ScpiVna):
 
 
 DIALECT = ScpiDialect(
-    idn=r"(Keysight|Agilent)[^,]*,\s*(N52\d\d|E83[56]\d|E508[01]|[PM]93[78]\d|P50\d\d|M98\d\d|M9485)",
+    idn=r"(Keysight|Agilent)[^,]*,\s*(N52\d\d|E83[56]\d|E508[01]|[PM]937\d|P938\d|P50\d\d|M980\d|M9485)",
     trace=named_trace(catalog="CALC1:PAR:CAT:EXT", define="CALC1:PAR:DEF:EXT"),
     hold={"TRIG:SOUR": "IMM", "SENS1:SWE:MODE": "HOLD"},
     trigger=["SENS1:SWE:MODE SING"],

@@ -87,45 +87,45 @@ def _check_limit(
 
 
 def _ports(panel: Panel, dialect: ScpiCommands, settings: VnaSettings) -> dict[int, _Port]:
-    """The source ports, and all others if their powers can differ."""
-    separate = _separate(panel, dialect)
+    """The source ports and, under a limit, all others whose powers can differ from theirs."""
+    separate = False
+    if dialect.port_coupling:
+        coupled = _watched(panel, settings, dialect.port_coupling)
+        separate = (
+            "{port}" in dialect.power if coupled is None else not replies.agrees(coupled, "1")
+        )
     header = dialect.port_power if separate and dialect.port_power else dialect.power
     numbers = set(settings.source_ports)
-    if separate or dialect.port_offset:
-        numbers |= set(range(1, _port_count(panel, dialect, settings) + 1))
-    ports = {number: _Port(header.format(port=number)) for number in sorted(numbers)}
-    for number, port in ports.items():
-        offset = dialect.port_offset and dialect.port_offset.format(port=number)
-        if not offset or (answer := _watched_if_known(panel, offset)) is None:
-            break
-        value, _, mode = answer.partition(",")
-        try:
-            ports[number] = _Port(port.header, replies.number(value), "ONLY" in mode.upper())
-        except ValueError:
-            raise panel.link.fault(
-                f"answers {offset}? with '{printable(answer)}', so its power cannot be told; "
-                "check vna.dialect, or remove both power keys"
-            ) from None
-    return ports
+    if settings.max_power_dbm is not None and (separate or dialect.port_offset):
+        count = dialect.port_count and panel.optional_number(dialect.port_count)
+        highest = int(count or max(port for link in settings.link_names for port in link[1:]))
+        numbers.update(range(1, highest + 1))
+    offset = dialect.port_offset or ""
+    return {
+        n: _Port(header.format(port=n), *_offset(panel, settings, offset.format(port=n)))
+        for n in sorted(numbers)
+    }
 
 
-def _separate(panel: Panel, dialect: ScpiCommands) -> bool:
-    if not dialect.port_coupling:
-        return False
-    coupled = _watched_if_known(panel, dialect.port_coupling)
-    return "{port}" in dialect.power if coupled is None else not replies.agrees(coupled, "1")
-
-
-def _port_count(panel: Panel, dialect: ScpiCommands, settings: VnaSettings) -> int:
-    count = dialect.port_count and panel.optional_number(dialect.port_count)
-    return int(count or max(port for link in settings.link_names for port in link[1:]))
-
-
-def _watched_if_known(panel: Panel, header: str) -> str | None:
-    """None if the model says that it lacks the setting. Mere silence is not trusted so far."""
+def _offset(panel: Panel, settings: VnaSettings, header: str) -> tuple[float, bool]:
+    if not header or (answer := _watched(panel, settings, header)) is None:
+        return 0, False
+    value, _, mode = answer.partition(",")
     try:
-        answer = panel.read(header)
+        return replies.number(value), "ONLY" in mode.upper()
+    except ValueError:
+        raise panel.link.fault(
+            f"answers {header}? with '{printable(answer)}', so its power cannot be told; "
+            "check vna.dialect, or remove both power keys"
+        ) from None
+
+
+def _watched(panel: Panel, settings: VnaSettings, header: str) -> str | None:
+    """None if the model lacks the setting. Under a limit it has to say so, not just be silent."""
+    try:
+        answer = panel.optional(header) if settings.max_power_dbm is None else panel.read(header)
     except RefusedQueryError:
         return None
-    panel.watch([f"{header}?"])
+    if answer is not None:
+        panel.watch([f"{header}?"])
     return answer

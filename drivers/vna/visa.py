@@ -47,8 +47,8 @@ def list_resources() -> list[str]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # pyvisa-py warns of only some of the gaps
             manager = resource_manager()
-            gaps = _gaps(manager.visalib)
             resources = sorted(manager.list_resources("?*"))
+            gaps = _gaps(manager.visalib)
     except Exception as error:  # each VISA has its own errors, one of them for "none found"
         if "VI_ERROR_RSRC_NFOUND" not in str(error):
             gaps.append(f"VISA: the search failed ({printable(' '.join(str(error).split()), 200)})")

@@ -75,6 +75,8 @@ def test_a_model_that_knows_no_coupling_is_guarded_but_a_silent_one_is_refused(r
     rig.device.on("SOURce#:POWer:PORT:COUPle?", lambda: None)
     with pytest.raises(InstrumentError, match=r"did not answer .*COUP"):
         rig.open(max_power_dbm=0, timeout_s=0.5)
+    with rig.open(power_dbm=-20, timeout_s=0.5):
+        assert rig.analyzer.power_dbm == -20
 
 
 @pytest.mark.parametrize("offset", ["POW1:OFFS 23,CPAD", "POW4:OFFS 3,ONLY"])

@@ -93,10 +93,11 @@ def test_relatives_are_recognized(start, dialect, idn):
         assert vna.describe()["dialect"] == dialect
 
 
-def test_an_unknown_instrument_is_only_asked_its_name(start):
+@pytest.mark.parametrize("model", ["Acme,Power Supply", "Keysight Technologies,M9381A"])
+def test_an_unknown_instrument_is_only_asked_its_name(start, model):
     rig = start("pna")
-    rig.device.idn = "Acme,Power Supply,1,1.0"
-    with pytest.raises(InstrumentError, match=r"Acme,Power Supply.*set vna\.dialect"):
+    rig.device.idn = f"{model},1,1.0"
+    with pytest.raises(InstrumentError, match=rf"{model}.*set vna\.dialect"):
         rig.open()
     assert rig.lines == ["*CLS", "*IDN?"]
 
@@ -383,7 +384,12 @@ def test_an_owner_can_run_the_contract_on_the_analyzer_of_a_config(start, tmp_pa
         [oracles.lab]
         kind = "bench"
         ris = {{ protocol = "opensourceris", port = "never-opened" }}
-        vna = {{ resource = "{rig.config["resource"]}", frequency_hz = 5.53e9, power_dbm = -20 }}
+
+        [oracles.lab.vna]
+        resource = "{rig.config["resource"]}"
+        frequency_hz = 5.53e9
+        power_dbm = -20
+        links = ["S21", "S12"]
         """
     )
     suite = Path(__file__).with_name("test_vna_contract.py")
