@@ -126,6 +126,7 @@ def _from_list(states: list[object], shape: tuple[int, int] | None) -> Pattern:
 
 def to_states(values: npt.NDArray[Any]) -> Pattern:
     """From 0/1, -1/+1 or two phases, for one pattern or a batch."""
+    given = values
     if values.dtype.kind == "c":  # reflection coefficients, which exp(j phase) leaves inexact
         signs = np.sign(values.real)
         values = np.where(abs(values - signs) < 1e-3, signs, np.nan)
@@ -138,7 +139,7 @@ def to_states(values: npt.NDArray[Any]) -> Pattern:
     states = None if high.any() else _from_phases(values.astype(float))
     if states is None:
         first = int(strays.argmax())
-        raise _no_state(first % values.shape[-1] + 1, values.flat[first].item())
+        raise _no_state(first % values.shape[-1] + 1, given.flat[first].item())
     return states
 
 

@@ -3,6 +3,7 @@
 import cmath
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 
@@ -13,6 +14,7 @@ from risctl.settings import printable
 from risctl.tags import TagValue
 
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AROUND_SIGNS = re.compile(r"\s*([-+*ij])\s*")
 _TAG_NUMBER = re.compile(r"[+-]?(?:(?:0|[1-9]\d{0,14})(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?\d{1,2})?")
 _NAME_HEADINGS = (
     "name",
@@ -28,7 +30,7 @@ _NAME_HEADINGS = (
 
 def complex_number(cell: str) -> complex | None:
     """From a+bi as MATLAB writes it, (a+bj) as Python does, or a plain number."""
-    text = "".join(bare(cell[:100].translate(PLAIN)).lower().split()).replace(",", ".")
+    text = _AROUND_SIGNS.sub(r"\1", bare(cell[:100].translate(PLAIN)).lower()).replace(",", ".")
     try:
         value = complex(re.sub(r"\*?[ij](?=\)?$)", "j", text.replace("+-", "-")))
     except ValueError:
@@ -46,7 +48,7 @@ def is_complex(cell: str) -> bool:
 def tag_value(cell: str) -> TagValue | None:
     """A number if the cell holds one, else its text, cut to a tag's length. None if empty."""
     text = cell.strip().removeprefix("'")
-    number = text.translate(PLAIN)
+    number = unicodedata.normalize("NFKC", text).translate(PLAIN)
     if _TAG_NUMBER.fullmatch(number):
         return int(number) if number.lstrip("+-").isdigit() else float(number.replace(",", "."))
     return None if text.lower() in ("", "nan") else text[: limits.TAG_TEXT]

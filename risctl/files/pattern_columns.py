@@ -84,7 +84,7 @@ def find_patterns(
         return _only(sheet, fitting)
     runs = numbered_runs(headings)
     runs = [run for run in runs if len(run) == elements] or [run for run in runs if len(run) > 1]
-    runs = [run for run in runs if all(_holds_levels(sheet, p, 0.5) for p in run[:8])]
+    runs = [run for run in runs if all(_holds_levels(sheet, p) for p in run[:8])]
     if len(runs) == 1 and elements in (None, len(runs[0])):
         return PatternColumns(runs[0], len(runs[0]), shape)
     marked = [p for p in range(len(headings)) if _is_marked(sheet.sampled(p), elements)]
@@ -98,7 +98,7 @@ def find_patterns(
             "give one for each"
         )
     if not any(map(str.strip, sheet.headings)) or elements:
-        neighbours = groupby(range(len(headings)), lambda p: _holds_levels(sheet, p, 0.9))
+        neighbours = groupby(range(len(headings)), lambda p: _holds_levels(sheet, p))
         runs = [run for run in (list(group) for held, group in neighbours if held) if len(run) > 1]
         runs = [
             run[1:] if len(run) - 1 == elements and _numbers(sheet, run[0]) else run for run in runs
@@ -155,10 +155,10 @@ def _is_bare_hex(texts: list[str], elements: int | None) -> bool:
     return 4 * len(re.sub("[01]", "", digits)) > len(digits)
 
 
-def _holds_levels(sheet: Sheet, position: int, share: float) -> bool:
+def _holds_levels(sheet: Sheet, position: int) -> bool:
     levels = [level(cell) for cell in sheet.sampled(position)]
     usual = sum(v is not None and round(abs(v), 2) in (0, 1, 3.14, 180) for v in levels)
-    return usual > share * len(levels)
+    return 2 * usual > len(levels) and len(set(levels)) <= 3
 
 
 def _numbers(sheet: Sheet, position: int) -> bool:

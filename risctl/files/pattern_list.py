@@ -1,6 +1,7 @@
 """Lists of patterns, such as a codebook, read a pattern at a time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import IO
@@ -39,11 +40,12 @@ def listed_patterns(
         if not sheet.sample:
             raise InputError("the file holds no patterns; put one on each line")
         chosen = [sheet.position(column)] if column else []
-        if shape and not chosen and _holds_grids(sheet, shape):
-            sheet = Sheet([""], _grids(sheet.rows, shape[0]), sheet.line, sheet.row_word)
-            chosen = [0]
-        if columns := find_patterns(sheet, sheet.headings, elements, shape, chosen):
-            return sheet, columns
+        height = shape[0] if shape and not chosen and _holds_grids(sheet, shape) else 1
+        if height == 1 and (found := find_patterns(sheet, sheet.headings, elements, shape, chosen)):
+            return sheet, found
+        if elements and (height > 1 or _is_one_pattern(sheet.sample[0][1], elements, shape)):
+            joined = replace(sheet, headings=[""], rows=_joined(sheet.rows, height))
+            return joined, PatternColumns([0], elements, shape)
         raise line_error(
             sheet.sample[0][0],
             f"found no pattern{f' of {elements} elements' if elements else ''}; write each as 0x "
@@ -91,9 +93,7 @@ def _holds_grids(sheet: Sheet, shape: tuple[int, int]) -> bool:
     if 1 in shape or len(sheet.sample) < min(shape[0], 50) or sheet.row_word == "entry":
         return False
     cells = [cell for cell in sheet.sample[0][1] if cell.strip()]
-    try:
-        PatternColumns([0], shape[1], None).read([" ".join(cells)])
-    except InputError:
+    if not _is_one_pattern(cells, shape[1], None):
         return False
     # Hex of one row's length is more likely a list for another surface.
     return not cells[0].strip().lower().startswith(("0x", "!0x")) and (
@@ -101,7 +101,17 @@ def _holds_grids(sheet: Sheet, shape: tuple[int, int]) -> bool:
     )
 
 
-def _grids(rows: Iterator[Row], height: int) -> Iterator[Row]:
+def _is_one_pattern(cells: list[str], elements: int, shape: tuple[int, int] | None) -> bool:
+    """True for a pattern in pieces, such as bytes of hex or groups of bits."""
+    try:
+        PatternColumns([0], elements, shape).read([" ".join(cells)])
+    except InputError:
+        return False
+    return True
+
+
+def _joined(rows: Iterator[Row], height: int) -> Iterator[Row]:
+    """Each `height` rows as one cell."""
     while grid := list(islice(rows, height)):
         if len(grid) < height or grid[-1][0] - grid[0][0] not in (height - 1, 2 * height - 2):
             raise line_error(grid[0][0], f"this grid does not have {height} rows; complete it")

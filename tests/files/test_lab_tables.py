@@ -211,6 +211,7 @@ def test_named_variables_need_no_usual_names():
     ("content", "options", "message"),
     [
         (table_of("pattern,Power", HEX, [1, 2, 3]), {}, "name it power_dbm or power_mw"),
+        (table_of("pattern,s21", HEX, ["1i", "10 2i", "1"]), {}, "line 3: s21 is '10 2i'"),
         (table_of("pattern,s21", HEX, DB), {}, "could be decibels or magnitudes"),
         (table_of("pattern,Gain (dB),Power", HEX, DB, DB), {}, "either 'Gain .* or 'Power'"),
         (table_of("pattern,Tx power (dBm)", HEX, DB), {}, "none of the headings"),

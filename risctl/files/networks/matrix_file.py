@@ -119,15 +119,12 @@ def _numbers(title: str, lines: Iterable[str]) -> Array:
     rows = [row for row in rows if any(complex_number(cell) is not None for cell in row)]
     if rows and len(rows[0]) > 2 and counts_up(rows[0][-(len(rows) - 1) :]):
         rows = rows[1:]
-    labels = [row[0] for row in rows]
-    if all(complex_number(label) is None for label in labels) or (
-        len(rows) > 2 and counts_up(labels)
-    ):
-        rows = [row[1:] for row in rows]
     if len(set(map(len, rows))) != 1:
         return np.empty(0)
-    values = [[complex_number(cell) for cell in row] for row in rows]
-    array = np.array([[np.nan if value is None else value for value in row] for row in values])
+    columns = list(map(list, zip(*rows, strict=True)))
+    columns = columns[1:] if len(rows) > 2 and counts_up(columns[0]) else columns
+    values = [list(map(complex_number, column)) for column in columns]
+    array = np.array([v for v in values if v.count(None) < len(v)], complex).T  # None gives NaN
     return array if array.imag.any() else array.real
 
 

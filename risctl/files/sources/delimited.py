@@ -19,7 +19,8 @@ _HEAD_LINES, _JUDGED_LINES = 150, 12
 _MOST_DELIMITERS = 2 * (limits.BENCH_ELEMENTS + limits.POINTS)
 _UNIT = re.compile(r"[(\[]?(db|dbm|dbfs|m?w|deg|degrees?|°|rad|[kmg]?hz)[)\]]?", re.IGNORECASE)
 _NO_UNIT = re.compile(r"[(\[]?-*[)\]]?")
-_COMMENT = re.compile(r"\s*(?:[#%!](?!0x|\d+\s*[,;\t])|//)", re.IGNORECASE)
+# Not a board's command, a row's number, or a spreadsheet's error such as #DIV/0!.
+_COMMENT = re.compile(r"\s*(?:[#%!](?!0[xX]|\d+\s*[,;\t]|N/A|[A-Z/0]+[!?])|//)")
 _PATTERN = re.compile(r"[!#]?0[xb]\w+|[\[{(].*\d.*[\]})]", re.IGNORECASE)
 _STATES = re.compile(r"(?:[-+]?(?:180|[01])(?:\.0*)?[ ,;]+)+[-+]?(?:180|[01])(?:\.0*)?")
 _WORDS = re.compile(r"[g-wyz]|\b[a-f]_?[01]\b", re.IGNORECASE)
@@ -78,10 +79,11 @@ def _by_content(head: list[str], delimiters: str) -> tuple[str, list[str], int]:
     """The last lines show what a row looks like. The header is the line above the first such."""
     judged = [text for text in head if text.strip() and not _COMMENT.match(text)][-_JUDGED_LINES:]
 
-    def merit(delimiter: str) -> tuple[int, bool]:
+    def merit(delimiter: str) -> tuple[int, bool, bool]:
         values = [[_values(cell) for cell in _cells(text, delimiter)[:999]] for text in judged]
         splits_header = any(len(row) > 1 and not any(row) for row in values) and delimiter != " "
-        return sum(map(sum, values)), splits_header
+        splits_states = all(max(row, default=0) <= 1 for row in values)
+        return sum(map(sum, values)), splits_header, splits_states
 
     delimiter = max(delimiters, key=merit)
     rows = [_trimmed(_cells(text, delimiter)) for text in judged]
@@ -131,6 +133,8 @@ def _is_like(cells: list[str], model: list[str]) -> bool:
     numbers = [cell.strip() for cell in cells if cell.strip().isdecimal()]
     if len(numbers) > 2 and counts_up(numbers) and (len(numbers) > 3 or numbers == cells):
         return False
+    if any(map(_STATES.fullmatch, model)):
+        return 2 * sum(map(_values, cells)) > sum(map(_values, model))
     votes = []
     for cell, usual in zip(map(bare, cells), map(bare, model), strict=False):
         if _PATTERN.fullmatch(usual):
