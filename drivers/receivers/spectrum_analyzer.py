@@ -60,6 +60,7 @@ class SpectrumAnalyzer(Receiver):
         self._settings = settings
         self._sweeps: SpectrumSweeps | None = None
         self._idn: str | None = None
+        self._local: str | None = None
         self._facts: dict[str, Any] | None = None
         # Outlives a connection: after a fault the next one finds our settings, not the user's.
         self._undo: dict[str, str] = {}
@@ -73,10 +74,12 @@ class SpectrumAnalyzer(Receiver):
             name = settings.dialect or _recognize(link, idn)
             dialect = DIALECTS[name]
             link.chains = dialect.chains
-            self._idn = idn
+            self._idn, self._local = idn, dialect.local
             sweeps = SpectrumSweeps(Panel(link, dialect.error_query, self._undo), dialect)
             levels = settings.model_dump(include=set(sweeps.headers))
             read_back = sweeps.configure(settings.frequency_hz, settings.span_hz or 0, levels)
+        if self._sweeps is not None:
+            sweeps.last_trace = self._sweeps.last_trace  # it is no fresher on a new connection
         self._sweeps = sweeps
         self._facts = {"idn": idn, "dialect": name, **read_back, "averages": settings.averages}
 
@@ -94,9 +97,8 @@ class SpectrumAnalyzer(Receiver):
         return np.array([np.sqrt(milliwatts)], complex)
 
     def abandon(self) -> None:
-        sweeps, self._sweeps = self._sweeps, None
-        if sweeps is not None:
-            sweeps.panel.link.close()
+        if self._sweeps is not None:
+            self._sweeps.panel.link.close()
 
     def close(self) -> None:
         self.abandon()
@@ -107,6 +109,9 @@ class SpectrumAnalyzer(Receiver):
             link, _ = self._connect(min(self._settings.timeout_s, _RESTORE_TIMEOUT_S))
             with closing(link):
                 link.exchange([*reversed(self._undo.values()), "INIT:CONT 1", "*CLS", "*IDN?"])
+                if link.is_stream and self._local:
+                    link.exchange([self._local])
+                link.go_to_local()
             self._undo.clear()
         except InstrumentError as error:
             _log.warning("The front panel was not restored: %s", error)

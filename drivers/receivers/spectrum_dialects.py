@@ -19,6 +19,8 @@ class SpectrumDialect:
     reports_end: bool = False
     #: True if it takes several commands in a line, and joins their answers with semicolons.
     chains: bool = False
+    #: The line that unlocks its keys over a raw socket, which has no message for that.
+    local: str | None = None
 
     data_format: str = "FORM:DATA"
     rbw: str = "BAND:RES"
@@ -33,6 +35,7 @@ DIALECTS = {
         setup={"DISP:TRAC:MODE": "WRIT", "SWE:COUN": "1", "DET": "RMS", "TRIG:SOUR": "IMM"},
         reports_end=True,
         chains=True,
+        local="&GTL",
         attenuation="INP:ATT",
     ),
     "keysight": SpectrumDialect(

@@ -32,7 +32,7 @@ class SpectrumSweeps:
             "sweep_time_s": "SWE:TIME",
         }
         self._sweep_s, self._zero_span = 0.0, True
-        self._last_trace = np.zeros(0)
+        self.last_trace = np.zeros(0)
 
     def configure(
         self, frequency_hz: float, span_hz: float, keys: Mapping[str, float | None]
@@ -74,11 +74,11 @@ class SpectrumSweeps:
         trace = self._trace()
         # Noise makes real sweeps differ, so an exact repeat is either stale or from a noise-free
         # source. Only the latter comes again on another trigger.
-        if np.array_equal(trace, self._last_trace):
+        if np.array_equal(trace, self.last_trace):
             self.trigger()
             if not np.array_equal(self._trace(), trace):
                 raise self._link.fault("returned a stale trace; check that nothing else uses it")
-        self._last_trace = trace
+        self.last_trace = trace
         milliwatts = 10 ** (trace / 10)
         return float(milliwatts.mean() if self._zero_span else milliwatts.max())
 

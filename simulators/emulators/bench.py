@@ -36,6 +36,7 @@ class EmulatedBench:
         *,
         receiver: str = "vna",
         dialect: str | None = None,
+        transport: str = "socket",
         protocol: str = "opensourceris",
         wire_s: float = 0,
         settle_s: float = 0,
@@ -56,7 +57,7 @@ class EmulatedBench:
             raise InputError(unknown("protocol", protocol, PROTOCOLS))
         self.channel = channel or MntSettings(elements=256, coupling=0.5, seed=1).build()
         self._shape = self.channel.shape
-        self._choice = ReceiverChoice(receiver, dialect, sweep_s, lag_s)
+        self._choice = ReceiverChoice(receiver, dialect, transport, sweep_s, lag_s)
         self._protocol, self._baud, self._settle_s = protocol, baud, settle_s
         #: The faults that can befall this bench.
         self.faults = (*FRAME_FAULTS, *POWER_FAULTS, *RECEIVER_FAULTS[receiver])

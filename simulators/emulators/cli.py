@@ -64,6 +64,7 @@ def emulate(
     socket: Annotated[bool, _option("Serve the RIS on socket://.", "--socket", metavar="")] = False,
     output: Annotated[Path | None, _option("Write the config to this file too.")] = None,
     receiver: Annotated[str, _option("vna, spectrum-analyzer, zmq or python.")] = "vna",
+    transport: Annotated[str, _option("To an analyzer: socket, vxi11 or hislip.")] = "socket",
     room: Annotated[
         str | None, _option("mnt, or geometric for a line of sight.", show_default="mnt")
     ] = None,
@@ -107,6 +108,7 @@ def emulate(
         channel,
         receiver=receiver,
         dialect=dialect,
+        transport=transport,
         protocol=protocol,
         faults=fault or None,
         use_socket=socket,

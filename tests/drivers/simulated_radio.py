@@ -11,7 +11,7 @@ import pmt
 from gnuradio import blocks, gr
 
 example, channel_file, pass_tags = runpy.run_path(sys.argv[1]), sys.argv[2], sys.argv[3] == "True"
-DELAY_SAMPLES = 30_000  # a radio's own buffers, on top of the flowgraph's
+BUFFER_SAMPLES = 32_768
 TAG_VALUES = [
     pmt.make_tuple(pmt.from_uint64(7), pmt.from_double(0.5)),  # as UHD's rx_time
     pmt.to_pmt({"rate": 1e6, "name": "radio", "locked": True, "count": 3, "big": 2**40}),
@@ -42,8 +42,9 @@ class Radios(gr.hier_block2):
         self.channel = Channel()
         throttle = blocks.throttle(gr.sizeof_gr_complex, example["SAMPLE_RATE_HZ"])
         throttle.set_max_noutput_items(2000)
-        delay = blocks.delay(gr.sizeof_gr_complex, DELAY_SAMPLES)
-        self.connect(self, throttle, self.channel, delay, self)
+        # The buffer ahead of the throttle stays full, so samples leave it late.
+        self.channel.set_min_output_buffer(BUFFER_SAMPLES)
+        self.connect(self, self.channel, throttle, self)
 
 
 radios = Radios()

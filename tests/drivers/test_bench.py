@@ -13,7 +13,7 @@ from risctl.simulators.emulators.bench import EmulatedBench
 from risctl.simulators.emulators.faults import FAULTS
 from risctl.simulators.emulators.ris import FRAME_FAULTS, POWER_FAULTS
 from risctl.simulators.emulators.vna import DIALECTS
-from tests.drivers.rigs import NO_QUERY, channel, patterns, rig, table_of
+from tests.drivers.rigs import NO_QUERY, NO_VNA, channel, patterns, rig, table_of
 
 SHORT = {"timeout_s": 0.15}
 FIRST, SECOND, THIRD = patterns(3)
@@ -232,3 +232,57 @@ def test_a_board_with_no_identity_of_its_own_is_known_by_its_usb_adapter(monkeyp
         with pytest.raises(InstrumentError, match="another board"):
             bench.open()
         bench.close()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_silent_board_is_asked_about_its_baud_rate():
+    with EmulatedBench(channel(), protocol="generic", baud=9600) as emulated:
+        wrong = build_oracle(table_of(emulated, ris={"baud": None, "timeout_s": 0.02}))
+        with pytest.raises(InstrumentError, match=r"it is silent.*baud rate"):
+            wrong.open()
+        wrong.close()
+        with build_oracle(emulated.table) as bench:
+            assert_right(emulated, bench, FIRST)
+
+
+def test_a_reboot_is_noticed_when_only_the_start_of_the_answer_is_awaited():
+    with rig(ris=SHORT, boot_s=0, wire_s=0.006) as (emulated, bench, causes):
+        for pattern in patterns(6):
+            assert_right(emulated, bench, FIRST)
+            emulated.inject("reboot")
+            assert_right(emulated, bench, pattern)
+        assert len(causes) >= 6
+
+
+def test_a_geometric_room_gives_its_bench_the_pitch_the_transmitter_and_the_links():
+    places = [{"azimuth_deg": 10}, {"azimuth_deg": 40}]
+    room = build_oracle({"kind": "geometric", "rows": 4, "columns": 4, "rx": places, "seed": 1})
+    for receiver in ("vna", "python"):
+        with rig(room, receiver=receiver) as (_, bench, _):
+            assert bench.geometry == room.geometry.model_copy(update={"rx": None})
+            assert bench.links == ("S21", "S31")
+            np.testing.assert_allclose(abs(bench.measure(FIRST)), abs(room.measure(FIRST)))
+
+
+def test_a_vna_may_be_given_as_a_receiver_and_is_described_as_ever():
+    with EmulatedBench(channel()) as emulated:
+        table = emulated.table
+        table["receiver"] = {"kind": "vna", **table.pop("vna"), "parameter": "S12"}
+        with build_oracle(table) as bench:
+            assert_right(emulated, bench, FIRST)
+            assert (bench.links, list(bench.describe())) == (("S12",), ["ris", "vna", "settle_s"])
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({}, "receiver: is required"),
+        ({"vna": NO_VNA, "receiver": {"kind": "spectrum-analyzer", **NO_VNA}}, "either vna or"),
+        ({"receiver": {"kind": "zqm"}}, "receiver.kind: .*did you mean 'zmq'"),
+        ({"vna": NO_VNA, "tx": {"azimuth_deg": 3}}, "pitch_m: is needed with tx"),
+        ({"vna": NO_VNA, "pitch_m": [20, 13]}, "pitch_m: .*metres"),
+    ],
+)
+def test_a_bench_that_is_not_whole_is_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        build_oracle({"kind": "bench", "ris": {"protocol": "opensourceris", "port": "COM9"}} | keys)

@@ -96,6 +96,6 @@ def test_too_short_a_latency_reads_wrong_and_the_doctors_advice_mends_it(tmp_pat
         assert not np.allclose(bench.measure_many(tried), true_readings(tried), 1e-2)
         found = examine(bench)
     assert found.verdict == "bad"
-    assert found.lag_s >= 0.025  # the simulated radio alone holds 30 ms of samples
+    assert found.lag_s >= 0.015  # the simulated radio's buffer holds up to 33 ms
     with radio_bench(tmp_path, latency_s=found.suggested_latency_s) as (bench, _):
         np.testing.assert_allclose(bench.measure_many(tried), true_readings(tried), 1e-3)

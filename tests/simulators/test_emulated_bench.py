@@ -1,7 +1,10 @@
 import signal
+import socket
 import subprocess
 import sys
 import tomllib
+from contextlib import suppress
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +14,7 @@ from risctl import InputError, build_oracle
 from risctl.simulators.emulators.bench import EmulatedBench
 from risctl.simulators.emulators.cli import emulate
 from risctl.simulators.emulators.faults import FAULTS, FaultSchedule
+from risctl.simulators.emulators.receivers import RECEIVER_FAULTS
 from tests.drivers.rigs import channel, patterns, rig
 
 FIRST, SECOND = patterns(2)
@@ -101,8 +105,60 @@ def test_emulate_prints_a_config_that_reaches_it(tmp_path):
         ({"fault": ["reboot"]}, "add --fault-rate"),
         ({"fault": ["fire"], "fault_rate": 0.1}, "unknown fault"),
         ({"oracle": "sim"}, "add --config"),
+        ({"receiver": "sdr"}, "unknown receiver"),
+        ({"receiver": "zmq", "dialect": "pna"}, "has no dialect"),
+        ({"receiver": "spectrum-analyzer", "dialect": "pna"}, "choose from keysight"),
+        ({"receiver": "zmq", "fault": ["front_panel"], "fault_rate": 0.1}, "unknown fault"),
+        ({"lag_s": 0.1}, "only a zmq receiver"),
+        ({"room": "hall"}, "choose from geometric, mnt"),
+        ({"baud": 9600, "socket": True}, "a socket has no baud rate"),
+        ({"frequency_hz": "5.53"}, "did you mean GHz"),
     ],
 )
 def test_emulate_refuses_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         emulate(**({"elements": 4} | options))
+
+
+def two_free_ports():
+    while True:
+        with socket.create_server(("127.0.0.1", 0)) as first, suppress(OSError, OverflowError):
+            port = first.getsockname()[1]
+            socket.create_server(("127.0.0.1", port + 1)).close()
+            return port
+
+
+def emulating(monkeypatch, use, **options):
+    """Run the command, and in place of its endless wait, `use` the config that it prints."""
+
+    def wait(_):
+        use(tomllib.loads(options["output"].read_text())["oracles"]["bench"])
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("risctl.simulators.emulators.cli.time", SimpleNamespace(sleep=wait))
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    emulate(elements=16, **options)
+
+
+@pytest.mark.parametrize("receiver", RECEIVER_FAULTS)
+def test_emulate_keeps_its_addresses_between_starts(monkeypatch, tmp_path, receiver):
+    port = two_free_ports()
+    tables, levels = [], []
+
+    def measure(table):
+        tables.append(table)
+        with build_oracle(tables[0]) as bench:
+            levels.append(abs(bench.measure(FIRST)))
+
+    options = {"receiver": receiver, "room": "geometric", "output": tmp_path / "bench.toml"}
+    for _ in range(2):
+        emulating(monkeypatch, measure, port=port, **options)
+    room = build_oracle({"kind": "geometric", "rows": 4, "columns": 4, "seed": 1})
+    assert tables[0] == tables[1]
+    assert tables[0]["pitch_m"] == list(room.geometry.pitch_m)
+    np.testing.assert_allclose(levels, [abs(room.measure(FIRST))] * 2, 1e-5)
+
+
+def test_a_receiver_of_one_link_refuses_a_channel_with_several():
+    with pytest.raises(InputError, match="reads one link at one frequency"):
+        EmulatedBench(channel(receivers=2), receiver="zmq")

@@ -39,14 +39,15 @@ class ReceiverChoice:
 
     kind: str
     dialect: str | None
+    transport: str
     sweep_s: float
     lag_s: float | None
 
     def __post_init__(self) -> None:
         if self.kind not in RECEIVER_FAULTS:
             raise InputError(unknown("receiver", self.kind, RECEIVER_FAULTS))
-        if self.dialect and self.kind not in ("vna", "spectrum-analyzer"):
-            raise InputError(f"a {self.kind} receiver has no dialect; leave that out")
+        if self.kind in ("zmq", "python") and (self.dialect or self.transport != "socket"):
+            raise InputError(f"a {self.kind} receiver has no dialect or transport; leave that out")
         if self.lag_s is not None and self.kind != "zmq":
             raise InputError("only a zmq receiver has a lag; leave that out")
 
@@ -62,7 +63,9 @@ class ReceiverChoice:
             )
         if self.kind == "zmq":
             return StreamEmulator(room, self.lag_s, next_fault, port)
-        return start_spectrum_analyzer(self.dialect, room, self.sweep_s, next_fault, port)
+        return start_spectrum_analyzer(
+            self.dialect or "rohde-schwarz", room, self.sweep_s, next_fault, port, self.transport
+        )
 
     def _start_vna(
         self, room: Room, next_fault: Callable[[], str | None], port: int
@@ -73,6 +76,7 @@ class ReceiverChoice:
             sweep_s=self.sweep_s,
             next_fault=next_fault,
             port=port,
+            transport=self.transport,
             ports=max(2, *(int(digit) for link in room.links for digit in link[1:])),
         )
         vna.config |= room.sweep_keys() | ({"magnitude_only": True} if room.magnitude_only else {})

@@ -30,6 +30,12 @@ class Fsv(EmulatedSpectrumAnalyzer):
         self.choice("[SENSe:]DETector#[:FUNCtion]", "detector", "POSitive", "SAMPle", "RMS")
         self.integer("[SENSe:]SWEep:COUNt", "sweep_count", 0, 32_767)
 
+    def execute(self, line: str) -> bytes:
+        if line.strip() == "&GTL":
+            self.go_to_local()
+            return b""
+        return super().execute(line)
+
 
 class XSeries(EmulatedSpectrumAnalyzer):
     idn = "Keysight Technologies,N9030B,MY00000001,A.25.05"
@@ -100,13 +106,17 @@ SPECTRUM_DIALECTS = {"rohde-schwarz": Fsv, "keysight": XSeries, "rigol": Dsa, "s
 
 
 def start_spectrum_analyzer(
-    dialect: str | None, room: Room, sweep_s: float, next_fault: Callable[[], str | None], port: int
+    dialect: str,
+    room: Room,
+    sweep_s: float,
+    next_fault: Callable[[], str | None],
+    port: int,
+    transport: str,
 ) -> VnaEmulator:
-    dialect = dialect or "rohde-schwarz"
     if dialect not in SPECTRUM_DIALECTS:
         raise InputError(unknown("dialect", dialect, SPECTRUM_DIALECTS))
     device = SPECTRUM_DIALECTS[dialect](Detector(room, sweep_s, next_fault))
     device.signal_hz = float(room.axis_hz[0])
-    analyzer = VnaEmulator(device, port)
+    analyzer = VnaEmulator(device, port, transport)
     analyzer.config = {"kind": "spectrum-analyzer", **analyzer.config, **room.sweep_keys()}
     return analyzer
