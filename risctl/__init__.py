@@ -15,7 +15,10 @@ from risctl.errors import (
     StorageError,
 )
 from risctl.oracle import ChannelOracle
+from risctl.physics.codebook import Codebook
+from risctl.physics.geometry import Place
 from risctl.physics.mnt import MntModel
+from risctl.physics.steering import far_field, steer
 from risctl.search.library import Result, optimize
 
 # In a checkout, drivers/ and simulators/ lie beside this folder. They install within it.
@@ -25,15 +28,19 @@ if not (_Path(__file__).parent / "drivers").is_dir():
 __all__ = [
     "ChannelOracle",
     "Client",
+    "Codebook",
     "ConflictError",
     "InputError",
     "InstrumentError",
     "MntModel",
     "NotFoundError",
+    "Place",
     "Result",
     "RisctlError",
     "ServiceError",
     "StorageError",
     "build_oracle",
+    "far_field",
     "optimize",
+    "steer",
 ]

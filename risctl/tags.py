@@ -1,8 +1,8 @@
 """Tags: a user's own numbers and short texts, on a job or on a measurement."""
 
 import math
-from collections.abc import Mapping
-from typing import Annotated
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -12,6 +12,7 @@ from risctl.errors import InputError
 from risctl.settings import field_error, printable
 
 TagValue = int | float | str
+TagType = Literal["number", "text"]
 
 
 def check_tags(tags: object) -> dict[str, TagValue]:
@@ -46,6 +47,21 @@ def _checked_value(name: str, value: object) -> TagValue:
         f"a tag is a finite number or a text of at most {limits.TAG_TEXT} characters, "
         f"not {printable(repr(value))}",
     )
+
+
+def with_tag_types(
+    known: Mapping[str, TagType], measurements: Iterable[Mapping[str, TagValue]]
+) -> dict[str, TagType]:
+    """Add these measurements' tags to their job's. A tag that is ever text counts as text."""
+    types = dict(known)
+    for tags in measurements:
+        for name, value in tags.items():
+            types[name] = "text" if isinstance(value, str) else types.get(name, "number")
+        if len(types) > limits.TAGS:
+            raise InputError(
+                f"one job's measurements can carry {limits.TAGS} tags; use fewer names"
+            )
+    return types
 
 
 Tags = Annotated[dict[str, TagValue], BeforeValidator(check_tags)]

@@ -9,7 +9,18 @@ from fastapi.responses import FileResponse
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 
-from risctl.api import events, jobs, methods, oracles, patterns, readings
+from risctl.api import (
+    events,
+    exports,
+    jobs,
+    methods,
+    oracles,
+    patterns,
+    readings,
+    recordings,
+    steering,
+    submissions,
+)
 from risctl.api.bodies import JsonBodies
 from risctl.api.guard import Guard
 from risctl.api.problems import RESPONSES, answer_errors_as_problems
@@ -34,7 +45,8 @@ def create_app(service: Service, token: str | None) -> FastAPI:
     app.state.event_blocks = events.EventBlocks(service)
     # Only describes the token in the schema; Guard enforces it.
     described = [Security(HTTPBearer(auto_error=False))] if token else []
-    for module in (oracles, patterns, methods, jobs, readings, events):
+    about_oracles = (oracles, steering, patterns, methods)
+    for module in (*about_oracles, submissions, jobs, recordings, readings, events, exports):
         app.include_router(module.router, responses=RESPONSES, dependencies=described)
 
     @app.get("/health", tags=["service"])

@@ -7,9 +7,11 @@ import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
+from typing import Any, TypeVar
 
 import pydantic_core
 from anyio import to_thread
+from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -17,15 +19,46 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from risctl import limits
 from risctl.api.problems import problem
 from risctl.errors import InputError
+from risctl.settings import parse
 from risctl.store.database import require_space, storing
 
-_UPLOAD_PATHS = re.compile(r"/v1/(oracles/[^/]+/touchstone|calibrations/table)")
-RAW_FILE = {
-    "requestBody": {
-        "required": True,
-        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
-    }
-}
+S = TypeVar("S", bound=BaseModel)
+
+_UPLOAD_PATHS = re.compile(
+    r"/v1/(oracles/[^/]+/(touchstone|pattern-file)|calibrations/table|scans/file)"
+)
+_ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+
+
+def raw_file(query: type[BaseModel] | None = None) -> dict[str, Any]:
+    """Describes a route whose body is a file, and whose other keys are in the query."""
+    parameters = [
+        {
+            "name": name,
+            "in": "query",
+            "required": field.is_required(),
+            "description": field.description or "",
+            "schema": {"type": "string"},
+        }
+        for name, field in (query.model_fields if query else {}).items()
+    ]
+    return {"requestBody": {"required": True, "content": _ANY_FILE}, "parameters": parameters}
+
+
+def from_query(kind: type[S], request: Request) -> S:
+    """A list or an object stands in a query as JSON."""
+    fields, keys = kind.model_fields, dict[str, object](request.query_params)
+    for key, text in request.query_params.items():
+        if key in fields and fields[key].annotation is not str and text.startswith(("{", "[")):
+            keys[key] = json_or_text(text)
+    return parse(kind, keys)
+
+
+def json_or_text(text: str) -> object:
+    try:
+        return pydantic_core.from_json(text, allow_inf_nan=False)
+    except ValueError:
+        return text
 
 
 async def _chunks(request: Request, most: int) -> AsyncIterator[bytes]:

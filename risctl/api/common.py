@@ -5,12 +5,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Generic, TypeVar
 
-from fastapi import Depends, Request
+from anyio import to_thread
+from fastapi import Depends, Header, Request
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 from starlette.types import Receive, Scope, Send
 
 from risctl import limits
+from risctl.jobs.model import Job
 from risctl.jobs.service import Service
 from risctl.store.database import require_space, storing
 
@@ -23,6 +25,17 @@ async def _service(request: Request) -> Service:
 
 
 Running = Annotated[Service, Depends(_service)]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(max_length=200, description="Repeating a request with its key does nothing twice."),
+]
+
+
+async def current(service: Service, id: str) -> Job:
+    """The job, with no thread unless it has to be read from the disk."""
+    if job := service.jobs.peek(id):
+        return job
+    return await to_thread.run_sync(service.jobs.get, id)
 
 
 class Page(BaseModel, Generic[T]):
@@ -37,13 +50,13 @@ def attachment(filename: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{filename}"'}
 
 
-def download(service: Service, filename: str, write: Callable[[Path], None]) -> StreamingResponse:
-    """Send a file that has to be written in full first."""
+def download(service: Service, write: Callable[[Path], str]) -> StreamingResponse:
+    """Send a file that has to be written in full first. `write` returns the name to give it."""
     require_space(service.data.scratch)
     path = service.data.scratch / secrets.token_hex(8)
     try:
         with storing(path):
-            write(path)
+            filename = write(path)
     except BaseException:
         path.unlink(missing_ok=True)
         raise

@@ -1,4 +1,4 @@
-"""Server-sent events. Each reader pulls from the record at its own pace, so none slows a job."""
+"""Server-sent events. Each reader pulls from the disk at its own pace, so none slows a job."""
 
 import time
 from collections.abc import AsyncIterator
@@ -12,11 +12,12 @@ from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 
 from risctl import limits
-from risctl.api.common import Running
-from risctl.api.jobs import current
-from risctl.errors import NotFoundError
-from risctl.jobs.model import ENDED, Job, measurements
+from risctl.api.common import Running, current
+from risctl.errors import NotFoundError, StorageError
+from risctl.jobs.measurement import measurements
+from risctl.jobs.model import ENDED, Job
 from risctl.jobs.service import Service
+from risctl.store.database import damaged
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["readings"])
 
@@ -30,7 +31,7 @@ class EventBlocks:
     """Readings as event text, rendered once for all the readers that follow a job."""
 
     def __init__(self, service: Service) -> None:
-        self._ledger = service.ledger
+        self._jobs = service.jobs
         # Readers take turns in one thread: many would starve the event loop of the interpreter.
         self._turns = anyio.CapacityLimiter(1)
         self._rendered = lru_cache(_BLOCKS_KEPT)(self._render)  # stored readings never change
@@ -41,9 +42,10 @@ class EventBlocks:
         return await to_thread.run_sync(self._rendered, job.id, after, until, limiter=self._turns)
 
     def _render(self, id: str, after: int, until: int) -> tuple[bytes, int]:
-        with self._ledger.record(self._ledger.get(id)) as record:
-            page = record.page(after, until - after)
-        assert page is not None
+        with self._jobs.open(self._jobs.get(id)) as database:
+            page = database.page(after, until - after)
+        if page is None:
+            raise damaged(database.path, f"reading {after + 1} is missing")
         events = (
             b"id: %d\nevent: measurement\ndata: %b\n\n" % (item["index"], to_json(item))
             for item in measurements(page)
@@ -96,5 +98,5 @@ async def _events(
             if caught_up and job.state in ENDED:
                 return
             await anyio.sleep(_POLL_S if caught_up else 0)
-    except NotFoundError:
-        return  # the job was deleted
+    except (NotFoundError, StorageError):
+        return  # the job was deleted, or its file is unreadable, which the other routes report

@@ -7,7 +7,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel
 
 from risctl.search.objectives import OBJECTIVES
-from risctl.search.optimizer import OPTIMIZERS
+from risctl.search.optimizer import all_optimizers
 from risctl.settings import Document
 
 router = APIRouter(prefix="/v1", tags=["methods"])
@@ -30,8 +30,8 @@ def _methods(kinds: Mapping[str, type[BaseModel]]) -> list[Method]:
 @router.get("/optimizers")
 def list_optimizers() -> list[Method]:
     return [
-        method.changed(needs_model=OPTIMIZERS[method.name](name=method.name).needs_model())
-        for method in _methods(dict(sorted(OPTIMIZERS.items())))
+        method.changed(needs_model=all_optimizers()[method.name](name=method.name).needs_model())
+        for method in _methods(dict(sorted(all_optimizers().items())))
     ]
 
 

@@ -33,8 +33,8 @@ PatternName = Annotated[str, Path(max_length=100), AfterValidator(_usable_in_a_u
 
 @router.get("")
 def list_patterns(service: Running, name: str) -> list[SavedPattern]:
-    service.oracles.lane(name)
-    rows = service.data.catalog.patterns(name)
+    service.oracles.queue(name)
+    rows = service.data.database.patterns(name)
     return [SavedPattern(name=row[0], pattern=row[1], saved_at=row[2]) for row in rows]
 
 
@@ -44,8 +44,7 @@ def get_pattern(service: Running, name: str, pattern_name: PatternName) -> Saved
         if saved.name == pattern_name:
             return saved
     raise NotFoundError(
-        f"oracle '{name}' has no saved pattern '{printable(pattern_name)}'; "
-        f"GET /v1/oracles/{name}/patterns lists them"
+        f"oracle '{name}' has no saved pattern '{printable(pattern_name)}'; list them to see which"
     )
 
 
@@ -59,10 +58,10 @@ def save_pattern(
     if len(others) >= limits.SAVED_PATTERNS:
         raise ConflictError(f"{limits.SAVED_PATTERNS} patterns are saved; delete one first")
     saved = SavedPattern(name=pattern_name, pattern=bits, saved_at=timestamp())
-    service.data.catalog.save_pattern(name, saved.name, saved.pattern, saved.saved_at)
+    service.data.database.save_pattern(name, saved.name, saved.pattern, saved.saved_at)
     return saved
 
 
 @router.delete("/{pattern_name:path}", status_code=204)
 def delete_pattern(service: Running, name: str, pattern_name: PatternName) -> None:
-    service.data.catalog.delete_pattern(name, get_pattern(service, name, pattern_name).name)
+    service.data.database.delete_pattern(name, get_pattern(service, name, pattern_name).name)

@@ -1,21 +1,23 @@
-"""Routes that read a job's record: pages, a thinned curve, retries and exports."""
+"""Routes that read a job's file: pages, checks, retries, changes, and summaries for plots."""
 
+import json
 from itertools import accumulate, pairwise
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from fastapi import APIRouter, Query, Response
-from fastapi.responses import StreamingResponse
 from pydantic import Field
 from pydantic_core import to_json
 
 from risctl import limits
-from risctl.api.common import Page, Running, attachment, download
-from risctl.exports import arrays, text
-from risctl.jobs.model import Measurement, Retry, measurements
-from risctl.oracle import decibels
+from risctl.api.common import Page, Running
+from risctl.jobs.by_tag import GainByTag, gain_by_tag
+from risctl.jobs.measurement import Measurement, checks, measurements
+from risctl.jobs.model import Change, Retry
+from risctl.jobs.service import Service
+from risctl.oracle import decibels, mean_gain
 from risctl.settings import Document, Settings
+from risctl.store.job_database import EventTable, Purpose
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["readings"])
 
@@ -28,10 +30,6 @@ class PageQuery(Settings):
 
 class CurveQuery(Settings):
     points: int = Field(1000, ge=1, le=5000)
-
-
-class ExportQuery(Settings):
-    format: Literal["csv", "npz", "mat", "json"] = "csv"
 
 
 class Curve(Document):
@@ -47,52 +45,61 @@ class Curve(Document):
 
 @router.get("/measurements", response_model=Page[Measurement])
 def list_measurements(service: Running, id: str, query: Annotated[PageQuery, Query()]) -> Response:
-    with service.ledger.record(service.ledger.get(id)) as record:
-        page = record.page(query.after, min(query.limit, limits.PAGE))
-        onward = page.last if page and page.last < record.count() else None
+    with service.jobs.open(service.jobs.get(id)) as database:
+        page = database.page(query.after, min(query.limit, limits.PAGE))
+        onward = page.last if page and page.last < database.count() else None
     body = {"items": measurements(page) if page else [], "next": onward}
     return Response(to_json(body), media_type="application/json")
 
 
-@router.get("/retries")
-def list_retries(service: Running, id: str, query: Annotated[PageQuery, Query()]) -> Page[Retry]:
+@router.get("/checks", response_model=dict[Purpose, list[Measurement]])
+def list_checks(service: Running, id: str) -> Response:
+    """The readings outside the budget, such as `baseline` and `verify`."""
+    with service.jobs.open(service.jobs.get(id)) as database:
+        return Response(to_json(checks(database)), media_type="application/json")
+
+
+@router.get("/retries", response_model=Page[Retry])
+def list_retries(service: Running, id: str, query: Annotated[PageQuery, Query()]) -> Any:
+    return _events(service, id, "retries", query)
+
+
+@router.get("/changes", response_model=Page[Change])
+def list_changes(service: Running, id: str, query: Annotated[PageQuery, Query()]) -> Any:
+    """Each change of the oracle's settings while the job was under way."""
+    return _events(service, id, "changes", query)
+
+
+def _events(service: Service, id: str, table: EventTable, query: PageQuery) -> dict[str, Any]:
     after, limit = max(query.after, 0), min(query.limit, limits.PAGE)
-    with service.ledger.record(service.ledger.get(id)) as record:
-        documents = record.retries(after, limit + 1)
-    items = [Retry.model_validate_json(document) for document in documents[:limit]]
-    return Page[Retry](items=items, next=after + limit if len(documents) > limit else None)
+    with service.jobs.open(service.jobs.get(id)) as database:
+        documents = database.events(table, after, limit + 1)
+    onward = after + limit if len(documents) > limit else None
+    return {"items": list(map(json.loads, documents[:limit])), "next": onward}
 
 
 @router.get("/curve")
 def get_curve(service: Running, id: str, query: Annotated[CurveQuery, Query()]) -> Curve:
     """The whole job, thinned to at most `points` for plotting."""
-    with service.ledger.record(service.ledger.get(id)) as record:
-        count, baseline = record.count(), record.checks("baseline")
-        edges = np.linspace(0, count, min(query.points, count) + 1).round().astype(int).tolist()
-        costs = [record.cost_range(after, until) for after, until in pairwise(edges)]
+    with service.jobs.open(service.jobs.get(id)) as database:
+        database.freeze()
+        stored, baseline = database.indices(), database.checks("baseline")
+        steps = np.linspace(stored.start - 1, stored.stop - 1, min(query.points, len(stored)) + 1)
+        edges = steps.round().astype(int).tolist()
+        costs = [database.cost_range(after, until) for after, until in pairwise(edges)]
     levels = [sorted(decibels(abs(cost)) for cost in pair) for pair in costs]
     return Curve(
         index=edges[1:],
         low_db=[low for low, _ in levels],
         high_db=[high for _, high in levels],
         best_db=[decibels(abs(cost)) for cost in accumulate((pair[0] for pair in costs), min)],
-        baseline_gain_db=decibels(baseline.gains[0]) if baseline else None,
+        baseline_gain_db=decibels(mean_gain(baseline.s21)) if baseline else None,
     )
 
 
-@router.get("/export", response_class=Response)
-def export_job(service: Running, id: str, query: Annotated[ExportQuery, Query()]) -> Response:
-    """All readings so far, as a file."""
-    job = service.ledger.get(id)
-    record, filename = service.ledger.record(job), f"{job.id}.{query.format}"
-    job = job.changed(measurements=record.count())
-    if query.format in ("csv", "json"):
-        lines = text.as_csv if query.format == "csv" else text.as_json
-        media_type = "text/csv" if query.format == "csv" else "application/json"
-        return StreamingResponse(lines(job, record), 200, attachment(filename), media_type)
-
-    def write(path: Path) -> None:
-        (arrays.write_npz if query.format == "npz" else arrays.write_mat)(job, record, path)
-
-    with record:
-        return download(service, filename, write)
+@router.get("/by-tag")
+def get_gain_by_tag(service: Running, id: str, tag: str) -> GainByTag:
+    """The gain at each value of one of the measurements' tags."""
+    job = service.jobs.get(id)
+    with service.jobs.open(job) as database:
+        return gain_by_tag(job, database, tag)

@@ -1,5 +1,6 @@
 """Starting and stopping the whole service."""
 
+import logging
 import signal
 import socket
 import sys
@@ -14,9 +15,11 @@ import uvicorn
 from risctl.api.access import is_loopback
 from risctl.api.app import create_app
 from risctl.errors import InputError, ServiceError
-from risctl.jobs.model import Oracle
+from risctl.jobs.log import logging_to_terminal
+from risctl.jobs.oracle_status import Oracle
+from risctl.jobs.oracles import Lab
 from risctl.jobs.service import open_service
-from risctl.oracle import OracleSettings
+from risctl.oracle import ChannelOracle, OracleSettings
 
 _LAST_REPLIES_S = 1
 # A status call changes threads several times, and waits this long for the interpreter each time
@@ -52,13 +55,21 @@ def running(
     listener: socket.socket,
     data_dir: Path,
     token: str | None = None,
+    *,
+    config: Path | None = None,
+    rooms: Mapping[str, ChannelOracle] | None = None,
+    log_level: int = logging.ERROR,
 ) -> Iterator[str]:
-    """Serve in the background, and yield the URL. Leaving makes running jobs resumable."""
+    """Serve in the background, and yield the URL. Leaving makes running jobs resumable.
+
+    `config` and `rooms` are as in `Lab`. Events of `log_level` and above show on the terminal.
+    """
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     host, port = listener.getsockname()[:2]
-    with listener, open_service(oracles, data_dir) as service:
-        config = uvicorn.Config(
+    lab = Lab(oracles, config, rooms or {})
+    with listener, logging_to_terminal(log_level), open_service(lab, data_dir) as service:
+        options = uvicorn.Config(
             create_app(service, token),
             log_level="warning",
             lifespan="off",
@@ -66,7 +77,7 @@ def running(
             timeout_graceful_shutdown=_LAST_REPLIES_S,
         )
         _print_cautions(service.oracles.describe_all())
-        server = uvicorn.Server(config)
+        server = uvicorn.Server(options)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from risctl import plugins
-from risctl.cli import jobs, measure, run, serve
+from risctl.cli import calibrate, export, jobs, oracles, run, scan, serve, steer, track
 from risctl.errors import InputError, RisctlError
 
 
@@ -28,8 +28,10 @@ def main() -> None:
     )
     app.callback(invoke_without_command=True)(_options)
     ours = (
-        *(serve.serve, run.run, run.calibrate, measure.measure),
-        *(jobs.jobs, jobs.pause, jobs.resume, jobs.cancel, jobs.export),
+        *(serve.serve, run.run, scan.scan, track.track, calibrate.calibrate),
+        *(oracles.oracles, oracles.measure, steer.steer, oracles.reload),
+        *(jobs.jobs, jobs.job, jobs.pause, jobs.resume, jobs.cancel, jobs.finish),
+        *(jobs.edit, jobs.delete, export.export),
     )
     names = [app.command()(command).__name__ for command in ours]
     # Importing a plug-in takes time, so only the one that is called for is loaded.

@@ -1,16 +1,15 @@
-"""The commands that list, steer and download jobs."""
+"""The commands that list and steer jobs."""
 
 import json
 from datetime import datetime
 from itertools import islice
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from risctl.cli.options import AsJson, JobId, Url
-from risctl.cli.run import watching
-from risctl.cli.summary import print_job
+from risctl.cli.options import AsJson, JobId, Label, Notes, Url, job_id, parse_tags
+from risctl.cli.summary import method_of, print_details, print_job, print_table, tags_text
+from risctl.cli.watching import watching
 from risctl.client import Client
 from risctl.client.connection import Reply
 from risctl.settings import printable
@@ -19,23 +18,25 @@ from risctl.settings import printable
 def jobs(
     state: Annotated[str | None, typer.Option(help="Only jobs in this state.")] = None,
     oracle: Annotated[str | None, typer.Option(help="Only jobs on this oracle.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Only jobs of this kind, such as scan.")] = None,
+    tag: Annotated[
+        list[str] | None, typer.Option(help="Only jobs with this NAME or NAME=VALUE.")
+    ] = None,
     limit: Annotated[int, typer.Option(min=1, help="How many to list.")] = 20,
     as_json: AsJson = False,
     url: Url = None,
 ) -> None:
     """List jobs, newest first."""
     with Client(url) as client:
-        found = list(islice(client.jobs(state=state, oracle=oracle), limit))
+        listed = client.jobs(state=state, oracle=oracle, kind=kind, tags=parse_tags(tag, bare=True))
+        found = list(islice(listed, limit))
     if as_json:
         print(json.dumps(found, indent=2))
     elif not found:
         print("No jobs. Start one with `risctl run`.")
     else:
-        header = ["id", "created", "oracle", "method", "state", "readings", "gain dB", "label"]
-        table = [header, *map(_row, found)]
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        for row in table:
-            print("  ".join(map(str.ljust, row, widths)).rstrip())
+        header = ["id", "created", "oracle", "method", "state", "readings", "gain", "label", "tags"]
+        print_table([header, *map(_row, found)])
 
 
 def _row(job: Reply) -> list[str]:
@@ -44,42 +45,65 @@ def _row(job: Reply) -> list[str]:
         job.id,
         f"{datetime.fromisoformat(job.created_at).astimezone():%Y-%m-%d %H:%M}",
         job.oracle or "-",
-        job.request.optimizer.name if job.kind == "optimization" else job.kind,
-        job.state,
+        method_of(job),
+        "held" if job.waiting_for else job.state,
         str(job.measurements),
-        "-" if gain_db is None else f"{gain_db:.2f}",
+        "-" if gain_db is None else f"{gain_db:.2f} {job.surface.unit}",
         printable(job.request.label),
+        tags_text(job),
     ]
+
+
+def job(job: JobId, as_json: AsJson = False, url: Url = None) -> None:
+    """Show one job."""
+    with Client(url) as client:
+        found = client.job(job_id(client, job))
+    print_job(found, as_json)
+    if not as_json:
+        print_details(found)
 
 
 def pause(job: JobId, url: Url = None) -> None:
     """Pause a job, and free its oracle."""
     with Client(url) as client:
-        print_job(client.pause(job))
+        print_job(client.pause(job_id(client, job)))
 
 
 def resume(job: JobId, url: Url = None) -> None:
-    """Go on with a paused or interrupted job, and watch it."""
+    """Go on with a paused, interrupted or held job, and watch it. Ctrl-C pauses it again."""
     with watching(url) as client:
-        print_job(client.wait(client.resume(job)))
+        print_job(client.watch(client.resume(job_id(client, job))))
 
 
 def cancel(job: JobId, url: Url = None) -> None:
     """End a job early. It keeps its readings and its best pattern."""
     with Client(url) as client:
-        print_job(client.wait(client.cancel(job)))
+        print_job(client.wait(client.cancel(job_id(client, job))))
 
 
-def export(
+def finish(job: JobId, url: Url = None) -> None:
+    """End a track or a recording."""
+    with Client(url) as client:
+        print_job(client.wait(client.finish(job_id(client, job))))
+
+
+def edit(
     job: JobId,
-    format: Annotated[
-        str | None, typer.Option(help="csv, npz, mat or json. By default from --output, or csv.")
-    ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="By default the job's id.")
+    label: Label = None,
+    notes: Notes = None,
+    tag: Annotated[
+        list[str] | None, typer.Option(help="NAME=VALUE sets a tag, and NAME removes it.")
     ] = None,
     url: Url = None,
 ) -> None:
-    """Download a job's readings."""
+    """Change a job's label, notes or tags."""
     with Client(url) as client:
-        print(client.export(job, output or f"{job}.{format or 'csv'}", format))
+        tags = parse_tags(tag, bare=True)
+        print_details(client.edit(job_id(client, job), label=label, notes=notes, tags=tags))
+
+
+def delete(job: JobId, url: Url = None) -> None:
+    """Delete a job with all its readings, for good."""
+    with Client(url) as client:
+        client.delete(id := job_id(client, job))
+    print(f"Deleted job {id}")

@@ -2,23 +2,36 @@
 
 import json
 import os
+import re
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from risctl.settings import field_error
+from risctl.client import Client
+from risctl.errors import InputError, NotFoundError
+from risctl.settings import field_error, printable
+from risctl.tags import TagValue
 
 Url = Annotated[
     str | None,
     typer.Option(help="The service. By default RISCTL_URL, or the local one on port 8000."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
-JobId = Annotated[str, typer.Argument(help="The job's id, from `risctl jobs`.")]
+JobId = Annotated[str, typer.Argument(help="The job's id, the start of it, or `last`.")]
 Budget = Annotated[int | None, typer.Option(help="The most readings to take.")]
 Seed = Annotated[int | None, typer.Option(help="Makes the run repeatable.")]
 Label = Annotated[str | None, typer.Option(help="A short name for the job.")]
 Notes = Annotated[str | None, typer.Option(help="Free text to keep with the job.")]
+Tag = Annotated[list[str] | None, typer.Option(help="NAME=VALUE; may be repeated.")]
+Objective = Annotated[str | None, typer.Option(help="A name, or JSON.")]
+Groups = Annotated[str | None, typer.Option(help="rows, columns, or JSON.")]
+Frozen = Annotated[str | None, typer.Option(help="Element numbers, as JSON.")]
+Baseline = Annotated[str | None, typer.Option(help="current, off, random, or a pattern.")]
+Keep = Annotated[str | None, typer.Option(help="What is left in place: winner, better or found.")]
+Wait = Annotated[bool, typer.Option(help="Watch the job to its end.")]
 
 
 def name_or_json(option: str, text: str | None) -> Any:
@@ -31,9 +44,35 @@ def name_or_json(option: str, text: str | None) -> Any:
 
 
 def pattern_or_file(text: str) -> str | Path:
-    """Bits and hex hold no dot or slash, so text with one can only be meant as a file."""
-    looks_like_a_path = any(mark in text for mark in "./\\") or os.path.isfile(text)
-    return Path(text) if looks_like_a_path else text
+    """Text with a dot or a slash is a file's name, unless it is made of numbers alone."""
+    numbers = re.fullmatch(r"[-+\d\s.,;eE\[\]()]+", text)
+    looks_like_a_path = any(mark in text for mark in "./\\") and not numbers
+    return Path(text) if looks_like_a_path or os.path.isfile(text) else text
+
+
+def parse_tags(texts: list[str] | None, bare: bool = False) -> dict[str, TagValue | None] | None:
+    """A value is a number if JSON would read it so. A `bare` NAME has the value None."""
+    tags: dict[str, TagValue | None] = {}
+    for name, equals, value in (text.partition("=") for text in texts or ()):
+        if not (equals or bare):
+            raise field_error("--tag", f"write NAME=VALUE, such as {printable(name)}=1")
+        number = re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d{1,2})?", value, re.ASCII)
+        tags[name] = json.loads(value) if number else value if equals else None
+    return tags or None
+
+
+def job_id(client: Client, text: str) -> str:
+    """The id that the user means by `last`, or by the start of one."""
+    if text != "last":
+        with suppress(NotFoundError):
+            return str(client.job(text).id)
+    meant = (job.id for job in client.jobs() if text == "last" or job.id.startswith(text))
+    found: list[str] = list(islice(meant, 1 if text == "last" else 2))
+    if len(found) > 1:
+        raise InputError(f"'{text}' starts both {found[0]} and {found[1]}; type more of the id")
+    if not found:
+        raise NotFoundError(f"there is no job '{printable(text)}'; `risctl jobs` lists them")
+    return found[0]
 
 
 def given(**values: object) -> dict[str, Any]:

@@ -1,58 +1,59 @@
-"""`risctl run` and `risctl calibrate`: submit a job and watch it."""
+"""`risctl run`."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from risctl.cli.options import (
     AsJson,
+    Baseline,
     Budget,
+    Frozen,
+    Groups,
+    Keep,
     Label,
     Notes,
+    Objective,
     Seed,
+    Tag,
     Url,
+    Wait,
     given,
+    job_id,
     name_or_json,
+    parse_tags,
     pattern_or_file,
 )
 from risctl.cli.summary import print_job
+from risctl.cli.watching import watching
 from risctl.client import Client
 from risctl.settings import field_error
 
 
-@contextmanager
-def watching(url: str | None) -> Iterator[Client]:
-    """A client, and a word on what became of the job after Ctrl-C."""
-    try:
-        with Client(url) as client:
-            yield client
-    except KeyboardInterrupt as interrupt:
-        print(*getattr(interrupt, "__notes__", ["the job goes on"]), file=sys.stderr)
-        raise
-
-
 def run(
-    oracle: Annotated[str, typer.Argument(help="A name, or a simulator as JSON.")] = "sim",
+    oracle: Annotated[
+        str | None, typer.Argument(help="A name, or a simulator as JSON. By default `sim`.")
+    ] = None,
     optimizer: Annotated[str, typer.Option(help="A name, or JSON with parameters.")] = "auto",
-    objective: Annotated[str | None, typer.Option(help="A name, or JSON.")] = None,
+    objective: Objective = None,
     budget: Budget = None,
     seed: Seed = None,
     size: Annotated[int | None, typer.Option(help="The paper's M, for ds, ga and rr-cd.")] = None,
     init: Annotated[
         str | None, typer.Option(help="random, current, a pattern, its file, or an optimizer.")
     ] = None,
-    groups: Annotated[str | None, typer.Option(help="rows, columns, or JSON.")] = None,
-    frozen: Annotated[str | None, typer.Option(help="Element numbers, as JSON.")] = None,
+    groups: Groups = None,
+    frozen: Frozen = None,
     verify: Annotated[int | None, typer.Option(help="Fresh readings of the winner.")] = None,
     warm_start: Annotated[str | None, typer.Option(help="An earlier job to start from.")] = None,
     twin: Annotated[str | None, typer.Option(help="The twin for tabu or tabp.")] = None,
+    baseline: Baseline = None,
+    keep: Keep = None,
     label: Label = None,
     notes: Notes = None,
-    wait: Annotated[bool, typer.Option(help="Watch the job to its end.")] = True,
+    tag: Tag = None,
+    wait: Wait = True,
     as_json: AsJson = False,
     url: Url = None,
 ) -> None:
@@ -69,35 +70,26 @@ def run(
         budget=budget,
         seed=seed,
         verify=verify,
-        warm_start=warm_start,
+        baseline=baseline and pattern_or_file(baseline),
+        keep=keep,
         twin=twin,
         label=label,
         notes=notes,
+        tags=parse_tags(tag),
     )
     with watching(url) as client:
+        if oracle is None:
+            _mention_benches(client)
+        request |= given(warm_start=warm_start and job_id(client, warm_start))
         submit = client.optimize if wait else client.submit
-        print_job(submit(name_or_json("oracle", oracle), method, **request), as_json)
+        print_job(submit(name_or_json("oracle", oracle or "sim"), method, **request), as_json)
 
 
-def calibrate(
-    oracle: Annotated[str | None, typer.Argument(help="The oracle to measure.")] = None,
-    name: Annotated[str, typer.Option(help="The name of the twin.")] = "twin",
-    budget: Budget = None,
-    seed: Seed = None,
-    frequency: Annotated[str | None, typer.Option(help="Which one of a band: 5.53GHz.")] = None,
-    job: Annotated[
-        list[str] | None, typer.Option(help="An earlier job to fit; may be repeated.")
-    ] = None,
-    table: Annotated[Path | None, typer.Option(help="A table of patterns and readings.")] = None,
-    elements: Annotated[int | None, typer.Option(help="Elements in the table's patterns.")] = None,
-    rows: Annotated[int | None, typer.Option(help="Rows of the table's surface.")] = None,
-    label: Label = None,
-    notes: Notes = None,
-    as_json: AsJson = False,
-    url: Url = None,
-) -> None:
-    """Fit a digital twin, and store it as a new oracle. Ctrl-C pauses the job."""
-    request = given(budget=budget, seed=seed, frequency_hz=frequency, jobs=job or None)
-    request |= given(elements=elements, rows=rows, label=label, notes=notes)
-    with watching(url) as client:
-        print_job(client.calibrate(oracle, name=name, table=table, **request), as_json)
+def _mention_benches(client: Client) -> None:
+    kinds = {oracle.name: oracle.kind for oracle in client.oracles()}
+    benches = [name for name, kind in kinds.items() if kind == "bench"]
+    if benches and kinds.get("sim", "bench") != "bench":
+        print(
+            f"note: this tunes the simulator 'sim'; for the bench, run `risctl run {benches[0]}`",
+            file=sys.stderr,
+        )

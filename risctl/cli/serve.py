@@ -1,5 +1,6 @@
 """`risctl serve`."""
 
+from logging import INFO
 from pathlib import Path
 from typing import Annotated
 
@@ -28,6 +29,7 @@ def serve(
     oracles = load_config(config) if config else parse_oracles(DEFAULT_ORACLES)
     token = find_token(file=token_file)
     server.require_token(host, token)
-    with server.running(oracles, server.listen(host, port), data_dir, token) as url:
+    listener = server.listen(host, port)
+    with server.running(oracles, listener, data_dir, token, config=config, log_level=INFO) as url:
         print(f"Serving {', '.join(oracles)} at {url}  (Ctrl-C stops)", flush=True)
         server.wait_until_stopped()

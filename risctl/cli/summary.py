@@ -1,9 +1,10 @@
-"""How a finished job is shown on the terminal."""
+"""How jobs are shown on the terminal."""
 
 import json
 
 from risctl.client.connection import Reply
 from risctl.patterns import parse_pattern, to_hex
+from risctl.settings import printable
 
 _LARGEST_GRID = 64
 
@@ -15,10 +16,44 @@ def print_job(job: Reply, as_json: bool = False) -> None:
     result = job.result
     reason = f" ({result.stop_reason})" if result and result.stop_reason != job.state else ""
     print(f"Job {job.id} {job.state} after {job.measurements} readings{reason}")
+    oracle = job.request.get("oracle")
+    if oracle:
+        print(f"{'Oracle:':13}", job.oracle or f"an inline '{oracle.kind}' simulator")
+    print(f"{'Optimizer:' if job.kind == 'optimization' else 'Kind:':13}", method_of(job))
     if result and job.kind == "calibration":
         _print_twin(result)
     elif result:
         _print_winner(job, result)
+
+
+def print_details(job: Reply) -> None:
+    """What a command that watched the job has either been told or has shown already."""
+    lines = [
+        ("Label", job.request.label),
+        ("Notes", job.request.notes),
+        ("Tags", tags_text(job)),
+        ("Held", job.waiting_for and f"until `risctl resume {job.waiting_for}`"),
+        ("Error", job.error),
+        *(("Warning", warning) for warning in job.warnings),
+        ("Retries", job.retry_count),
+    ]
+    for name, value in lines:
+        if value:
+            print(f"{name + ':':13} {printable(value, 1000)}")
+
+
+def method_of(job: Reply) -> str:
+    return str(job.request.optimizer.name if job.kind == "optimization" else job.kind)
+
+
+def tags_text(job: Reply) -> str:
+    return " ".join(printable(f"{name}={value}") for name, value in job.tags.items())
+
+
+def print_table(rows: list[list[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
 def _print_twin(result: Reply) -> None:
@@ -30,23 +65,33 @@ def _print_twin(result: Reply) -> None:
     )
 
 
-def _print_figures(figures: dict[str, float | None]) -> None:
+def _print_figures(figures: dict[str, float | None], unit: str = "dB") -> None:
     for name, value in figures.items():
         if value is not None:
-            print(f"{name + ':':13} {value:7.2f} dB")
+            print(f"{name + ':':13} {value:7.2f} {unit}")
+
+
+def _finding(item: tuple[str, object]) -> str:
+    name, value = item
+    return f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {printable(value)}"
 
 
 def _print_winner(job: Reply, result: Reply) -> None:
     figures = {
         "Gain before": result.baseline_gain_db,
-        "Gain after": result.gain_db,
+        "Gain after" if job.kind in ("optimization", "track") else "Best gain": result.gain_db,
+        **result.link_gains_db,
         "Predicted": result.predicted_gain_db,
-        "Objective": None if result.objective_db == result.gain_db else result.objective_db,
-        "Improvement": result.improvement_db,
     }
-    _print_figures(figures)
-    if not result.verified:
+    _print_figures(figures, job.surface.unit)
+    objective_db = None if result.objective_db == result.gain_db else result.objective_db
+    _print_figures({"Objective": objective_db, "Improvement": result.improvement_db})
+    if findings := ", ".join(map(_finding, result.findings.items())):
+        print(f"{'Found:':13} {findings}")
+    if not result.verified and job.kind == "optimization":
         print("The winner was not measured afresh.")
+    if result.kept == "found":
+        print("The surface is back on the pattern that the job found there.")
     bits, columns = result.pattern, job.surface.columns
     print(f"Pattern:      {to_hex(parse_pattern(bits, len(bits)))}")
     if max(job.surface.rows, columns) <= _LARGEST_GRID:

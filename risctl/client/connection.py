@@ -3,13 +3,14 @@
 import json as jsonlib
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import httpx
 import numpy as np
+from pydantic import BaseModel
 
 from risctl.api.access import find_token, is_loopback
 from risctl.errors import HTTP_STATUS, InputError, ServiceError, StorageError
@@ -34,9 +35,17 @@ def encode(value: object) -> bytes:
     def plain(item: object) -> object:
         if isinstance(item, np.ndarray | np.generic):
             return item.tolist()
+        if isinstance(item, BaseModel):
+            return item.model_dump(mode="json")
         raise InputError(f"a {type(item).__name__} cannot be sent to the service; use plain values")
 
     return jsonlib.dumps(value, default=plain).encode()
+
+
+def as_query(keys: Mapping[str, object]) -> dict[str, str]:
+    """Text stays as it is, and every other value becomes JSON."""
+    given = {key: value for key, value in keys.items() if value is not None}
+    return {key: v if isinstance(v, str) else encode(v).decode() for key, v in given.items()}
 
 
 class Connection:
@@ -65,7 +74,7 @@ class Connection:
         path: str,
         *,
         json: object = None,
-        content: bytes | None = None,
+        content: bytes | IO[bytes] | None = None,
         params: dict[str, Any] | None = None,
         key: str | None = None,
         patient: bool = False,
@@ -81,6 +90,8 @@ class Connection:
         if patient:  # a vanished host would otherwise leave the poll open for ever
             request.extensions["timeout"] = httpx.Timeout(_RESTART_S).as_dict()
         for tries_left in reversed(range(_RESTART_S if patient else _SUBMISSIONS if key else 1)):
+            if not isinstance(content, bytes | None):
+                content.seek(0)
             try:
                 response = self._http.send(request)
                 break

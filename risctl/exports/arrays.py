@@ -16,7 +16,8 @@ from scipy.io import savemat
 from risctl.jobs.model import Job
 from risctl.oracle import NULL_GAIN
 from risctl.settings import field_error
-from risctl.store.record import Readings, Record
+from risctl.store.job_database import JobDatabase
+from risctl.store.readings import Readings
 
 _MAT_VARIABLE_BYTES = 2**31
 _MI_INT8, _MI_UINT8, _MI_INT32, _MI_UINT32, _MI_DOUBLE, _MI_MATRIX = 1, 2, 5, 6, 9, 14
@@ -50,7 +51,7 @@ def _context(job: Job) -> dict[str, Any]:
     return {"frequencies_hz": np.array(job.surface.frequencies_hz), "job": document}
 
 
-def write_npz(job: Job, record: Record, path: Path) -> None:
+def write_npz(job: Job, database: JobDatabase, path: Path) -> None:
     with path.open("wb") as file:
         np.savez(file, **_context(job))
     with zipfile.ZipFile(path, "a") as archive:
@@ -59,11 +60,11 @@ def write_npz(job: Job, record: Record, path: Path) -> None:
             header = {"descr": variable.dtype, "fortran_order": False, "shape": shape}
             with archive.open(f"{variable.name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array_header_1_0(member, header)
-                for page in record.pages(0, job.measurements):
+                for page in database.pages(0, job.measurements):
                     member.write(variable.of(page).astype(variable.dtype).tobytes())
 
 
-def write_mat(job: Job, record: Record, path: Path) -> None:
+def write_mat(job: Job, database: JobDatabase, path: Path) -> None:
     """scipy writes only whole arrays, so the large ones are laid out here and filled in place."""
     count = job.measurements
     if count * max(job.surface.elements, 16 * job.surface.points) >= _MAT_VARIABLE_BYTES:
@@ -72,7 +73,7 @@ def write_mat(job: Job, record: Record, path: Path) -> None:
         savemat(file, _context(job))
         starts = [(variable, _lay_out(file, variable, count)) for variable in _variables(job)]
         file.truncate()
-        for page in record.pages(0, count):
+        for page in database.pages(0, count):
             for variable, offsets in starts:
                 values = variable.of(page).reshape(len(page), -1)
                 for offset, part in zip(offsets, (values.real, values.imag), strict=False):

@@ -5,20 +5,20 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from typing import get_args
 
 import numpy as np
 from pydantic_core import to_json
 
-from risctl.jobs.model import Job, measurements, timestamp
+from risctl.jobs.measurement import checks, measurements
+from risctl.jobs.model import Job, timestamp
 from risctl.oracle import decibels
 from risctl.patterns import to_hex
-from risctl.store.record import Purpose, Record
+from risctl.store.job_database import JobDatabase
 
 _FORMULA = re.compile(r"""(?:^|[;\t\r\n])(?=[ \t"]*[-+=@])""")
 
 
-def as_csv(job: Job, record: Record) -> Iterator[bytes]:
+def as_csv(job: Job, database: JobDatabase) -> Iterator[bytes]:
     """Patterns are hex, as a spreadsheet would turn a bit string into a number."""
     frequencies_hz = job.surface.frequencies_hz
     constants: list[object] = [job.surface.elements, spreadsheet_text(job.request["label"])]
@@ -29,9 +29,9 @@ def as_csv(job: Job, record: Record) -> Iterator[bytes]:
         constants.insert(0, frequencies_hz[0] if frequencies_hz else "")
     header = ["index", "time", "pattern", "gain", "gain_db", *s21, "elements", "label", "notes"]
     notes = spreadsheet_text(job.request["notes"])
-    with record:
+    with database:
         yield codecs.BOM_UTF8 + _lines([header])  # without the mark, Excel garbles the label
-        for page in record.pages(0, job.measurements):
+        for page in database.pages(0, job.measurements):
             values = np.ascontiguousarray(page.s21).view(float).tolist()
             rows = zip(page.times.tolist(), page.patterns, page.gains.tolist(), values, strict=True)
             yield _lines(
@@ -54,11 +54,9 @@ def _lines(rows: Iterable[Iterable[object]]) -> bytes:
     return buffer.getvalue().encode()
 
 
-def as_json(job: Job, record: Record) -> Iterator[bytes]:
-    with record:
-        stored = {purpose: record.checks(purpose) for purpose in get_args(Purpose)}
-        checks = {purpose: measurements(r) if r else [] for purpose, r in stored.items()}
-        yield to_json({"job": job, "checks": checks})[:-1] + b',"measurements":['
-        for page in record.pages(0, job.measurements):
+def as_json(job: Job, database: JobDatabase) -> Iterator[bytes]:
+    with database:
+        yield to_json({"job": job, "checks": checks(database)})[:-1] + b',"measurements":['
+        for page in database.pages(0, job.measurements):
             yield (b"," if page.first > 1 else b"") + to_json(measurements(page))[1:-1]
         yield b"]}\n"

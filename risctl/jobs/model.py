@@ -1,86 +1,39 @@
-"""What the service says about jobs, oracles and readings. Jobs are also stored in this form."""
+"""What the service says about a job. Jobs are also stored in this form."""
 
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from risctl.oracle import decibels
-from risctl.patterns import to_bits
+from pydantic import computed_field, model_validator
+
+from risctl.jobs.results import CalibrationResult, PatternResult
 from risctl.search.outline import Outline
 from risctl.settings import Document
-from risctl.store.record import Readings
+from risctl.tags import TagType, TagValue
 
+Kind = Literal["optimization", "calibration", "scan", "recording", "track"]
 State = Literal["queued", "running", "paused", "interrupted", "succeeded", "failed", "cancelled"]
+StopRequest = Literal["paused", "cancelled", "finished"]
+Stage = Literal["starting", "replaying", "measuring", "verifying", "fitting"]
 
 TRANSITIONS: dict[State, tuple[State, ...]] = {
-    "queued": ("running", "paused", "cancelled"),
+    "queued": ("running", "paused", "interrupted", "succeeded", "cancelled"),
     "running": ("paused", "interrupted", "succeeded", "failed", "cancelled"),
-    "paused": ("queued", "cancelled"),
-    "interrupted": ("queued", "cancelled"),
+    "paused": ("queued", "succeeded", "cancelled"),
+    "interrupted": ("queued", "succeeded", "cancelled"),
     "succeeded": (),
     "failed": (),
     "cancelled": (),
 }
 #: Nothing more happens to a job in these states unless somebody steps in.
 ENDED: tuple[State, ...] = ("interrupted", "succeeded", "failed", "cancelled")
-RETRIES_SHOWN = 50
+#: The requests that end a job for good, and the state that each leads to.
+FINAL: dict[str | None, State] = {"cancelled": "cancelled", "finished": "succeeded"}
+EVENTS_SHOWN = 50
 
 
 def timestamp(seconds: float | None = None) -> str:
     moment = datetime.now(UTC) if seconds is None else datetime.fromtimestamp(seconds, UTC)
     return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
-
-
-class OracleStatus(Outline):
-    """What an oracle's worker last knew."""
-
-    pattern: str | None
-    """The pattern in place, if known."""
-    error: str | None = None
-    """Why the oracle is offline."""
-    warnings: list[str]
-    instruments: dict[str, Any]
-
-    @property
-    def surface(self) -> Outline:
-        return Outline.model_validate(self.model_dump(include=set(Outline.model_fields)))
-
-
-class Oracle(OracleStatus):
-    name: str
-    kind: str
-    state: Literal["ready", "busy", "offline"]
-    job: str | None
-    """The job that holds the oracle."""
-    deletable: bool
-    """False for an oracle from the config file."""
-
-
-class Measurement(Document):
-    index: int | None
-    """Counts from 1 within a job; null for a manual reading."""
-    time: str
-    pattern: str
-    s21_re: list[float]
-    s21_im: list[float]
-    gain: float
-    """|S21|², averaged over the frequencies."""
-    gain_db: float
-
-
-def measurements(readings: Readings) -> list[dict[str, Any]]:
-    """In the form of `Measurement`, but plain, as there may be millions."""
-    gains = readings.gains.tolist()
-    columns = (
-        range(readings.first, readings.last + 1),
-        map(timestamp, readings.times.tolist()),
-        map(to_bits, readings.patterns),
-        readings.s21.real.tolist(),
-        readings.s21.imag.tolist(),
-        gains,
-        map(decibels, gains),
-    )
-    keys = tuple(Measurement.model_fields)
-    return [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 class Retry(Document):
@@ -90,8 +43,18 @@ class Retry(Document):
     cause: str
 
 
+class Change(Document):
+    """Settings that changed while a job was under way."""
+
+    time: str
+    index: int
+    """The first measurement under the new settings."""
+    settings: dict[str, tuple[Any, Any]]
+    """The old and the new value of each."""
+
+
 class Progress(Document):
-    stage: Literal["starting", "replaying", "measuring", "verifying", "fitting"] = "starting"
+    stage: Stage = "starting"
     fraction: float | None = None
     """An estimate of how much of this stage is done."""
     remaining_s: float | None = None
@@ -99,33 +62,12 @@ class Progress(Document):
     """The pattern last measured."""
     gain_db: float | None = None
     """Its gain."""
+    tags: dict[str, TagValue] = {}
+    """Its tags."""
     best_pattern: str | None = None
     """What the job would return if it were cancelled now."""
-
-
-class OptimizationResult(Document):
-    pattern: str
-    gain: float | None
-    """From the fresh readings of the winner, or from stored ones if `verified` is 0."""
-    gain_db: float | None
-    baseline_gain_db: float | None
-    objective_db: float | None
-    """The gain or contrast that the objective pursues."""
-    improvement_db: float | None
-    """How far the objective moved from the baseline; positive is better, for a null too."""
-    predicted_gain_db: float | None = None
-    """The twin's gain for the winner."""
-    verified: int
-    """The number of fresh readings."""
-    model_evaluations: int = 0
-    stop_reason: str
-
-
-class CalibrationResult(Document):
-    twin: str
-    """The name of the new oracle."""
-    report: dict[str, Any]
-    stop_reason: str = "completed"
+    findings: dict[str, Any] = {}
+    """What the optimizer has learned so far."""
 
 
 class Status(Document):
@@ -133,30 +75,67 @@ class Status(Document):
 
     surface: Outline
     measurements: int = 0
+    measurement_tags: dict[str, TagType] = {}
+    """The tags that the measurements carry."""
+    running_s: float = 0
+    """The time that the job has run, without its pauses."""
     progress: Progress = Progress()
     warnings: list[str] = []
     retry_count: int = 0
     retries: list[Retry] = []
     """The latest retries; /v1/jobs/{id}/retries has all."""
+    version: str = "0.1.0"  # the one release that stored none
+    """The version of risctl under which the job began."""
+    oracle_settings: dict[str, Any] = {}
+    """The oracle's config table when the job began."""
     instruments: dict[str, Any] = {}
-    """Identities and settings, as read back."""
+    """Identities and settings, as read back when the job began."""
+    changes: list[Change] = []
+    """The latest changes of those three; /v1/jobs/{id}/changes has all."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_format_1(cls, data: Any) -> Any:
+        """It had no links, and named one job to wait for."""
+        surface = data.get("surface") if isinstance(data, dict) else None
+        if not isinstance(surface, dict) or "links" in surface:
+            return data
+        vna = data.get("instruments", {}).get("vna") or {}
+        links = [vna.get("parameter", "S21")]
+        held_by = [data["waiting_for"]] if data.get("waiting_for") else []
+        return data | {"surface": surface | {"links": links}, "held_by": held_by}
 
 
 class Job(Status):
     id: str
-    kind: Literal["optimization", "calibration"]
+    kind: Kind
     state: State = "queued"
     oracle: str | None
     """Null for an inline simulator, or for a calibration that measures nothing."""
+    hardware: bool = False
+    """True if the job moves real instruments."""
     request: dict[str, Any]
     """With every default and the seed filled in."""
-    result: OptimizationResult | CalibrationResult | None = None
+    result: PatternResult | CalibrationResult | None = None
     error: str | None = None
-    waiting_for: str | None = None
-    """A paused or interrupted job that this queued one stays behind."""
+    stop_requested: StopRequest | None = None
+    """What the job has been told, until it has obeyed."""
+    held_by: list[str] = []
+    """The jobs that must be resumed, cancelled or deleted before this queued one runs."""
     created_at: str
     started_at: str | None = None
     finished_at: str | None = None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def waiting_for(self) -> str | None:
+        """The first of `held_by`. After a restart, that can be this job itself."""
+        return next(iter(self.held_by), None)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def tags(self) -> dict[str, TagValue]:
+        return dict(self.request.get("tags", {}))
 
     @property
     def finished(self) -> bool:
@@ -165,3 +144,8 @@ class Job(Status):
     @property
     def status(self) -> Status:
         return Status(**{field: getattr(self, field) for field in Status.model_fields})
+
+    @property
+    def builds_on(self) -> list[str]:
+        """The ids of the jobs whose readings this one needs."""
+        return list(filter(None, [self.request.get("warm_start"), *self.request.get("jobs", [])]))

@@ -1,98 +1,172 @@
 """The service's oracles: those from the config file, and those created through the API."""
 
+import logging
 import os
 import secrets
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from risctl import limits
-from risctl.config import parse_oracle
-from risctl.errors import ConflictError, InputError, NotFoundError
-from risctl.jobs import tasks
-from risctl.jobs.lane import Lane, Runner
-from risctl.jobs.ledger import Ledger
-from risctl.jobs.model import Oracle, OracleStatus
-from risctl.jobs.worker import Worker
-from risctl.oracle import OracleSettings
-from risctl.settings import Document, blame, parse, unknown
+from risctl.config import load_config, parse_oracle
+from risctl.errors import ConflictError, InputError, NotFoundError, RisctlError
+from risctl.jobs import stored_oracles, tasks
+from risctl.jobs.inspector import Inspector
+from risctl.jobs.oracle_queue import OracleQueue, Runner
+from risctl.jobs.oracle_status import Oracle, OracleStatus
+from risctl.jobs.registry import JobRegistry
+from risctl.jobs.worker import WorkerHandle
+from risctl.oracle import ChannelOracle, OracleSettings
+from risctl.physics.geometry import Place
+from risctl.settings import blame, unknown
 from risctl.store.data_directory import DataDirectory
 from risctl.store.database import storing
-from risctl.twins.stored import TwinSettings
 
+_log = logging.getLogger(__name__)
 _FIRST_CONNECTION_S = 10
 
 
-class _Stored(Document):
-    #: The config table. Its `path`, if any, is a file name within the data directory.
-    table: dict[str, Any]
-    status: OracleStatus
+@dataclass(frozen=True)
+class Lab:
+    """The oracles that a service is started with."""
+
+    oracles: Mapping[str, OracleSettings]
+    #: The file that they came from.
+    config: Path | None = None
+    #: The simulator behind each emulated bench that runs in the service's own process.
+    rooms: Mapping[str, ChannelOracle] = field(default_factory=dict)
 
 
 class Oracles:
-    def __init__(self, data: DataDirectory, ledger: Ledger, run: Runner) -> None:
-        self._data, self._ledger, self._run = data, ledger, run
-        self._named: dict[str, Lane] = {}
-        self._stored: dict[str, _Stored] = {}
-        self._unnamed = [Lane(None, None, ledger, run) for _ in range(max(os.cpu_count() or 2, 2))]
-        self._inspector, self._inspecting = Worker(None), threading.Lock()
+    def __init__(self, lab: Lab, data: DataDirectory, jobs: JobRegistry, run: Runner) -> None:
+        self._lab, self._data, self._jobs, self._run = lab, data, jobs, run
+        self._named: dict[str, OracleQueue] = {}
+        self._stored: set[str] = set()
+        count = max(os.cpu_count() or 2, 2)
+        self._unnamed = [OracleQueue(None, None, jobs, run) for _ in range(count)]
+        self._inspector = Inspector()
+        self.compute = self._inspector.compute
 
-    def load(self, configured: Mapping[str, OracleSettings]) -> None:
+    def load(self) -> None:
         """Build every oracle, so that a bad config shows before any instrument is opened."""
-        stored = self._data.catalog.oracles()
-        for name, settings in configured.items():
-            self._named[name] = Lane(name, settings, self._ledger, self._run)
+        stored = self._data.database.oracles()
+        for name, settings in self._lab.oracles.items():
             with blame("oracles", name):
                 if name in stored:
                     raise InputError("the data directory has an oracle of this name; rename this")
-                self._named[name].worker.call(tasks.build)
+                self._add(name, settings).worker.call(tasks.build)
         for name, document in stored.items():
-            self._add_lane(name, _Stored.model_validate_json(document))
+            self._add_stored(name, document)
+
+    def _add(
+        self, name: str, settings: OracleSettings, status: OracleStatus | None = None
+    ) -> OracleQueue:
+        queue = OracleQueue(name, settings, self._jobs, self._run)
+        queue.worker.status = status  # the worker itself starts on first use
+        self._named[name] = queue
+        return queue
+
+    def _add_stored(self, name: str, document: str | bytes) -> OracleQueue:
+        queue = self._add(name, *stored_oracles.from_document(document, self._data.oracles))
+        queue.may_nap = True
+        self._stored.add(name)
+        return queue
 
     def start(self) -> None:
-        for lane in self.lanes():
-            lane.start()
-        for lane in self.lanes():
-            lane.await_first_connection(_FIRST_CONNECTION_S)
+        for queue in self.queues():
+            queue.start()
+        for queue in self.queues():
+            queue.await_first_connection(_FIRST_CONNECTION_S)
 
     def close(self) -> None:
-        for lane in self.lanes():
-            lane.close()
-        self._inspector.kill()
+        for queue in self.queues():
+            queue.close()
+        self._inspector.close()
 
-    def lanes(self) -> list[Lane]:
+    def queues(self) -> list[OracleQueue]:
         return [*self._named.values(), *self._unnamed]
 
-    def find(self, name: str | None) -> Lane | None:
+    def find(self, name: str | None) -> OracleQueue | None:
         return self._named.get(name or "")
 
-    def lane(self, name: str) -> Lane:
-        if lane := self.find(name):
-            return lane
+    def queue(self, name: str) -> OracleQueue:
+        if queue := self.find(name):
+            return queue
         raise NotFoundError(unknown("oracle", name, list(self._named)))
 
+    def settings(self, name: str) -> OracleSettings:
+        settings = self.queue(name).worker.settings
+        assert settings is not None
+        return settings
+
     def describe(self, name: str) -> Oracle:
-        return self.lane(name).describe(deletable=name in self._stored)
+        queue, room = self.queue(name), self._lab.rooms.get(name)
+        status, orders, job = queue.status(), queue.worker.orders, queue.job_id
+        if room:
+            status = status.changed(geometry=room.geometry, movable=True)
+        elif status.geometry:
+            moved = {"tx": orders.tx or status.geometry.tx, "rx": orders.rx or status.geometry.rx}
+            status = status.changed(geometry=status.geometry.model_copy(update=moved))
+        return Oracle(
+            **dict(status),
+            name=name,
+            kind=self.settings(name).kind,
+            state="busy" if job or queue.long_command else "offline" if status.error else "ready",
+            job=job,
+            deletable=name in self._stored,
+            reloadable=bool(self._lab.config) and name not in self._stored,
+        )
 
     def describe_all(self) -> list[Oracle]:
-        return [lane.describe(name in self._stored) for name, lane in self._named.copy().items()]
-
-    @contextmanager
-    def inspector(self) -> Iterator[Worker]:
-        """A worker for building and parsing what requests bring: one at a time bounds memory."""
-        with self._inspecting:
-            yield self._inspector
+        found = []
+        for name in list(self._named):
+            with suppress(NotFoundError):  # deleted meanwhile
+                found.append(self.describe(name))
+        return found
 
     def inspect(self, settings: OracleSettings) -> OracleStatus:
-        with self.inspector() as worker:
-            return worker.call(tasks.inspect, settings)
+        return self.compute(tasks.inspect, settings)
+
+    def move_antennas(self, name: str, tx: Place | None, rx: Place | None) -> None:
+        """A job that holds the oracle goes on, and meets the move at its next reading."""
+        if not self.describe(name).movable:
+            raise ConflictError(f"oracle '{name}' has no antennas to move; use a 'geometric' one")
+        if room := self._lab.rooms.get(name):
+            room.move_antennas(tx, rx)
+            return
+        worker = self.queue(name).worker
+        with suppress(ConflictError), self.queue(name).command():
+            worker.call(tasks.move_antennas, tx, rx)  # an idle simulator can refuse a place
+        worker.order(tx=tx or worker.orders.tx, rx=rx or worker.orders.rx)
+
+    def reload(self, name: str) -> Oracle:
+        """Let go of the oracle's instruments, and connect as the config file now says."""
+        if self._lab.config is None or name in self._stored:
+            raise ConflictError(f"oracle '{name}' is from no config file, so it cannot be reloaded")
+        configured = load_config(self._lab.config)
+        if name not in configured:
+            raise NotFoundError(f"{self._lab.config}: {unknown('oracle', name, configured)}")
+        with blame("oracles", name):
+            settings, status = configured[name], self.inspect(configured[name])
+        with self._jobs.changed:
+            if name not in self._named:
+                self.require_free(name)
+                self._add(name, settings, status).start()
+        queue = self.queue(name)
+        with queue.command("a reload") as old, suppress(RisctlError):  # then it shows as offline
+            old.close()
+            queue.worker, queue.may_nap = WorkerHandle(settings), settings.inline
+            queue.worker.status = status
+            _log.info("oracle %s: reloaded from %s", name, self._lab.config)
+            queue.worker.call(tasks.connect)
+        return self.describe(name)
 
     def require_free(self, name: str) -> None:
         if name in self._named:
             raise ConflictError(f"name: an oracle '{name}' exists; delete it or use another name")
-        promised = [job for job in self._ledger.unfinished() if job.kind == "calibration"]
+        promised = [job for job in self._jobs.unfinished() if job.kind == "calibration"]
         for job in promised:
             if job.request["name"] == name:
                 raise ConflictError(f"name: job {job.id} is to create '{name}'; use another name")
@@ -102,7 +176,7 @@ class Oracles:
     def create(self, name: str, settings: OracleSettings) -> Oracle:
         self.require_free(name)
         status = self.inspect(settings)
-        with self._ledger.changed:
+        with self._jobs.changed:
             self.require_free(name)
             self.store(name, settings, status)
         return self.describe(name)
@@ -121,36 +195,25 @@ class Oracles:
             raise
 
     def store(self, name: str, settings: OracleSettings, status: OracleStatus) -> None:
-        table = settings.model_dump(mode="json")
-        if "path" in table:
-            table["path"] = Path(table["path"]).name  # so that the data directory can move
-        stored = _Stored(table=table, status=status)
-        self._data.catalog.save_oracle(name, stored.model_dump_json())
+        document = stored_oracles.to_document(settings, status)
+        self._data.database.save_oracle(name, document)
+        _log.info("oracle %s: stored", name)
         # It exists only if the service died between storing a twin and ending its job.
         if name not in self._named:
-            self._add_lane(name, stored).start()
-
-    def _add_lane(self, name: str, stored: _Stored) -> Lane:
-        if stored.table["kind"] == "twin":
-            settings: OracleSettings = parse(TwinSettings, stored.table, folder=self._data.oracles)
-        else:
-            settings = parse_oracle(stored.table, self._data.oracles)
-        lane = Lane(name, settings, self._ledger, self._run)
-        lane.worker.status = stored.status  # the worker itself starts on first use
-        self._named[name], self._stored[name] = lane, stored
-        return lane
+            self._add_stored(name, document).start()
 
     def delete(self, name: str) -> None:
-        with self._ledger.changed:
-            lane = self.lane(name)
+        with self._jobs.changed:
+            queue = self.queue(name)
             if name not in self._stored:
                 raise ConflictError(f"oracle '{name}' is in the config file; remove it there")
-            for job in self._ledger.unfinished():
+            for job in self._jobs.unfinished():
                 if name in (job.oracle, job.request.get("twin")):
                     raise ConflictError(f"job {job.id} needs oracle '{name}'; cancel it first")
-            self._data.catalog.delete_oracle(name)
+            self._data.database.delete_oracle(name)
             del self._named[name]
-            table = self._stored.pop(name).table
-        lane.close()
-        if "path" in table:
-            (self._data.oracles / table["path"]).unlink(missing_ok=True)
+            self._stored.remove(name)
+        _log.info("oracle %s: deleted", name)
+        queue.close()
+        if path := stored_oracles.file_of(queue.worker.settings):
+            path.unlink(missing_ok=True)

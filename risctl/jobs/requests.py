@@ -1,18 +1,32 @@
-"""What a user may ask a job to do."""
+"""What the requests for all kinds of job share."""
 
-from typing import Annotated, Any, Self
+from abc import abstractmethod
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from risctl import limits, plugins
 from risctl.config import check_oracle_name, parse_oracle
 from risctl.errors import InputError
+from risctl.jobs.admission import Admission
+from risctl.jobs.model import Job
 from risctl.oracle import OracleSettings
-from risctl.search.plan import Plan
-from risctl.settings import Hertz, Seed, Settings, field_error
+from risctl.patterns import parse_pattern, to_bits
+from risctl.search.outline import Outline
+from risctl.search.plan import Goal
+from risctl.settings import Settings, blame, field_error
+from risctl.tags import Tags
 
 OracleName = Annotated[str, AfterValidator(check_oracle_name)]
 JobId = Annotated[str, Field(max_length=64)]
+Label = Annotated[str, Field(max_length=200)]
+Notes = Annotated[str, Field(max_length=10_000)]
+Keep = Literal["winner", "better", "found"]
+AnyPattern = Annotated[
+    Any,
+    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {}}]}),
+    Field(description="0 and 1, 0x hex, or a flat or nested list of 0/1, booleans or -1/+1."),
+]
 
 
 def parse_simulator(table: dict[str, Any]) -> OracleSettings:
@@ -34,61 +48,40 @@ def _name_or_simulator(value: object) -> object:
     return value
 
 
-class Described(Settings):
-    label: str = Field("", max_length=200)
-    notes: str = Field("", max_length=10_000)
+class JobRequest(Settings):
+    """Each kind of job subclasses this, in a file of its own under `kinds`."""
+
+    label: Label = ""
+    notes: Notes = ""
+    tags: Tags = {}
+    """Numbers and short texts to find and group jobs by."""
+
+    @abstractmethod
+    def admit(self, admission: Admission) -> Job:
+        """Check the request against what it names, and return the job to queue."""
 
 
-class JobRequest(Described, Plan):
-    """An optimization."""
+class PatternRequest(JobRequest, Goal):
+    """A job that measures one oracle, and ends with a best pattern."""
 
     oracle: Annotated[str | dict[str, Any], BeforeValidator(_name_or_simulator)] = Field(
         examples=["sim"]
     )
     """A name, or an inline simulator such as {"kind": "mnt", "coupling": 0.8}."""
+    baseline: AnyPattern = "current"
+    """What the improvement is counted from: "current", "off", "random", or a pattern."""
     verify: int = Field(3, ge=0, le=limits.VERIFY)
     """Fresh readings of the winner, from which the reported gain comes."""
-    warm_start: JobId | None = None
-    """An earlier job whose winner and readings `auto` starts from."""
-    twin: OracleName | None = None
-    """The oracle whose model a model-based optimizer searches."""
+    keep: Keep | None = "winner"
+    """What is left on the surface: the winner, the pattern found there, or the better of them."""
 
-
-class TwinRequest(Described):
-    """What all calibrations are told, wherever their readings come from."""
-
-    name: OracleName = Field(examples=["twin"])
-    """The name of the oracle to create."""
-    seed: Seed | None = None
-    frequency_hz: Hertz | None = None
-    """Which frequency of a band to fit."""
-
-
-class TableRequest(TwinRequest):
-    """A calibration from an uploaded table."""
-
-    elements: int | None = Field(None, ge=1, le=limits.BENCH_ELEMENTS)
-    """The number of elements, where hex patterns leave it open."""
-    rows: int | None = Field(None, ge=1, le=limits.BENCH_ELEMENTS)
-    """Rows of the surface. By default the squarest grid."""
-
-
-class CalibrationRequest(TwinRequest):
-    """A calibration from new readings, from those of earlier jobs, or from both."""
-
-    oracle: str | None = None
-    """The oracle to measure."""
-    budget: int | None = Field(None, ge=1, le=limits.READINGS)
-    """How many patterns to measure."""
-    jobs: list[JobId] = Field([], max_length=100)
-    """Earlier jobs whose readings are fitted too."""
-
-    @model_validator(mode="after")
-    def _has_readings(self) -> Self:
-        if self.oracle is None and not self.jobs:
-            raise field_error("oracle", "name an oracle to measure, or earlier `jobs` to fit")
-        if self.oracle is None and self.budget:
-            raise field_error("budget", "nothing is measured without an `oracle`; leave it out")
-        if len(set(self.jobs)) < len(self.jobs):
-            raise field_error("jobs", "a job is listed twice; list each once")
-        return self
+    def completed(self, outline: Outline) -> Self:
+        baseline = self.baseline
+        if baseline is None and self.keep:
+            baseline = "current"
+        if baseline not in (None, "current", "off", "random"):
+            with blame("baseline"):
+                if isinstance(baseline, str) and baseline.isalpha():
+                    raise InputError('use "current", "off", "random", or a pattern')
+                baseline = to_bits(parse_pattern(baseline, outline.elements, outline.shape))
+        return super().completed(outline).model_copy(update={"baseline": baseline})

@@ -1,101 +1,147 @@
 """Everything that the service asks a worker to do."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from queue import SimpleQueue
+from typing import TypeVar
 
 from risctl.config import parse_oracle
 from risctl.doctor import Diagnosis, examine
 from risctl.errors import ConflictError, InstrumentError, RisctlError, StorageError
+from risctl.files.pattern_file import read_pattern
 from risctl.files.touchstone import write_touchstone
-from risctl.jobs import calibration
-from risctl.jobs.assignment import Assignment, Outcome
-from risctl.jobs.checks import pattern_in_place, take
-from risctl.jobs.model import OracleStatus, Status
-from risctl.jobs.optimization import optimize
-from risctl.jobs.recorder import Journal
-from risctl.jobs.requests import TableRequest
-from risctl.jobs.worker import Host, status_of, unexpected
-from risctl.oracle import OracleSettings
-from risctl.patterns import Pattern
+from risctl.jobs.assignment import Assignment, Outcome, RunningJob
+from risctl.jobs.kinds import RUN
+from risctl.jobs.measuring import take
+from risctl.jobs.model import FINAL
+from risctl.jobs.oracle_status import OracleStatus, status_of
+from risctl.jobs.provenance import note_settings
+from risctl.jobs.worker_process import Orders, WorkerProcess, unexpected
+from risctl.jobs.writer import JobWriter
+from risctl.oracle import ChannelOracle, OracleSettings
+from risctl.patterns import Pattern, parse_pattern, to_bits
+from risctl.physics.geometry import Place
+from risctl.search.outline import Outline
+from risctl.search.run import pattern_in_place
 from risctl.search.search import Stop
 from risctl.store.database import storing
-from risctl.store.record import Readings
+from risctl.store.readings import Readings
+
+T = TypeVar("T")
 
 SHUTDOWN = "the service stopped while this job ran; resume it to go on"
 
 
-def build(host: Host) -> None:
-    _ = host.oracle
+def compute(_: WorkerProcess, function: Callable[[], T]) -> T:
+    return function()
 
 
-def connect(host: Host) -> None:
-    host.connected()
+def build(worker: WorkerProcess) -> None:
+    _ = worker.oracle
 
 
-def set_pattern(host: Host, pattern: Pattern) -> None:
-    host.connected().apply(pattern)
+def connect(worker: WorkerProcess) -> None:
+    worker.connected()
 
 
-def measure(host: Host, pattern: Pattern | None) -> Readings:
-    oracle = host.connected()
+def wake(worker: WorkerProcess, pattern: str | None, naps: int) -> None:
+    """Put a simulator back as it was when its idle process was ended."""
+    oracle = worker.connected()
+    oracle.restart_noise(2**32 + naps)  # or each waking would bring the same noise
+    if pattern and len(pattern) == oracle.elements:
+        oracle.apply(parse_pattern(pattern, oracle.elements))
+
+
+def move_antennas(worker: WorkerProcess, tx: Place | None, rx: Place | None) -> None:
+    worker.connected().move_antennas(tx, rx)
+
+
+def set_pattern(worker: WorkerProcess, pattern: Pattern) -> None:
+    worker.connected().apply(pattern)
+
+
+def measure(worker: WorkerProcess, pattern: Pattern | None) -> Readings:
+    oracle = worker.connected()
     pattern = pattern_in_place(oracle) if pattern is None else pattern
-    readings = take(oracle, pattern)
+    readings = take(oracle, pattern[None])
     oracle.pattern = pattern
     return readings
 
 
-def doctor(host: Host, find_dead: bool) -> Diagnosis:
-    return examine(host.connected(), find_dead)
+def doctor(worker: WorkerProcess, find_dead: bool) -> Diagnosis:
+    return examine(worker.connected(), find_dead)
 
 
-def inspect(_: Host, settings: OracleSettings) -> OracleStatus:
+def inspect(settings: OracleSettings) -> OracleStatus:
     return status_of(settings.build())
 
 
-def import_table(_: Host, upload: Path, request: TableRequest, record_path: Path) -> Status:
-    return calibration.import_table(upload, request, record_path)
-
-
-def export_touchstone(_: Host, settings: OracleSettings, comment: str, path: Path) -> None:
+def export_touchstone(settings: OracleSettings, orders: Orders, comment: str, path: Path) -> int:
+    """Returns the number of ports."""
     oracle = settings.build()
+    if orders.tx or orders.rx:
+        oracle.move_antennas(orders.tx, orders.rx)
     with storing(path), path.open("w", encoding="ascii", errors="replace") as file:
         file.writelines(write_touchstone(oracle.models, oracle.frequencies_hz, comment))
+    return oracle.elements + sum(oracle.models[0].s_rt.shape)
 
 
-def run_job(host: Host, assignment: Assignment) -> Outcome:
+def read_bits(path: Path, outline: Outline) -> str:
+    return to_bits(read_pattern(path.read_bytes(), outline.elements, outline.shape))
+
+
+def run_job(worker: WorkerProcess, assignment: Assignment) -> Outcome:
+    job = assignment.job
+    running: RunningJob | None = None
+
     def stop_reason() -> str | None:
-        turn, reason = host.stop
-        return reason if turn == assignment.turn else None
+        if running and job.oracle and worker.move_antennas():
+            note_settings(running)
+        orders = worker.orders
+        return orders.stop_reason if orders.turn == assignment.turn else None
 
-    job = assignment.source.job
-    with assignment.source.open() as record:
-        journal = Journal(record, job.status, host.report, stop_reason)
-        journal.show(stage="starting")
+    worker.questions = assignment.turn, SimpleQueue()
+    report = partial(worker.send, "update")
+    with (
+        assignment.open() as database,
+        assignment.open() as for_writing,
+        JobWriter(for_writing, job.status, report, stop_reason) as writer,
+    ):
+        writer.show(stage="starting")
         try:
-            outcome = _run(host, journal, assignment)
-        except Stop as stop:
-            outcome = {
-                "cancelled": Outcome("cancelled"),
-                "paused": Outcome("paused"),
-                "shutdown": Outcome("interrupted", error=SHUTDOWN),
-            }[stop.reason]
-        except (InstrumentError, StorageError, ConflictError) as error:
+            settings, oracle = _oracle_of(worker, assignment)
+            running = RunningJob(
+                assignment, database, writer, worker.questions[1], settings, oracle
+            )
+            return RUN[job.kind](running)
+        except (Stop, Exception) as error:
             if isinstance(error, InstrumentError):
-                host.fault = str(error)
-            outcome = Outcome("interrupted", error=f"{error}. The job can be resumed.")
-        except RisctlError as error:
-            outcome = Outcome("failed", error=str(error))
-        except Exception as error:
-            outcome = Outcome("failed", error=unexpected(error))
+                worker.fault = str(error)
+            return _outcome_of(error)
         finally:
-            if job.oracle is not None:
-                host.oracle.on_retry = None
-        journal.commit()
-        return outcome
+            if running and running.connected:
+                running.connected.on_retry = None
 
 
-def _run(host: Host, journal: Journal, assignment: Assignment) -> Outcome:
-    job = assignment.source.job
-    oracle = None if job.oracle is None else host.connected()
-    if job.kind == "calibration":
-        return calibration.calibrate(oracle, journal, assignment)
-    return optimize(oracle or parse_oracle(job.request["oracle"]).build(), journal, assignment)
+def _oracle_of(
+    worker: WorkerProcess, assignment: Assignment
+) -> tuple[OracleSettings | None, ChannelOracle | None]:
+    if assignment.job.oracle is not None:
+        return worker.settings, worker.connected()
+    if table := assignment.job.request.get("oracle"):
+        settings = parse_oracle(table)
+        return settings, settings.build()
+    return None, None
+
+
+def _outcome_of(error: Stop | Exception) -> Outcome:
+    if isinstance(error, Stop):
+        if error.reason == "shutdown":
+            return Outcome("interrupted", error=SHUTDOWN)
+        return Outcome(FINAL.get(error.reason, "paused"))
+    if isinstance(error, InstrumentError | StorageError | ConflictError):
+        return Outcome("interrupted", error=f"{error}. The job can be resumed.")
+    if isinstance(error, RisctlError):
+        return Outcome("failed", error=str(error))
+    return Outcome("failed", error=unexpected(error))

@@ -10,11 +10,11 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.oracle import ChannelOracle, Reading, WrappedOracle, decibels, mean_gain
 from risctl.patterns import Pattern, parse_pattern, to_bits
-from risctl.search.groups import make_grouping
-from risctl.search.objectives import FunctionCost
+from risctl.search import verification
 from risctl.search.outline import Outline
-from risctl.search.plan import Plan, run_search
-from risctl.search.search import Earlier, Search
+from risctl.search.plan import Plan
+from risctl.search.run import open_search, pattern_in_place, run_search
+from risctl.search.search import Earlier, take_reading
 from risctl.settings import field_error, parse
 
 
@@ -83,42 +83,33 @@ def optimize(
 
     oracle.open()
     oracle.restart_noise(plan.seed)
-    current = np.zeros(oracle.elements, np.uint8) if oracle.pattern is None else oracle.pattern
-    logged = _Logged(oracle)
-    search = Search(
-        logged,
-        FunctionCost(objective)
-        if callable(objective)
-        else plan.objective.bind(oracle.frequencies_hz, oracle.links),
-        np.random.default_rng(plan.seed),
-        make_grouping(oracle.shape, plan.groups, plan.frozen, current),
-        current.copy(),
-        plan.budget,
-        oracle.models,
-        earlier,
-    )
+    logged, cost = _Logged(oracle), objective if callable(objective) else None
+    current = pattern_in_place(oracle)
+    search = open_search(plan, logged, current, cost=cost, models=oracle.models, earlier=earlier)
     winner, reason = run_search(plan.optimizer, search)
-    fresh = np.array([np.atleast_1d(oracle.measure(winner)) for _ in range(verify)], dtype=complex)
+    check = verification.verify(lambda: take_reading(oracle, winner), verify)
     oracle.apply(winner)
+    fresh = check.readings[check.counted]
+    first_link = np.split(fresh, len(oracle.links), axis=1)[0]
     return Result(
         pattern=to_bits(winner),
-        gain=mean_gain(fresh),
-        gain_db=decibels(mean_gain(fresh)),
+        gain=mean_gain(first_link),
+        gain_db=decibels(mean_gain(first_link)),
         stop_reason=reason,
         seed=plan.seed,
         measurements=search.spent,
         model_evaluations=search.evaluations,
         patterns=np.frombuffer(logged.pattern_bytes, np.uint8).reshape(-1, oracle.elements),
         readings=np.frombuffer(logged.reading_bytes, complex).reshape(-1, fresh.shape[1]),
-        warnings=search.warnings,
-        findings=search.findings,
+        warnings=[*search.warnings, *check.warnings, *search.objective.warnings(fresh)],
+        findings=search.findings | search.objective.figures(fresh),
     )
 
 
 def _earlier(result: Result, plan: Plan, oracle: ChannelOracle) -> Earlier:
     if not plan.optimizer.warm_starts:
         raise field_error("warm_start", "only 'auto' reuses readings; give others an `init`")
-    points = len(oracle.frequencies_hz) or result.readings.shape[1]
+    points = len(oracle.frequencies_hz) * len(oracle.links) or result.readings.shape[1]
     if (len(result.pattern), result.readings.shape[1]) != (oracle.elements, points):
         raise field_error("warm_start", "use a result with the same elements and frequencies")
     return Earlier(parse_pattern(result.pattern, oracle.elements), result.patterns, result.readings)

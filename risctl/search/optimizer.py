@@ -1,17 +1,21 @@
 """What all optimizers share: their registry, their parameters' base and their start."""
 
+import logging
 from abc import abstractmethod
+from functools import cache
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
+from risctl import plugins
 from risctl.errors import InputError
 from risctl.patterns import Pattern, parse_pattern, random_patterns
 from risctl.search.outline import Outline
 from risctl.search.search import Search
 from risctl.settings import Settings, parse_named
 
+_log = logging.getLogger(__name__)
 OPTIMIZERS: dict[str, type["Optimizer"]] = {}
 
 
@@ -60,12 +64,24 @@ class Optimizer(Settings):
         return None
 
 
+@cache
+def all_optimizers() -> dict[str, type[Optimizer]]:
+    """Ours, and those of plug-ins. Loading a plug-in's class is what registers it."""
+    for name, point in plugins.available("optimizers").items():
+        try:
+            point.load()
+        except Exception as error:  # someone's broken plug-in must not take the others down
+            _log.warning("The optimizer '%s' cannot be loaded: %s", name, error)
+    return OPTIMIZERS
+
+
 def parse_optimizer(data: object) -> Optimizer:
-    return parse_named(OPTIMIZERS, "optimizer", data)
+    return parse_named(all_optimizers(), "optimizer", data)
 
 
 def _parse_init(value: object) -> object:
-    if isinstance(value, dict | Optimizer) or (isinstance(value, str) and value in OPTIMIZERS):
+    named = isinstance(value, str) and value in all_optimizers()
+    if named or isinstance(value, dict | Optimizer):
         return parse_optimizer(value)
     if isinstance(value, np.ndarray):
         return value.tolist()

@@ -62,6 +62,21 @@ class Outline(Document):
         nearest = [int(np.abs(axis - frequency).argmin()) for frequency in frequencies_hz]
         return nearest if np.allclose(axis[nearest], frequencies_hz, rtol=1e-6) else None
 
+    def columns_of(self, part: "Outline") -> list[int] | None:
+        """Where in a reading the values of `part` are, or None if one is not measured."""
+        positions = self.positions(part.frequencies_hz)
+        links = self.links if len(part.links) == len(self.links) == 1 else part.links
+        if positions is None or not set(links) <= set(self.links):
+            return None
+        return [self.links.index(link) * self.points + at for link in links for at in positions]
+
+    def restricted(self, columns: Sequence[int]) -> Self:
+        """The outline of readings that hold only these columns."""
+        links = dict.fromkeys(self.links[column // self.points] for column in columns)
+        points = [column % self.points for column in columns[: len(columns) // len(links)]]
+        axis = [self.frequencies_hz[point] for point in points] if self.frequencies_hz else []
+        return self.changed(links=list(links), frequencies_hz=axis)
+
     def difference(self, other: "Outline") -> str | None:
         """Why a reading of `other` cannot stand for a reading of this one, or None if it can."""
         for what, mine, theirs in (

@@ -1,7 +1,7 @@
 """What an optimizer sees: an oracle with the budget, the groups and the objective applied."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -11,6 +11,7 @@ from risctl.errors import InstrumentError
 from risctl.oracle import ChannelOracle, Floats, Reading
 from risctl.patterns import Grouping, Pattern
 from risctl.physics.mnt import MntModel
+from risctl.search.amplitudes import FIRST_READINGS, check_amplitudes
 from risctl.search.objectives import Objective
 
 
@@ -80,6 +81,7 @@ class Search(ChannelOracle):
         self.evaluations = 0
         #: Set by an optimizer that knows better than "the lowest cost read so far".
         self.recommended: Pattern | None = None
+        self._first_readings: list[Reading] | None = []
         self._lowest_cost = math.inf
         self._lowest: Pattern | None = None
 
@@ -87,6 +89,16 @@ class Search(ChannelOracle):
     def best(self) -> Pattern | None:
         """What the search returns if it is stopped now."""
         return self._lowest if self.recommended is None else self.recommended
+
+    def take_over(self, stored: Earlier, spent: int) -> None:
+        """Go on from `spent` readings that were taken before, and from the best of them."""
+        self.stored, self.spent = stored, spent
+        # Or the optimizer would draw the patterns that it has measured already.
+        self.rng = np.random.default_rng([int(self.rng.integers(2**63)), spent])
+        held = (stored.patterns == stored.winner).all(axis=1)
+        if held.any():
+            cost = self.objective.costs(stored.readings[held]).mean()
+            self._keep(self.grouping.reduce(stored.winner), float(cost))
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
@@ -111,6 +123,8 @@ class Search(ChannelOracle):
         grouping = self.grouping
         reading = self._oracle.measure(pattern if grouping.identity else grouping.expand(pattern))
         self.spent += 1
+        if self._first_readings is not None:
+            self._vet([reading])
         cost = self.objective.cost(reading)
         if not self._lowest_cost <= cost < math.inf:  # a new low, or not finite
             if not (math.isfinite(cost) or np.isfinite(reading).all()):
@@ -128,12 +142,21 @@ class Search(ChannelOracle):
             readings = self._oracle.measure_many(self.grouping.expand(batch))
             if not np.isfinite(readings).all():
                 refuse_reading()
+            if self._first_readings is not None:
+                self._vet(readings[:FIRST_READINGS])
             costs = self.objective.costs(readings)
             self.spent += len(batch)
             done += len(batch)
             lowest = costs.argmin()
             self._keep(batch[lowest], float(costs[lowest]))
             yield readings, costs
+
+    def _vet(self, readings: Iterable[Reading]) -> None:
+        """Catch an oracle that returns decibels, once its first few readings are in."""
+        first = [*(self._first_readings or ()), *readings]
+        self._first_readings = first if len(first) < FIRST_READINGS else None
+        if not self._first_readings and (doubt := check_amplitudes(np.array(first), self)):
+            self.warn(doubt)
 
     def _keep(self, pattern: Pattern, cost: float) -> None:
         if math.isnan(cost):
@@ -144,3 +167,11 @@ class Search(ChannelOracle):
 
 def refuse_reading() -> NoReturn:
     raise InstrumentError("the oracle returned a reading that is not a finite number; check it")
+
+
+def take_reading(oracle: ChannelOracle, pattern: Pattern) -> Reading:
+    """One finite reading as an array, also where a user's `measure` returns a plain number."""
+    reading = np.array(oracle.measure(pattern), dtype=complex, ndmin=1)
+    if not np.isfinite(reading).all():
+        refuse_reading()
+    return reading

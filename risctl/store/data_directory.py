@@ -6,8 +6,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from risctl.errors import ServiceError
-from risctl.store.catalog import Catalog
 from risctl.store.database import storing
+from risctl.store.service_database import ServiceDatabase
 
 
 class DataDirectory:
@@ -28,16 +28,17 @@ class DataDirectory:
                 ) from None
             for leftover in self.scratch.iterdir():
                 leftover.unlink()
-        self.catalog = Catalog(root / "risctl.sqlite")
+        self.log = root / "risctl.log"
+        self.database = ServiceDatabase(root / "risctl.sqlite")
 
-    def record_path(self, job_id: str) -> Path:
+    def job_path(self, job_id: str) -> Path:
         return self.jobs / f"{job_id}.sqlite"
 
-    def delete_record(self, job_id: str) -> None:
+    def delete_job_files(self, job_id: str) -> None:
         for path in self.jobs.glob(f"{job_id}.sqlite*"):
             with suppress(OSError):  # Windows keeps a file that a download still has open
                 path.unlink()
 
     def close(self) -> None:
-        self.catalog.close()
+        self.database.close()
         self._lock.release()

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from risctl import build_oracle, optimize
-from risctl.store.database import SCHEMA_VERSION
+from risctl.store.formats import STORE_FORMAT
 from tests.channels import ROOM, quick_bench, quick_config
 from tests.running import RunningService, risctl
 
@@ -37,7 +37,7 @@ def known_part(now, then):
     return pytest.approx(now) if isinstance(now, float) else now
 
 
-@pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))
+@pytest.mark.parametrize("version", range(1, STORE_FORMAT + 1))
 def test_a_store_of_every_format_opens_whole(version, tmp_path):
     served = restore(version, tmp_path / "data")
     with quick_bench(SMALL_ROOM) as bench, RunningService(tmp_path, quick_config(bench)) as service:
@@ -57,7 +57,7 @@ def test_a_store_of_every_format_opens_whole(version, tmp_path):
 def test_a_store_from_a_later_release_is_refused_and_left_alone(tmp_path):
     catalog = tmp_path / "risctl.sqlite"
     with closing(sqlite3.connect(catalog)) as database:
-        database.execute(f"PRAGMA user_version = {SCHEMA_VERSION + 1}")
+        database.execute(f"PRAGMA user_version = {STORE_FORMAT + 1}")
     before = catalog.read_bytes()
     refused = risctl("serve", "--port", 0, "--data-dir", tmp_path)
     assert refused.returncode == 1 and "upgrade risctl" in refused.stderr

@@ -1,0 +1,96 @@
+"""The client's calls that watch, steer and read jobs."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from risctl.client.calls import Calls, FilePath, JobOrId, job_path
+from risctl.client.connection import Reply
+from risctl.client.progress_bar import job_progress
+from risctl.errors import InstrumentError, RisctlError, ServiceError
+from risctl.tags import TagValue
+
+_ENDED = ("succeeded", "cancelled", "failed", "interrupted")
+
+
+class JobCalls(Calls):
+    def watch(self, job: JobOrId, *, progress: bool = True) -> Reply:
+        """Like `wait`, but Ctrl-C pauses the job."""
+        try:
+            return self.wait(job, progress=progress)
+        except KeyboardInterrupt as interrupt:
+            with suppress(RisctlError):  # Ctrl-C stops the hardware, but loses nothing
+                interrupt.add_note(f"job {self.pause(job).id} is paused; resume or cancel it")
+            raise
+
+    def wait(self, job: JobOrId, *, progress: bool = True) -> Reply:
+        """Wait until the job succeeds or is cancelled; raise if it fails or is interrupted."""
+        with job_progress(progress, job) as show:
+            while True:
+                wait = {"wait": 0.25 if progress else 30}
+                latest: Reply = self._call("GET", job_path(job), params=wait, patient=True)
+                show(latest)
+                if latest.state in _ENDED:
+                    break
+        if latest.state in ("failed", "interrupted"):
+            kind = ServiceError if latest.state == "failed" else InstrumentError
+            raise kind(f"job {latest.id} {latest.state}: {latest.error}")
+        return latest
+
+    def job(self, job: JobOrId) -> Reply:
+        return self._one("GET", job_path(job))
+
+    def jobs(
+        self,
+        *,
+        state: str | None = None,
+        oracle: str | None = None,
+        kind: str | None = None,
+        tags: Mapping[str, TagValue | None] | None = None,
+    ) -> Iterator[Reply]:
+        """Newest first. A job must have all the `tags`; a value of None matches any."""
+        filters = {"state": state, "oracle": oracle, "kind": kind, "tag": tag_filter(tags)}
+        return self._connection.pages("/v1/jobs", **filters)
+
+    def edit(
+        self,
+        job: JobOrId,
+        *,
+        label: str | None = None,
+        notes: str | None = None,
+        tags: Mapping[str, TagValue | None] | None = None,
+    ) -> Reply:
+        """Change what is given. `tags` are added to the job's own, and a None removes one."""
+        if tags is not None:
+            merged = {**self.job(job).tags, **tags}
+            tags = {name: value for name, value in merged.items() if value is not None}
+        body = {"label": label, "notes": notes, "tags": tags}
+        return self._one("PATCH", job_path(job), json=body)
+
+    def pause(self, job: JobOrId) -> Reply:
+        return self._one("POST", f"{job_path(job)}/pause")
+
+    def resume(self, job: JobOrId) -> Reply:
+        return self._one("POST", f"{job_path(job)}/resume")
+
+    def cancel(self, job: JobOrId) -> Reply:
+        return self._one("POST", f"{job_path(job)}/cancel")
+
+    def finish(self, job: JobOrId) -> Reply:
+        """End a recording or a track as succeeded."""
+        return self._one("POST", f"{job_path(job)}/finish")
+
+    def delete(self, job: JobOrId) -> None:
+        self._call("DELETE", job_path(job))
+
+    def measurements(self, job: JobOrId) -> Iterator[Reply]:
+        return self._connection.pages(f"{job_path(job)}/measurements")
+
+    def export(self, job: JobOrId, path: FilePath, format: str | None = None) -> Path:
+        """Download the readings. The format is by default that of the file's extension."""
+        chosen = format or Path(path).suffix.lstrip(".").lower() or "csv"
+        return self._connection.download(f"{job_path(job)}/export", Path(path), format=chosen)
+
+
+def tag_filter(tags: Mapping[str, TagValue | None] | None) -> list[str]:
+    return [name if value is None else f"{name}={value}" for name, value in (tags or {}).items()]

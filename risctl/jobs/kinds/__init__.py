@@ -1,0 +1,14 @@
+"""One file for each kind of job: its request, and a `run` that the oracle's worker calls."""
+
+from collections.abc import Callable
+
+from risctl.jobs.assignment import Outcome, RunningJob
+from risctl.jobs.kinds import calibration, optimization, recording, scan
+from risctl.jobs.model import Kind
+
+RUN: dict[Kind, Callable[[RunningJob], Outcome]] = {
+    "optimization": optimization.run,
+    "calibration": calibration.run,
+    "scan": scan.run,
+    "recording": recording.run,
+}

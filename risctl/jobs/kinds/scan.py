@@ -1,0 +1,136 @@
+"""A scan: a fixed list of patterns, measured in order."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from risctl import limits
+from risctl.errors import InputError
+from risctl.files.pattern_list import read_pattern_list
+from risctl.jobs.admission import Admission
+from risctl.jobs.assignment import Outcome, RunningJob
+from risctl.jobs.conclusion import Judge, conclude
+from risctl.jobs.measuring import start_measuring
+from risctl.jobs.model import Job
+from risctl.jobs.pattern_lists import PatternList, tagged_patterns
+from risctl.jobs.requests import Keep, PatternRequest
+from risctl.jobs.storing_oracle import StoringOracle
+from risctl.patterns import random_patterns
+from risctl.physics.codebook import Codebook
+from risctl.search.outline import Outline
+from risctl.search.search import Stop
+from risctl.settings import blame, field_error, parse
+from risctl.store.job_database import JobDatabase, Tagged
+from risctl.tags import TagType, with_tag_types
+
+
+class _AnyScan(PatternRequest):
+    repeats: int = Field(1, ge=1, le=limits.READINGS)
+    """How many times in a row each pattern is measured."""
+    verify: int = Field(0, ge=0, le=limits.VERIFY)
+    """Fresh readings of the best pattern."""
+    keep: Keep | None = "found"
+    """What is left on the surface: the pattern found there, the winner, or the better of them."""
+
+    def admit(self, admission: Admission) -> Job:
+        status = admission.status_on("oracle", self.oracle)
+        request = self.completed(status.surface)
+        admission.oracles.compute(_plan, request, status.surface, admission.path, admission.upload)
+        job = admission.job("scan", request, status)
+        # The list is in the job's file, as it would weigh down every reply about the job.
+        return job.changed(request={k: v for k, v in job.request.items() if k != "patterns"})
+
+    @abstractmethod
+    def listed(self, outline: Outline, upload: Path | None) -> Iterable[Tagged]:
+        """The patterns to measure."""
+
+
+class ScanRequest(_AnyScan):
+    """A scan of `patterns`, of `random` ones, or of a `codebook`."""
+
+    patterns: PatternList | None = None
+    random: int | None = Field(None, ge=1, le=limits.SCAN_PATTERNS)
+    """The number of random patterns."""
+    codebook: Codebook | None = None
+    """Steered patterns over ranges of angles."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if [self.patterns, self.random, self.codebook].count(None) != 2:
+            raise field_error("patterns", "give exactly one of patterns, random and codebook")
+        return self
+
+    def listed(self, outline: Outline, upload: Path | None) -> Iterator[Tagged]:
+        if self.codebook is not None:
+            with blame("codebook"):
+                for pattern, angles in self.codebook.entries(outline):
+                    yield pattern, {**angles}
+        elif self.patterns is not None:
+            yield from tagged_patterns(self.patterns, outline)
+        rng = np.random.default_rng(self.seed)
+        for _ in range(self.random or 0):
+            yield random_patterns(rng, 1, outline.elements)[0], {}
+
+
+class FileScanRequest(_AnyScan):
+    """A scan of the patterns in an uploaded file."""
+
+    column: str | None = Field(None, max_length=200)
+    """The column or variable that holds the patterns, where the file leaves that open."""
+    filename: str = Field("", max_length=255)
+    """The file's name, to keep with the job."""
+
+    def listed(self, outline: Outline, upload: Path | None) -> Iterator[Tagged]:
+        assert upload is not None
+        return read_pattern_list(upload, outline.elements, outline.shape, self.column)
+
+
+def _plan(request: _AnyScan, outline: Outline, path: Path, upload: Path | None) -> None:
+    """Store the whole list before the job is queued, so that a bad entry moves nothing."""
+    most = min(limits.SCAN_PATTERNS, limits.READINGS // request.repeats)
+
+    def checked() -> Iterator[Tagged]:
+        types: dict[str, TagType] = {}
+        for number, (pattern, tags) in enumerate(request.listed(outline, upload), 1):
+            if number > most:
+                raise InputError(
+                    f"a scan takes up to {limits.SCAN_PATTERNS:,} patterns and "
+                    f"{limits.READINGS:,} readings; split it, or lower `repeats`"
+                )
+            types = with_tag_types(types, [tags])
+            yield pattern, tags
+
+    with JobDatabase(path, outline, create=True) as database:
+        if not database.plan(checked()):
+            raise field_error("patterns", "the list is empty; give at least one pattern")
+
+
+def run(job: RunningJob) -> Outcome:
+    # Wherever the list came from, it is in the job's file by now.
+    request = parse(FileScanRequest, {key: job.request[key] for key in _AnyScan.model_fields})
+    assert request.seed is not None
+    writer, repeats = job.writer, request.repeats
+    found = start_measuring(job, request.seed, request.baseline)
+    judge = Judge.of(request.objective, writer.status.surface)
+    writer.costs, writer.expected = judge.costs, job.database.planned_count() * repeats
+    oracle, reason = StoringOracle(job), "completed"
+
+    patterns_done, repeats_done = divmod(writer.count, repeats)
+    left = (entry for entry in job.database.planned(patterns_done) for _ in range(repeats))
+    steps = islice(left, repeats_done, None)
+    try:
+        while batch := list(islice(steps, oracle.batch_size)):
+            patterns, tags = zip(*batch, strict=True)
+            oracle.measure_many(np.array(patterns), tags)
+    except Stop as stop:
+        if stop.reason != "cancelled":
+            raise
+        reason = stop.reason
+    writer.flush()
+    best = job.database.best_pattern(repeats)
+    return conclude(job, request, judge, found if best is None else best, reason)

@@ -1,0 +1,38 @@
+"""What a finished job reports."""
+
+from typing import Any, Literal
+
+from risctl.settings import Document
+
+
+class PatternResult(Document):
+    """The best pattern of an optimization, a scan, a recording or a track."""
+
+    pattern: str
+    gain: float | None
+    """From the fresh readings of the winner, or from stored ones if `verified` is 0."""
+    gain_db: float | None
+    link_gains_db: dict[str, float] = {}
+    """Of each link, if there are several. The other gains are those of the first."""
+    baseline_gain_db: float | None
+    objective_db: float | None
+    """The gain or contrast that the objective pursues."""
+    improvement_db: float | None
+    """How far the objective moved from the baseline; positive is better, for a null too."""
+    predicted_gain_db: float | None = None
+    """The twin's gain for the winner."""
+    verified: int
+    """The number of fresh readings."""
+    kept: Literal["winner", "found"] | None = None
+    """Which pattern the job left on the surface. Null if it set none as it ended."""
+    model_evaluations: int = 0
+    findings: dict[str, Any] = {}
+    """What the optimizer learned about the channel."""
+    stop_reason: str
+
+
+class CalibrationResult(Document):
+    twin: str
+    """The name of the new oracle."""
+    report: dict[str, Any]
+    stop_reason: str = "completed"
