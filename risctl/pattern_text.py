@@ -24,6 +24,8 @@ _COMMENT = re.compile(r"(?:[#%!](?!0x)|//).*", re.IGNORECASE)
 _ASSIGNMENT = re.compile(
     r"""^[\s{"']*+[a-z_]\w*+["']?\s*+[=:](?=\s*+(?:["'\[{01!]|[\w.]++\())""", re.IGNORECASE
 )
+# A matrix of states beside complex readings is written as complex throughout.
+_NO_IMAGINARY_PART = re.compile(r"^\(?([-+\d.e]{1,30}?) ?[-+] ?0[0.]*(?:e[-+]0+)?[ij]\)?$")
 _NUMPY = re.compile(r"\b(?:np\.|numpy\.)?array(?=\()|dtype=[\w.]+")
 _HEX = re.compile(r"[!#]?0x(\w+)", re.IGNORECASE)
 _HEX_DIGITS = re.compile(r"[0-9a-f]+", re.IGNORECASE)
@@ -48,6 +50,7 @@ def bare(cell: str) -> str:
 def level(cell: str) -> float | None:
     """A state, a truth value or a phase as a number. None for anything else."""
     text = bare(cell.translate(PLAIN)).lower().removesuffix("°")
+    text = _NO_IMAGINARY_PART.sub(r"\1", text)
     try:
         value = float(text.replace(",", "."))
     except ValueError:

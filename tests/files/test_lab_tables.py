@@ -104,6 +104,13 @@ def test_power_is_read_in_its_unit(heading, values, unit):
         table_of("pattern,H", HEX, ["0 + 0.1i", "-1e-2+2e-2*I", "0.5"]),
         lines(zip(HEX, ["0,1i", "-0,01+0,02i", "0,5+-0i"], strict=True), ";"),
         json.dumps([{"hex": h, "re": s.real, "im": s.imag} for h, s in zip(HEX, S21, strict=True)]),
+        lines([[f"{z.real:g}{z.imag:+g}i" for z in row] for row in np.c_[STATES, S21]]),
+        json.dumps(
+            [
+                {"pattern": grid, "s21": str(s)}
+                for grid, s in zip(STATES.reshape(3, 3, 4).tolist(), S21, strict=True)
+            ]
+        ),
         lambda: npz(configs=STATES, s21=S21),
         lambda: npz(X=2 * STATES - 1, y=S21),
         lambda: npy(np.column_stack([STATES, S21])),
@@ -199,6 +206,33 @@ def test_a_further_link_that_cannot_be_read_is_left_out_with_a_warning():
     table = read(table_of("pattern,S21,S31", HEX, S21, [1j, "NaN", 1j]))
     assert_holds(table, S21)
     assert table.warnings[0].startswith("S31 is left out: line 3")
+
+
+def exported_csv():
+    links = [("s21", BAND), ("s31", 2 * BAND), ("s21", 3 * BAND)]
+    columns = [
+        (f"{link}_{part}_{hertz:.0f}_hz", values)
+        for link, band in links
+        for hertz, s in zip(HZ, band.T, strict=True)
+        for part, values in (("re", s.real), ("im", s.imag))
+    ]
+    first = {"elements": 12, "links": "S11 S31 S21", "unit": "dBFS", "job": '"{""id"": 1}"'}
+    columns += [(name, [value, "", ""]) for name, value in first.items()]
+    columns += [("pattern", HEX), ("angle", [0, 5, 10])]
+    columns += [(name, [1, 2, 3]) for name in ("index", "gain", "gain_db")]
+    return table_of(",".join(name for name, _ in columns), *(values for _, values in columns))
+
+
+@pytest.mark.parametrize("write", [None, npz, mat])
+def test_an_export_gives_back_its_links_unit_and_tags(write):
+    readings = np.stack([BAND, 2 * BAND, 3 * BAND], axis=1)
+    variables = {name: [1, 2, 3] for name in ("index", "gain", "gain_db")}
+    variables |= {"pattern": np.int8(STATES), "s21": BAND, "readings": readings, "job": "{}"}
+    variables |= {"links": ["S11", "S31", "S21"], "frequencies_hz": HZ, "unit": "dBFS"}
+    table = read(write(**variables, tag_angle=[0, 5, 10]) if write else exported_csv(), band=True)
+    assert_holds(table, readings)
+    assert (table.links, table.unit) == (("S11", "S31", "S21"), "dBFS")
+    assert (table.frequencies_hz, table.tags) == (HZ, {"angle": [0, 5, 10]})
 
 
 def test_named_variables_need_no_usual_names():

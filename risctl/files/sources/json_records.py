@@ -136,6 +136,8 @@ def _is_record(value: Any, wanted: Wanted) -> bool:
     held = [key for key, member in value.items() if _is_pattern(member, wanted)]
     if any(_is_pattern_key(key, wanted) for key in held):
         return True
+    if not wanted.elements:  # a grid then shows only by its key
+        held += [key for key in value if key.lower() == "pattern"]
     plain = not any(isinstance(v, dict | list) for k, v in value.items() if k not in held)
     by_key = any(_is_pattern_key(key, wanted) for key in value)
     return plain and (by_key or 1 == len(held) < len(value))

@@ -89,6 +89,8 @@ def read_hdf5(file: IO[bytes]) -> dict[str, Array]:
             # Links and external storage could lead to other files on this machine.
             own = (k for k in node if isinstance(node.get(k, getlink=True), h5py.HardLink))
             members = {k: load(node[k], depth + 1) for k in own if not k.startswith("#")}
+            if "OCTAVE_NEW_FORMAT" in node.attrs:  # a type and a value, with its axes in reverse
+                return getattr(members["value"], "T", members["value"])
             return None if "MATLAB_sparse" in node.attrs else members
         if node.external or node.is_virtual:
             return None
