@@ -42,13 +42,37 @@ def flat_indices(links: Sequence[int], points: int, band: slice = slice(None)) -
 
 
 def measured_values(models: Sequence[MntModel], links: Sequence[str]) -> Indices | None:
-    """Where a reading of all of H holds these links, or None if they are all of H.
+    """Where a reading of all of H holds these links, or None if they are H.ravel().
 
-    As many names as H has entries name them in order. Fewer are chosen from `matrix_links`.
+    Links that use as many ports as H has are placed by `link_cells`. Otherwise, as many names as
+    H has entries name them in order, and fewer are chosen from `matrix_links`.
     """
-    if len(links) == models[0].s_rt.size:
+    (receivers, transmitters), cells = models[0].s_rt.shape, link_cells(links)
+    if tuple(np.max(cells, axis=0) + 1) == (receivers, transmitters):
+        places = [row * transmitters + column for row, column in cells]
+    elif len(links) == receivers * transmitters:
         return None
-    return flat_indices(find_links(links, matrix_links(*models[0].s_rt.shape)), len(models))
+    else:
+        places = find_links(links, matrix_links(receivers, transmitters))
+    whole = places == list(range(receivers * transmitters))
+    return None if whole else flat_indices(places, len(models))
+
+
+def link_cells(links: Sequence[str]) -> list[tuple[int, int]]:
+    """The row and column of each link in the smallest H that holds them all.
+
+    Ports are in the order of their first mention if the links fill H, and ascending otherwise.
+    Names that tell no ports, such as "power", stand for receivers of one transmitter.
+    """
+    try:
+        ports = [_ports(name) for name in links]
+    except InputError:
+        ports = [(place, 0) for place in range(len(links))]
+    receivers, transmitters = (list(dict.fromkeys(side)) for side in zip(*ports, strict=True))
+    if len(ports) < len(receivers) * len(transmitters):
+        receivers.sort()
+        transmitters.sort()
+    return [(receivers.index(rx), transmitters.index(tx)) for rx, tx in ports]
 
 
 def as_matrix(links: Sequence[str]) -> Indices:

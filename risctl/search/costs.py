@@ -56,6 +56,8 @@ class Selection:
         inside = np.arange(points)[self.index].reshape(self.links, -1)
         count = min(inside.shape[1], max(most // self.links, 1))
         chosen = np.linspace(0, inside.shape[1] - 1, count).round().astype(int)
+        if count == 1:
+            chosen[0] = inside.shape[1] // 2
         return [int(value) for value in inside[:, chosen].ravel()]
 
 

@@ -30,6 +30,16 @@ def test_fewer_names_choose_links_in_the_order_given():
     assert np.array([oracle.measure(pattern) for pattern in PATTERNS]) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("links", "entries"),
+    [(["S21", "S34", "S31"], [0, 3, 2]), (["S31", "S41", "S32", "S42"], [0, 2, 1, 3])],
+)
+def test_a_model_of_just_the_ports_that_occur_places_links_by_their_names(links, entries):
+    dense = band(6, points=1, antennas=(2, 2))
+    expected = dense.measure_many(PATTERNS)[:, entries]
+    assert ModelOracle(dense.models, links=links).measure_many(PATTERNS) == pytest.approx(expected)
+
+
 def test_a_link_that_the_model_lacks_is_refused():
     with pytest.raises(InputError, match="no link 'S21'; choose from S31, S32"):
         ModelOracle(DENSE.models, links=["S21"])

@@ -106,7 +106,7 @@ def test_thinning_keeps_the_same_frequencies_of_every_chosen_link():
     settings = parse_objective({"name": "max_gain", "links": ["S41", "S21"]})
     objective = settings.bind(np.arange(1.0, 102), LINKS)
     assert objective.thinned(303, 6)[0] == [202, 252, 302, 0, 50, 100]
-    assert objective.thinned(303, 1)[0] == [202, 0]
+    assert objective.thinned(303, 1)[0] == [252, 50]
 
 
 @pytest.mark.parametrize(
