@@ -1,0 +1,1 @@
+"""Keeping a link tuned while the channel changes."""

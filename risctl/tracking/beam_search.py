@@ -1,0 +1,120 @@
+"""Finding a beam from magnitudes, even while it moves, by a posterior over a grid of tilts.
+
+Under a plane wave with amplitude A, a reading's magnitude has a Rice distribution around A |z|,
+where z is the pattern's response to that wave. Each pattern spreads its power over the tilts as
+the posterior does, so the search begins with random patterns and ends on the beam.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft, ndimage
+from scipy.special import i0e
+
+from risctl.oracle import Floats, Reading, power
+from risctl.physics.affine import per_switch
+from risctl.physics.wave_scan import scanned_tilts, tilt_scan
+from risctl.physics.waves import Wave
+from risctl.tracking.state import Switches
+
+# Hypotheses, as shares of the mean power under random patterns: A², and all that is not the wave.
+_WAVES = np.array([0.04, 0.12, 0.3, 0.7], np.float32)[:, None, None]
+_RESTS = np.array([0.25, 0.6, 1.4], np.float32)[:, None]
+_NO_WAVE = np.array([0.35, 0.5, 0.7, 1, 1.4, 2, 2.8])
+_MISMATCH = 0.06  # the share of a wave's power that is off the grid's plane waves
+_OUTLIERS = 1e-3
+_MOVE = 0.04  # the chance that the wave moves to a given neighbouring tilt in one reading
+_PRESENT, _ABSENT = 10, -4  # the log odds of a wave at which a search may end
+_SURE = 0.9
+_MOST_READINGS = 64
+_ROUNDS = 4
+_USEFUL_LOBE = 0.06  # |z|² over the number of elements; a single beam has 0.4
+
+
+class BeamSearch:
+    """The search for one value's wave. `typical` is its mean power under random patterns."""
+
+    def __init__(self, switches: Switches, typical: float) -> None:
+        self._switches, self._typical = switches, typical
+        self._grid = tuple(2 * side for side in switches.shape)
+        size = (len(_WAVES), len(_RESTS), math.prod(self._grid))
+        self._posterior = np.full(size, 1 / math.prod(size), np.float32)
+        self._without = np.full(len(_NO_WAVE), 1 / len(_NO_WAVE))
+        self._log_odds, self._count = 0.0, 0
+
+    def add(self, states: Floats, reading: complex) -> None:
+        beam = _WAVES * power(_responses(self._switches, states)).astype(np.float32)
+        rest, read = _RESTS + _MISMATCH * beam, abs(reading) ** 2 / self._typical
+        density = np.exp(-((math.sqrt(read) - np.sqrt(beam)) ** 2) / rest) / rest
+        density *= i0e(2 * np.sqrt(read * beam) / rest)
+        stray = _OUTLIERS / (1 + read) ** 2
+        with_wave = self._posterior * (density + stray)
+        without = self._without * (np.exp(-read / _NO_WAVE) / _NO_WAVE + stray)
+        self._log_odds += math.log(with_wave.sum() / without.sum())
+        self._without = without / without.sum()
+        self._posterior = self._spread(with_wave / with_wave.sum())
+        self._count += 1
+
+    def _spread(self, masses: Floats) -> Floats:
+        """Give some of each tilt's mass to each neighbour."""
+        grids = masses.reshape(-1, *self._grid)
+        for axis in (1, 2):
+            grids = ndimage.convolve1d(grids, [_MOVE, 1 - 2 * _MOVE, _MOVE], axis, mode="wrap")
+        return grids.reshape(masses.shape)
+
+    @property
+    def tilts(self) -> Floats:
+        """The probability of each of `scanned_tilts`."""
+        return np.asarray(self._posterior.sum(axis=(0, 1)))
+
+    @property
+    def finished(self) -> bool:
+        return self._located() or self._log_odds < _ABSENT or self._count >= _MOST_READINGS
+
+    @property
+    def found(self) -> Wave | None:
+        """The wave or its mirror image, if one is located that chance would not give."""
+        share = self._posterior.sum(axis=(1, 2)) @ _WAVES.ravel()
+        return self._likeliest() if self._located() and share > self._switches.by_chance else None
+
+    def _likeliest(self) -> Wave:
+        return Wave(*scanned_tilts(self._switches.shape)[self.tilts.argmax()])
+
+    def _located(self) -> bool:
+        """True if the best pattern for the likeliest wave serves nearly all of the posterior."""
+        if self._log_odds < _PRESENT:
+            return False
+        switches = self._switches
+        field = switches.field(switches.numbers(self._likeliest()))
+        gains = power(_responses(switches, np.where(field.real > 0, 1.0, -1.0)))
+        return bool(self.tilts[gains > gains.max() / 8].sum() > _SURE)
+
+
+def search_states(
+    searches: Sequence[BeamSearch], switches: Switches, rng: np.random.Generator
+) -> Floats:
+    """A pattern with a few distinct lobes on likely tilts, which says more than a random one.
+
+    It starts as a random field with the posterior's spectrum. Each round then strengthens the
+    lobes that are near a useful size, as in the Gerchberg-Saxton algorithm.
+    """
+    rows, columns = switches.shape
+
+    def signs(spectrum: Reading) -> Floats:
+        field = fft.fft2(spectrum.reshape(2 * rows, 2 * columns))[:rows, :columns]
+        return np.where(per_switch(field.reshape(-1, 1), switches.grouping)[:, 0].real > 0, 1.0, -1)
+
+    weights = np.sum([search.tilts for search in searches], axis=0, dtype=float) ** 1.5
+    states = signs(np.sqrt(weights) * np.exp(2j * np.pi * rng.random(len(weights))))
+    for _ in range(_ROUNDS):
+        z = _responses(switches, states)
+        lobes = power(z) / (_USEFUL_LOBE * rows * columns)
+        states = signs(weights * z * lobes / (1 + lobes**2) ** 2)
+    return states
+
+
+def _responses(switches: Switches, states: Floats) -> Reading:
+    """z for each of `scanned_tilts`, with a mean power of 1."""
+    on_grid = switches.on_grid(states)
+    return np.asarray(tilt_scan(on_grid[None], switches.shape)[0] / np.linalg.norm(on_grid))

@@ -1,0 +1,65 @@
+"""The model of one value of a reading, and where its unknowns stand in the filter's state.
+
+With states x_n = ±1 for the N switches,
+
+    S21 = exp(j phase) (direct + Σ_n x_n (amplitude + residual_n) exp(j wave_n) / √N).
+
+The wave is that of `physics.waves`. Its tilts, the phase and the direct path turn at steady rates.
+The residuals hold all else: echoes, unequal elements, or the whole channel if it has no wave.
+"""
+
+import math
+
+import numpy as np
+
+from risctl.oracle import Floats, Reading
+from risctl.patterns import Grouping, Pattern
+from risctl.physics.affine import per_switch
+from risctl.physics.waves import Shape, Wave, phase_terms
+
+WAVE, TILTS, AMPLITUDE, DIRECT, PHASE = slice(0, 4), slice(0, 2), 4, slice(5, 7), 7
+TILT_RATES, DIRECT_RATE, PHASE_RATE = slice(8, 10), 10, 11
+MOTION = slice(0, 12)
+#: The real and imaginary part of each residual in turn.
+RESIDUALS = slice(12, None)
+
+_MOST_RESIDUALS = 400  # time and memory grow with the square of their number
+
+
+def to_states(patterns: Pattern) -> Floats:
+    return 2.0 * patterns - 1
+
+
+class Switches:
+    """Where the switches lie on the grid. On a large surface, neighbours share a residual."""
+
+    def __init__(self, shape: Shape, grouping: Grouping) -> None:
+        self.shape, self.grouping, self.count = shape, grouping, grouping.switches
+        terms = np.c_[phase_terms(shape), np.ones(len(grouping.owner))].astype(complex)
+        sums = per_switch(terms, grouping).real
+        means = sums[:, :-1] / sums[:, -1:]
+        spread = means.std(axis=0)
+        self._scales = np.where(spread > 1e-9, spread, 1)
+        #: A wave's phase at each switch is `terms` times its four numbers, which are scaled so
+        #: that each is the root mean square of the phase that it causes.
+        self.terms = (means - means.mean(axis=0)) / self._scales
+        #: A share of the slopes' power that no wave is likely to hold if they are unrelated.
+        self.by_chance = 2 * (math.log(self.count) + 4) / self.count
+        sharing = math.ceil(self.count / _MOST_RESIDUALS)
+        #: The residual of each switch, and the first switch of each residual.
+        self.residual = np.arange(self.count) // sharing
+        self.firsts = np.arange(0, self.count, sharing)
+
+    def numbers(self, wave: Wave) -> Floats:
+        return np.array(wave) * self._scales
+
+    def wave(self, numbers: Floats) -> Wave:
+        return Wave(*(numbers / self._scales).tolist())
+
+    def field(self, numbers: Floats) -> Reading:
+        """exp(j wave_n) / √N."""
+        return np.asarray(np.exp(1j * (self.terms @ numbers)) / math.sqrt(self.count))
+
+    def on_grid(self, values: Floats | Reading) -> Reading:
+        """Each switch's value at each of its elements, and 0 at the frozen ones."""
+        return np.asarray(np.append(values, 0)[self.grouping.owner], complex)
