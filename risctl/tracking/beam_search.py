@@ -39,7 +39,7 @@ class BeamSearch:
         self._switches, self._typical = switches, typical
         self._grid = tuple(2 * side for side in switches.shape)
         size = (len(_WAVES), len(_RESTS), math.prod(self._grid))
-        self._posterior = np.full(size, 1 / math.prod(size), np.float32)
+        self._posterior: Floats = np.full(size, 1 / math.prod(size), np.float32)
         self._without = np.full(len(_NO_WAVE), 1 / len(_NO_WAVE))
         self._log_odds, self._count = 0.0, 0
 

@@ -82,7 +82,8 @@ class Belief:
         misfit = 1.0
         for states, values in reversed(known):
             self._search.checkpoint()
-            misfit += (np.mean(one.correct(states, values[index]).innovations ** 2) - misfit) / 8
+            errors = one.correct(states, values[index]).innovations
+            misfit += (float(np.mean(errors**2)) - misfit) / 8
             if misfit > _OUT_OF_DATE:
                 break
         return one

@@ -17,7 +17,8 @@ from risctl.tracking.state import RESIDUALS, WAVE, to_states
 Costs = Callable[[Reading], Floats]
 
 # A draw's deviations over the posterior's. Full Thompson sampling costs more than it learns.
-T = dict(km=0.8, kc=0.5, kl=0.8, steps=4)
+T = dict(km=0.8, kc=0.5, kl=0.8)
+_DESCENT_STEPS = 4  # each reading takes up the descent where the last one left it
 
 
 class Prediction(NamedTuple):
@@ -68,11 +69,11 @@ def best_states(model: Prediction, costs: Costs, states: Floats) -> Floats:
     """Go downhill from `states`, or from the pattern that raises every value if that is better."""
     weights = model.at(states).conj()
     paths = model.slopes @ weights
-    raised = to_states(quantized(paths, best_offset(paths, model.direct @ weights)))
+    raised = to_states(quantized(paths, best_offset(paths, complex(model.direct @ weights))))
     starts = np.array([states, raised])
     totals = costs(model.at(starts))
     states, cost = starts[totals.argmin()], totals.min()
-    for _ in range(T["steps"]):
+    for _ in range(_DESCENT_STEPS):
         here, changes = model.at(states), -2 * states[:, None] * model.slopes
         singly = costs(here + changes)
         order = np.argsort(singly, kind="stable")[: (singly < cost).sum()]

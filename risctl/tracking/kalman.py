@@ -146,7 +146,7 @@ class ChannelFilter:
         if self._variances.steps:
             self._variances.learn(rng, self.surface_power / self.unit**2)
         seen = np.mean(self.mean[RESIDUALS] ** 2 + self.covariance.diagonal()[RESIDUALS])
-        self._residual_variance += T["em"] * (seen - self._residual_variance)
+        self._residual_variance += T["em"] * (float(seen) - self._residual_variance)
         found = self._periodogram.better_fit()
         if found and abs(found[1] - self.mean[DIRECT_RATE]) > _SAME_RATE:
             direct, self.mean[DIRECT_RATE] = found

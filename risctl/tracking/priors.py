@@ -107,7 +107,7 @@ def with_wave_in_slopes(old: ChannelFilter, states: Floats) -> ChannelFilter | N
     least = max(_LEAST_WAVE, switches.by_chance)
     if least >= 1 or not slopes.any():
         return None
-    design = np.eye(len(free), dtype=np.float32)[free]
+    design = np.eye(len(free))[free]
     fit = find_wave(design, switches.on_grid(slopes)[free, None], switches.shape)
     if fit.explained < least:
         return None

@@ -27,7 +27,7 @@ _MOST_RESIDUALS = 400  # time and memory grow with the square of their number
 
 
 def to_states(patterns: Pattern) -> Floats:
-    return 2.0 * patterns - 1
+    return np.where(patterns, 1.0, -1.0)
 
 
 class Switches:

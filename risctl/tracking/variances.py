@@ -61,7 +61,7 @@ class Variances:
 
     @property
     def motion(self) -> Floats:
-        return self._values[_OF_MOTION]
+        return np.asarray(self._values[_OF_MOTION])
 
     @property
     def residuals(self) -> float:

@@ -8,7 +8,7 @@ from risctl.search.gradient import cost_gradient
 from risctl.search.groups import Blocks, make_grouping
 from risctl.search.objectives import FunctionCost, parse_objective
 from risctl.search.optimizer import parse_optimizer
-from risctl.search.plan import run_search
+from risctl.search.run import run_search
 from risctl.search.search import Search, Stop
 from tests.networks import LINK_OBJECTIVES, LOADS, DenseOracle, all_patterns, band, network, states
 
