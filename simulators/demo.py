@@ -65,6 +65,7 @@ def demo(
             parse_oracles({"bench": bench.table, **DEFAULT_ORACLES}),
             listener(),
             data_dir or Path(scratch),
+            rooms={"bench": room},
         ) as url,
         Client(url) as client,
     ):
