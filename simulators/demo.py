@@ -29,7 +29,7 @@ _ROOM = {
     "snr_db": 20,
     "seed": 1,
 }
-_STAGES = (1, 8, 16, 32, 64, 128, 256)  # readings; the last is the budget
+_STAGES = (1, 16, 32, 48, 64, 96, 128)  # readings; the last is the budget
 _AZIMUTHS_DEG = range(-60, 61, 2)
 _SHADES, _SHADE_DB = " .:+#", 3.5
 _WIRE_S = 0.006  # a real OpenSourceRIS pattern at 115200 baud

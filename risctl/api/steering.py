@@ -4,7 +4,8 @@ import numpy as np
 from fastapi import APIRouter
 
 from risctl.api.common import Running
-from risctl.api.oracles import AnyPattern, checked_pattern
+from risctl.api.oracles import checked_pattern
+from risctl.jobs.requests import AnyPattern
 from risctl.patterns import to_bits
 from risctl.physics.codebook import AngleRange, Angles, angle_values
 from risctl.physics.steering import Beam, Illumination

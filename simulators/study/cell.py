@@ -14,7 +14,8 @@ from risctl.oracle import ChannelOracle
 from risctl.patterns import Pattern
 from risctl.search.groups import make_grouping
 from risctl.search.outline import Outline
-from risctl.search.plan import Plan, run_search
+from risctl.search.plan import Plan
+from risctl.search.run import run_search
 from risctl.search.search import Search
 from risctl.settings import parse
 
