@@ -26,9 +26,9 @@ class Subscription:
         except ImportError:
             raise self.fault("needs pyzmq; run `pip install 'risctl[zmq]'`") from None
         self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.SUB)
-        self._socket.linger = 0
-        self._socket.rcvhwm = 0  # a dropped message would cut a tone in two
-        self._socket.ipv6 = "[" in address
+        self._socket.setsockopt(zmq.LINGER, 0)
+        self._socket.setsockopt(zmq.RCVHWM, 0)  # a dropped message would cut a tone in two
+        self._socket.setsockopt(zmq.IPV6, "[" in address)
         self._socket.subscribe(b"")
         try:
             self._socket.connect(address)

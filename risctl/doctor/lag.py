@@ -104,4 +104,4 @@ def _middle(values: list[float]) -> float | None:
 def _rounded_up(value: float) -> float:
     """To two significant digits."""
     digits = 1 - math.floor(math.log10(value))
-    return round(math.ceil(round(value * 10**digits, 6)) / 10**digits, digits)
+    return round(math.ceil(round(value * 10.0**digits, 6)) / 10.0**digits, digits)
