@@ -81,6 +81,7 @@ def test_matlabs_complex_cells_and_its_own_file_hold_the_same_readings():
     [
         ("Received power [dBm]", DB, "dBm"),
         ("RSSI", DB, "dBm"),
+        ("Marker 1 [dBm]", DB, "dBm"),
         ("level_dBFS", DB, "dBFS"),
         ("Power", [f"{value} dBFS" for value in DB], "dBFS"),
         ("Power\n,dBm", DB, "dBm"),
@@ -101,6 +102,7 @@ def test_power_is_read_in_its_unit(heading, values, unit):
     "content",
     [
         table_of("pattern,s21", HEX, S21),
+        table_of("pattern,I,Q", HEX, S21.real, S21.imag),
         table_of("pattern,H", HEX, ["0 + 0.1i", "-1e-2+2e-2*I", "0.5"]),
         lines(zip(HEX, ["0,1i", "-0,01+0,02i", "0,5+-0i"], strict=True), ";"),
         json.dumps([{"hex": h, "re": s.real, "im": s.imag} for h, s in zip(HEX, S21, strict=True)]),
@@ -130,6 +132,12 @@ def test_power_is_read_in_its_unit(heading, values, unit):
 )
 def test_complex_readings_are_the_same_in_every_format(content):
     assert_holds(read(content), S21)
+
+
+def test_a_title_that_gives_another_unit_is_warned_of():
+    text = "# levels in dBFS\n" + table_of("pattern,power", HEX, DB)
+    assert "says 'dBFS'" in read(text).warnings[0]
+    assert not read(text, "power=power_dbfs").warnings
 
 
 def test_with_no_header_a_lone_column_of_negative_numbers_is_the_power():

@@ -8,7 +8,7 @@ import pytest
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files.pattern_list import read_pattern_list
-from risctl.files.sources import archives, json_records
+from risctl.files.sources import archives, json_stream
 from risctl.patterns import parse_pattern, to_bits, to_hex
 from risctl.tags import check_tags
 from tests.files.writers import SAMPLES, cell, mat, mat73, npy, npz, xlsx
@@ -59,6 +59,10 @@ PLAIN = {
     "grids": "\n".join(lines(grid) for grid in GRIDS),
     "UTF-16": "\n".join(HEX).encode("utf-16"),
     "JSON texts": json.dumps(HEX),
+    "JSON rows": json.dumps(ROWS),
+    "JSON with an id": json.dumps({"id": "10", "book": [{"hex": text} for text in HEX]}),
+    "JSON hex with no 0x": json.dumps([text[2:] for text in HEX]),
+    "JSON names": json.dumps({"count": 100} | {f"p{text}": text[2:] for text in HEX}),
     "JSON lists": json.dumps(STATES.tolist()),
     "JSON grids": json.dumps({"rows": 3, "codebook": GRIDS.tolist()}, indent=1),
     "npy": lambda: npy(STATES.astype(bool)),
@@ -115,7 +119,14 @@ def test_names_and_further_columns_become_tags(read, form):
 
 
 @pytest.mark.parametrize(
-    "text", [json.dumps(dict(zip(NAMES, HEX, strict=True))), lines(zip(HEX, NAMES, strict=True))]
+    "text",
+    [
+        json.dumps(dict(zip(NAMES, HEX, strict=True))),
+        lines(zip(HEX, NAMES, strict=True)),
+        lines(zip(HEX, NAMES, strict=True), " "),
+        lines(zip(BITS, NAMES, strict=True), "  # "),
+        lines(zip(NAMES, HEX, strict=True), ": "),
+    ],
 )
 def test_a_name_needs_no_heading(read, text):
     assert read(text) == (HEX, [{"name": name} for name in NAMES])
@@ -169,6 +180,9 @@ def test_columns_that_cannot_be_tags_as_they_stand_do_not_fail_the_list(read):
         (lines(STATES).replace("0", "about 0", 1), "line 1: "),
         (lines(GRIDS.reshape(-1, 4)[:-1]), "line 10: this grid does not have 3 rows"),
         (json.dumps([*HEX, 7]), "entry 5: "),
+        (json.dumps([[0, 1, 1], *STATES.tolist()]), "entry 1: the pattern has 3 states"),
+        (json.dumps({"a": "0x000", "b": "0xFFG", "c": "0xCCC"}), "entry 2: 'G'"),
+        (json.dumps({"a": [0, 1, 1], "b": STATES[0].tolist()}), "entry 1: "),
         (json.dumps([*RECORDS, {"name": "lost"}]), "entry 5: the pattern is empty"),
         (json.dumps(RECORDS, indent=1)[:-9], "line 20: this is not valid JSON"),
         (lambda: npy(GRIDS.transpose(0, 2, 1)), r"3 × 4 elements; .* \(4 × 4 × 3\)"),
@@ -199,7 +213,7 @@ def test_a_missing_file_says_so(tmp_path):
 
 @pytest.mark.parametrize("form", ["text", "JSON", "npz"])
 def test_memory_does_not_grow_with_the_list(tmp_path, form, monkeypatch):
-    monkeypatch.setattr(json_records, "_AT_ONCE", 2**14)
+    monkeypatch.setattr(json_stream, "_AT_ONCE", 2**14)
 
     def peak(count):
         text, path = "01" * 1024, tmp_path / "upload"

@@ -23,6 +23,9 @@ _NO_UNIT = re.compile(r"[(\[]?-*[)\]]?")
 _COMMENT = re.compile(r"\s*(?:[#%!](?!0[xX]|\d+\s*[,;\t]|N/A|[A-Z/0]+[!?])|//)")
 _PATTERN = re.compile(r"[!#]?0[xb]\w+|[\[{(].*\d.*[\]})]", re.IGNORECASE)
 _STATES = re.compile(r"(?:[-+]?(?:180|[01])(?:\.0*)?[ ,;]+)+[-+]?(?:180|[01])(?:\.0*)?")
+_BITS_OR_HEX = r"(?P<pattern>!?0[xX]\w+|[01]{4,})"
+_NAME_FIRST = re.compile(rf"(?P<name>[^:=,;\t]{{1,200}}?) *[:=]\s*{_BITS_OR_HEX}")
+_NAME_LAST = re.compile(rf"{_BITS_OR_HEX}\s++(?:(?:[#%]|//)\s*+|(?=[^\d,;\t]+$))(?P<name>.+)")
 _WORDS = re.compile(r"[g-wyz]|\b[a-f]_?[01]\b", re.IGNORECASE)
 _HEX_DIGITS = re.compile(r"[0-9a-f]{2,}", re.IGNORECASE)
 
@@ -34,6 +37,8 @@ def read_delimited(lines: Iterator[str], delimiters: str = _DELIMITERS) -> Sheet
         size += len(text)
         if len(head) == _HEAD_LINES or size > limits.MIB:
             break
+    if sheet := _named_patterns(head, lines):
+        return sheet
     delimiter, headings, start = _known_header(head, delimiters) or _by_content(head, delimiters)
     body: Iterator[str] = chain(head[start:], lines)
     # A spreadsheet that expects semicolons puts each line of a comma-separated file in one cell.
@@ -44,8 +49,26 @@ def read_delimited(lines: Iterator[str], delimiters: str = _DELIMITERS) -> Sheet
     rows = _filled(split_rows(body, delimiter, start + 1), headings)
     first = next(rows, None)
     if first and any(headings) and (with_units := _with_units(headings, first[1])):
-        return Sheet(with_units, rows, start)
-    return Sheet(headings, chain([first] if first else [], rows), start + (not any(headings)))
+        headings, first = with_units, None
+    rows = chain([first] if first else [], rows)
+    return Sheet(headings, rows, start + (not any(headings)), titles=head[: start - any(headings)])
+
+
+def _named_patterns(head: list[str], rest: Iterator[str]) -> Sheet | None:
+    """Lines such as 'left beam: 0xCCC', or '0xCCC  # left beam'."""
+
+    def rows(lines: Iterator[str]) -> Iterator[Row]:
+        for line, text in enumerate(map(str.strip, lines), 1):
+            if text and not _COMMENT.match(text):
+                found = _NAME_FIRST.fullmatch(text) or _NAME_LAST.fullmatch(text)
+                yield line, [found["pattern"], found["name"]] if found else [text, ""]
+
+    first = [cells for _, cells in rows(iter(head))]
+    if any(name for _, name in first) and 10 * sum(_is_pattern(p) for p, _ in first) > 8 * len(
+        first
+    ):
+        return Sheet(["pattern", "name"], rows(chain(head, rest)))
+    return None
 
 
 def _cells(text: str, delimiter: str) -> list[str]:

@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 ARRAY_READERS = {"npy": read_npy, "npz": read_npz, "mat": read_mat, "hdf5": read_hdf5}
 # A list that starts with a number is a row of a table, such as MATLAB's [0 1 1 0].
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:["{\]]|(?:\[\s*)+[-\w.]+\s*[,\]]))')
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:["{\]]|(?:\[\s*)+(?:"|[-\w.]+\s*[,\]])))')
 
 
 def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]) -> T:

@@ -1,7 +1,7 @@
 """JSON as a sheet: a list of patterns or of records, names with their patterns, or JSON Lines."""
 
-import json
 import re
+import string
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -11,62 +11,15 @@ import numpy as np
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files.headings import read_heading
+from risctl.files.sources.json_stream import JsonStream, Member
 from risctl.files.sources.sheet import Sheet, Wanted
 from risctl.files.sources.variables import cell_text
-from risctl.files.text import line_error
 
-Member = tuple[str | None, Any]  # a list's items have no key
-
-_AT_ONCE = 2 * limits.MIB  # a larger list or object is read member by member
 _SURVEYED = 1000  # records, whose keys become the columns
-_GAP = re.compile(r"[\s,:]*")
-_PATTERN = re.compile(r"!?0x[0-9a-f\s]+|[01][01\s]+|[0-9a-f]{8,}", re.IGNORECASE)
-
-
-class _JsonStream:
-    """The standard parser, on a window that moves through the text."""
-
-    def __init__(self, blocks: Iterator[str]) -> None:
-        self._blocks, self._text, self._at, self._line = blocks, "", 0, 1
-        self._decoder, self._ended = json.JSONDecoder(), False
-
-    def _peek(self) -> str:
-        while True:
-            if not self._ended and len(self._text) - self._at < _AT_ONCE:
-                block = next(self._blocks, None)
-                self._line += self._text.count("\n", 0, self._at)
-                self._text, self._at = self._text[self._at :] + (block or ""), 0
-                self._ended = block is None
-            elif (gap := _GAP.match(self._text, self._at)) and gap.end() > self._at:
-                self._at = gap.end()
-            else:
-                return self._text[self._at : self._at + 1]
-
-    def _value(self, depth: int) -> Any:
-        """An iterator of members stands for a list or an object that is too large to parse."""
-        opening = self._peek()
-        try:
-            value, self._at = self._decoder.raw_decode(self._text, self._at)
-        except (ValueError, RecursionError) as error:
-            if opening not in ("[", "{") or self._ended or depth > limits.NESTING:
-                line = self._line + self._text.count("\n", 0, getattr(error, "pos", self._at))
-                cause = getattr(error, "msg", "too deep or too long")
-                raise line_error(line, f"this is not valid JSON ({cause}); mend it") from None
-            self._at += 1
-            return self.members("]" if opening == "[" else "}", depth + 1)
-        return value
-
-    def members(self, closing: str = "", depth: int = 0) -> Iterator[Member]:
-        while self._peek() != closing:
-            key = str(self._value(depth)) if closing == "}" else None
-            yield key, (value := self._value(depth))
-            for _ in value if isinstance(value, Iterator) else ():
-                pass  # what the caller left unread
-        self._at += 1
 
 
 def json_sheet(blocks: Iterator[str], wanted: Wanted) -> Sheet:
-    records = _records(_JsonStream(blocks).members(), wanted)
+    records = _records(JsonStream(blocks).members(), wanted)
     first = list(islice(records, _SURVEYED))
     if not first:
         raise InputError(
@@ -79,7 +32,9 @@ def json_sheet(blocks: Iterator[str], wanted: Wanted) -> Sheet:
 
 
 def _records(value: Any, wanted: Wanted, depth: int = 0) -> Iterator[dict[str, Any]]:
-    """Once a list has shown a pattern, all its items count, so that a bad one is reported."""
+    """Beside a pattern, a list's other items and whatever resembles one count too, so that a bad
+    one is reported and not skipped.
+    """
     if depth > limits.NESTING:
         return
     if isinstance(value, dict) and "job" in value and "measurements" in value:  # an export
@@ -89,21 +44,29 @@ def _records(value: Any, wanted: Wanted, depth: int = 0) -> Iterator[dict[str, A
             dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
         )
         return
-    is_list = False
+    found, doubtful = False, list[dict[str, Any]]()
     for key, member in _members(value):
         named = {} if key is None else {"id" if key.isdecimal() else "name": key}
         if depth == 1 and key in ("job", "checks"):  # of an export
             continue
-        if _is_record(member, wanted):
-            is_list = key is None
-            yield named | _flat(member)
-        elif _is_pattern(member, wanted) or (isinstance(member, str) and depth and key is None):
-            is_list = key is None
-            yield {**named, "pattern": member}
-        elif is_list:
-            yield _flat(member) if isinstance(member, dict) else {"pattern": member}
-        elif key is None or key.lower() not in ("names", "labels", "notes", "tags"):
-            yield from _records(member, wanted, depth + 1)
+        if depth and key is None and _is_row(member, wanted):
+            member = {f"column_{number}": cell for number, cell in enumerate(member, 1)}
+        if _is_record(member, wanted) or _is_pattern(member, wanted):
+            found = True
+        elif not (found and key is None):
+            inner = _records(member, wanted, depth + 1)
+            if first := next(inner, None):
+                yield from chain([first], inner)
+                continue
+            if key is not None and not _resembles_pattern(member, wanted):
+                continue
+        if found or len(doubtful) < _SURVEYED:
+            doubtful.append(
+                named | (_flat(member) if isinstance(member, dict) else {"pattern": member})
+            )
+        if found:
+            yield from doubtful
+            doubtful.clear()
 
 
 def _members(value: Any) -> Iterator[Member]:
@@ -116,7 +79,13 @@ def _members(value: Any) -> Iterator[Member]:
 
 def _is_pattern(value: Any, wanted: Wanted) -> bool:
     if isinstance(value, str):
-        return bool(_PATTERN.fullmatch(value))
+        text, elements = "".join(value.split()), wanted.elements
+        if not text.strip("01") and (len(text) == elements if elements else len(text) > 3):
+            return True
+        # Hex with no 0x must have the right length, and a short one must not be a number.
+        fits = 0 <= 4 * len(text) - elements < 8 if elements else len(text) > 7
+        is_bare = fits and not text.strip(string.hexdigits) and (text[7:] or not text.isdigit())
+        return bool(is_bare) or text.lstrip("!")[:2].lower() == "0x"
     if not (isinstance(value, list) and value):
         return False
     if all(isinstance(row, str) for row in value):
@@ -127,6 +96,23 @@ def _is_pattern(value: Any, wanted: Wanted) -> bool:
         return False
     fits = array.size == wanted.elements if wanted.elements else array.ndim == 1
     return fits and array.dtype.kind in "bif" and len(np.unique(array)) <= 3
+
+
+def _resembles_pattern(value: Any, wanted: Wanted) -> bool:
+    if isinstance(value, list):
+        return bool(re.fullmatch(r"[01]{3,}|\[\[[-01,.\[\]]+", cell_text(value)))
+    digits = -(-(wanted.elements or 32) // 4)
+    like = rf"(?i)!?0x.*|[01]{{8}}\S*|[0-9a-f]{{{digits}}}"
+    return isinstance(value, str) and bool(re.fullmatch(like, value))
+
+
+def _is_row(value: Any, wanted: Wanted) -> bool:
+    """Such as ["left", "0xCCC", 30]."""
+    if not isinstance(value, list) or len(value) > limits.TAGS:
+        return False
+    others = [cell for cell in value if not _is_pattern(cell, wanted)]
+    is_plain = not any(isinstance(c, dict | list) or _resembles_pattern(c, wanted) for c in others)
+    return is_plain and len(others) == len(value) - 1 > 0
 
 
 def _is_record(value: Any, wanted: Wanted) -> bool:
@@ -140,7 +126,8 @@ def _is_record(value: Any, wanted: Wanted) -> bool:
         held += [key for key in value if key.lower() == "pattern"]
     plain = not any(isinstance(v, dict | list) for k, v in value.items() if k not in held)
     by_key = any(_is_pattern_key(key, wanted) for key in value)
-    return plain and (by_key or 1 == len(held) < len(value))
+    is_alone = not any(_resembles_pattern(v, wanted) for k, v in value.items() if k not in held)
+    return plain and (by_key or (1 == len(held) < len(value) and is_alone))
 
 
 def _is_pattern_key(key: str, wanted: Wanted) -> bool:

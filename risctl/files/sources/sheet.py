@@ -1,7 +1,7 @@
 """Rows of cells under headings: what every format is turned into."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -39,6 +39,8 @@ class Sheet:
     row_word: str = "line"
     #: The name of a workbook's sheet.
     title: str = ""
+    #: The lines of text above the table.
+    titles: Sequence[str] = ()
     #: Rows and columns of the surface, if the file holds its patterns as grids.
     shape: tuple[int, int] | None = None
     #: Variables that have no column, such as the frequencies that went into the headings.

@@ -18,6 +18,7 @@ _POWERS = ("dbm", "dbfs", "mw", "watt", "power")
 _SIZES = (*_RATIOS, *_POWERS)
 _PHASES = ("deg", "rad", "phase")
 _VALUES = ("re", "im", "complex", *_SIZES)
+_DBM = re.compile(r"(?!.*\b(?:p?tx|transmit|gen|source|noise|ref|out|set)).* dbm")
 _CELL_UNIT = re.compile(r"\d\s*(dbm|dbfs|db|mw)\W*$", re.IGNORECASE)
 
 
@@ -78,12 +79,16 @@ def _refined(sheet: Sheet, headings: Sequence[str], position: int) -> Heading:
 def _by_cells(
     sheet: Sheet, headings: Sequence[str], read: dict[int, Heading]
 ) -> dict[int, Heading]:
-    """Where no heading helps: complex numbers, or else the only column beside the patterns."""
+    """Where no heading helps: complex numbers, I and Q, dBm, or the only column left."""
     found = {
         position: replace(heading, role="complex")
         for position, heading in read.items()
         if any(map(is_complex, sheet.sampled(position)[:9]))
     }
+    parts = {h.words: p for p, h in read.items() if h.words in ("i", "q")}
+    if not found and len(parts) == 2:
+        return {parts["i"]: Heading("i", "re"), parts["q"]: Heading("q", "im")}
+    found = found or {p: replace(h, role="dbm") for p, h in read.items() if _DBM.fullmatch(h.words)}
     filled = [position for position in read if sheet.sampled(position)]
     if not found and len(filled) == 1 and not headings[filled[0]].strip():
         return {filled[0]: Heading("", "power")}

@@ -33,6 +33,12 @@ _MEANINGS = {
     "phase": "the phase of {} in degrees",
     "rad": "the phase of {} in radians",
 }
+_OTHER_UNITS = {
+    "power": r"\b(dbfs|dbw|db[uµ]v|db|mw|watts?|linear)\b",
+    "gain": r"\b(dbm|dbfs|linear)\b",
+    "linear": r"\b(dbm?|dbfs)\b",
+    "phase": r"\brad(ians?)?\b",
+}
 
 
 class TableLayout:
@@ -141,7 +147,15 @@ class TableLayout:
         return said
 
     def doubts(self) -> list[str]:
-        return [
+        """Where a title gives another unit than we took, or a tag may be the phase."""
+        first, titles = self.series[0], "\n".join(self.sheet.titles)
+        contradicted = [
+            f"a line above the table says '{found[0]}', but {self.sheet.label(position)} has no "
+            "unit and is not read so; give it one with `columns`"
+            for role, position in zip(first.roles, first.positions, strict=True)
+            if role in _OTHER_UNITS and (found := re.search(_OTHER_UNITS[role], titles, re.I))
+        ]
+        return contradicted + [
             f"{self.sheet.label(position)} is kept as a tag, so the readings have no phase; if it "
             "is their phase, name it phase_deg or phase_rad with `columns`"
             for position in self.tags
