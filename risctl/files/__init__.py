@@ -1,1 +1,1 @@
-"""The files that labs bring: configs, patterns, reading tables and Touchstone."""
+"""The files that labs bring: configs, patterns and lists of them, readings, and N-ports."""

@@ -11,7 +11,7 @@ from risctl.errors import InputError
 from risctl.files.sources.archives import check_size
 from risctl.files.sources.formats import read_sheet
 from risctl.files.sources.sheet import Sheet, Wanted
-from risctl.files.tables.band import Band
+from risctl.files.tables.band import WholeReadings
 from risctl.files.tables.frequencies import pick_frequency
 from risctl.files.tables.ids import look_up
 from risctl.files.tables.layout import TableLayout
@@ -104,7 +104,7 @@ def _table(
         check_size(len(places) * listed.shape[1])
         patterns = listed[places]
     links = list(dict.fromkeys(one.link for one in series))
-    band = Band(rows, patterns, links, in_headings, wanted_hz, whole)
+    band = WholeReadings(rows, patterns, links, in_headings, wanted_hz, whole)
     readings, kept = band.readings.reshape(len(band.rows), -1), band.rows.tolist()
     frequencies_hz = [hertz for hertz in band.frequencies_hz if hertz] or [wanted_hz or 0.0]
     return Table(

@@ -9,7 +9,7 @@ import numpy as np
 from risctl.errors import InputError
 from risctl.files.networks.comments import comment_warnings
 from risctl.files.networks.conversion import to_scattering
-from risctl.files.networks.layout import Layout
+from risctl.files.networks.layout import TouchstoneLayout
 from risctl.files.text import decode, line_at, line_error
 from risctl.physics.mnt import IDEAL_LOADS, Loads, Matrix, MntModel
 from risctl.settings import printable
@@ -28,7 +28,7 @@ class TouchstoneFile:
 
     def __init__(self, data: bytes, extension: str = "") -> None:
         named = _EXTENSION.fullmatch(extension)
-        self._layout = layout = Layout(decode(data), int(named[1]) if named else None)
+        self._layout = layout = TouchstoneLayout(decode(data), int(named[1]) if named else None)
         assert layout.header.ports is not None
         self.ports = layout.header.ports
         self.parameter = layout.header.parameter

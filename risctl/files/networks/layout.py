@@ -24,7 +24,7 @@ _OPTIONS = ("unit_exponent", "parameter", "form", "references")
 _NOISE_NUMBERS = 5  # on each line of a two-port's noise data
 
 
-class Layout:
+class TouchstoneLayout:
     def __init__(self, text: str, ports: int | None) -> None:
         """`ports` is the count in the file's extension, if it has one."""
         self.text, self.header = text, Header()

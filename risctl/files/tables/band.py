@@ -18,7 +18,7 @@ Indices = npt.NDArray[np.intp]
 _SHOWN = 3  # warnings, before the rest are counted
 
 
-class Band:
+class WholeReadings:
     """`readings` is (count, links, points). `rows` has the table's row that each starts in."""
 
     def __init__(
@@ -41,17 +41,19 @@ class Band:
                 self._problems = {(link, None): error for (link, _), error in rows.problems.items()}
             usable = self._usable(links[0])
             self.readings = self.readings[:, :, usable]
-        for index, link in reversed(list(enumerate(links))[1:]):
-            at = (None, *self.frequencies_hz)
-            if problem := next(
-                (self._problems[link, f] for f in at if (link, f) in self._problems), None
-            ):
-                self.links.remove(index)
-                self.warnings.append(f"{link} is left out: {problem}")
-        self.readings = self.readings[:, self.links]
+        self._drop_unusable(links)
         told = [f"{hertz:.12g} Hz is left out: {why}" for hertz, why in self._left_out.items()]
         rest = [f"{len(told) - _SHOWN} more frequencies are left out"] * (len(told) > _SHOWN)
         self.warnings += told[:_SHOWN] + rest
+
+    def _drop_unusable(self, links: Sequence[str]) -> None:
+        """A further link needs every value at the frequencies that the first has kept."""
+        for index, link in enumerate(links[1:], 1):
+            problems = (self._problems.get((link, at)) for at in (None, *self.frequencies_hz))
+            if problem := next(filter(None, problems), None):
+                self.links.remove(index)
+                self.warnings.append(f"{link} is left out: {problem}")
+        self.readings = self.readings[:, self.links]
 
     def _usable(self, link: str) -> list[int]:
         """Keep the frequencies at which the first link has every value, and give their places."""
