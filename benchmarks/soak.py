@@ -1,4 +1,7 @@
-"""20,000 readings with 1 % mixed faults and 10 kills: python -m benchmarks.soak [SEED]."""
+"""100,000 readings with 1 % mixed faults and 30 kills.
+
+python -m benchmarks.soak [optimization | scan] [SEED]
+"""
 
 import sys
 import tempfile
@@ -10,10 +13,11 @@ from tests.soak import soak
 
 def main() -> None:
     room = {"kind": "mnt", "elements": 256, "coupling": 0.5, "seed": 1}
-    seed = int(sys.argv[1]) if len(sys.argv) > 1 else 1
+    kind = sys.argv[1] if len(sys.argv) > 1 else "optimization"
+    seed = int(sys.argv[2]) if len(sys.argv) > 2 else 1
     timing = {"boot_s": Timing.boot_s, "unplug_s": Timing.unplug_s, "late_s": Timing.late_s}
     with tempfile.TemporaryDirectory() as folder:
-        tally = soak(folder, room, readings=20_000, kills=10, fault_rate=0.01, seed=seed, **timing)
+        tally = soak(folder, room, 100_000, 30, fault_rate=0.01, seed=seed, kind=kind, **timing)
     for name, value in asdict(tally).items():
         print(f"{name}: {value}")
     sys.exit(bool(tally.wrong or tally.lost or not tally.same_winner))

@@ -14,12 +14,14 @@ from risctl.errors import (
     ServiceError,
     StorageError,
 )
+from risctl.moved import moved_module as __getattr__  # noqa: F401
 from risctl.oracle import ChannelOracle
 from risctl.physics.codebook import Codebook
 from risctl.physics.geometry import Place
 from risctl.physics.mnt import MntModel
 from risctl.physics.steering import far_field, steer
 from risctl.search.library import Result, optimize
+from risctl.tracking.library import track
 
 # In a checkout, drivers/ and simulators/ lie beside this folder. They install within it.
 if not (_Path(__file__).parent / "drivers").is_dir():
@@ -43,4 +45,5 @@ __all__ = [
     "far_field",
     "optimize",
     "steer",
+    "track",
 ]

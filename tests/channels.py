@@ -1,5 +1,9 @@
 """The channels and the bench that the service's tests share."""
 
+import time
+from contextlib import contextmanager
+from unittest.mock import patch
+
 import numpy as np
 
 from risctl import build_oracle
@@ -36,6 +40,14 @@ ENDLESS = {"name": "ds", "size": 1_000_000}
 def quick_bench(room=ROOM, **options):
     times = {"sweep_s": 0.001, "boot_s": 0.02, "unplug_s": 0.05, "late_s": 0.05}
     return EmulatedBench(build_oracle(room), **times | options)
+
+
+@contextmanager
+def slowed(bench, sweep_s):
+    """Longer sweeps for a while, so that a test has time to step in."""
+    measure = bench.channel.measure
+    with patch.object(bench.channel, "measure", lambda p: time.sleep(sweep_s) or measure(p)):
+        yield
 
 
 def quick_config(bench, **keys):

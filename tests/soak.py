@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from risctl import build_oracle, optimize
-from risctl.patterns import to_bits
+from risctl.patterns import random_patterns, to_bits
 from tests.channels import quick_bench, stored_s21
 from tests.running import RunningService
 
@@ -23,15 +23,26 @@ class Tally:
     same_winner: bool
 
 
-def soak(folder, room, readings, kills, fault_rate, seed, **timing):
+def soak(folder, room, readings, kills, fault_rate, seed, kind="optimization", **timing):
     rng = np.random.default_rng(seed)
     optimizer = {"name": "ga", "size": readings // 10}
     kill_at = sorted(rng.integers(1, 0.9 * readings, kills).tolist())
+    simulator = build_oracle(room)
+    if kind == "scan":
+        expected = random_patterns(rng, readings, simulator.elements)
+        winner = to_bits(expected[abs(simulator.measure_many(expected)).argmax()])
+    else:
+        undisturbed = optimize(simulator, optimizer, seed=seed)
+        expected, winner = undisturbed.patterns, undisturbed.pattern
     seen, killed = [], 0
     with quick_bench(room, fault_rate=fault_rate, seed=seed, **timing) as bench:
         config = bench.toml(ris={"timeout_s": 0.2}, vna={"timeout_s": 0.3}, backoff_s=0.05)
         with RunningService(folder, config) as service:
-            job = service.client.submit("bench", optimizer, seed=seed)
+            if kind == "scan":
+                numbered = ({"pattern": p, "tags": {"n": n}} for n, p in enumerate(expected, 1))
+                job = service.client.scan("bench", numbered, wait=False)
+            else:
+                job = service.client.submit("bench", optimizer, seed=seed)
             while len(seen) < readings or job.state != "succeeded":
                 job = service.client.job(job)
                 assert job.state not in ("failed", "cancelled"), job.error
@@ -47,18 +58,17 @@ def soak(folder, room, readings, kills, fault_rate, seed, **timing):
             stored = list(service.client.measurements(job))
         faults = dict(bench.injected)
 
-    simulator = build_oracle(room)
     patterns = np.array([list(item.pattern) for item in stored], np.uint8)
     error = np.abs(stored_s21(stored) - simulator.measure_many(patterns)[:, 0])
-    undisturbed = optimize(simulator, optimizer, seed=seed)
-    same_path = [item.pattern for item in stored] == list(map(to_bits, undisturbed.patterns))
+    same_path = np.array_equal(patterns, expected)
+    mistagged = sum(item.tags.n != item.index for item in stored) if kind == "scan" else 0
     return Tally(
         readings=len(stored),
         seen_by_client=len(seen),
         faults=faults,
         retries=job.retry_count,
         kills=killed,
-        wrong=int((error > 1e-9).sum()),
+        wrong=int((error > 1e-9).sum()) + mistagged,
         lost=sum(item != kept for item, kept in zip(seen, stored, strict=True)),
-        same_winner=same_path and job.result.pattern == undisturbed.pattern,
+        same_winner=same_path and job.result.pattern == winner,
     )

@@ -15,6 +15,7 @@ from risctl.doctor import Diagnosis
 from risctl.errors import ConflictError, NotFoundError
 from risctl.jobs import tasks
 from risctl.jobs.measurement import Measurement, measurements
+from risctl.jobs.model import timestamp
 from risctl.jobs.oracle_status import Oracle
 from risctl.jobs.requests import AnyPattern as AnyPattern
 from risctl.jobs.requests import OracleName, parse_simulator
@@ -106,7 +107,7 @@ def check_bench(service: Running, name: str, body: DoctorRequest | None = None) 
     """Timing, noise, drift, the surface's effect and settling, with advice."""
     with service.oracles.queue(name).command("a bench check") as worker:
         diagnosis = worker.call(tasks.doctor, bool(body and body.find_dead))
-    service.data.database.save_diagnosis(name, diagnosis.model_dump_json())
+    service.data.database.save_diagnosis(name, timestamp(), diagnosis.model_dump_json())
     return diagnosis
 
 
@@ -115,7 +116,7 @@ def last_check(service: Running, name: str) -> Diagnosis:
     """The outcome of the latest bench check. It measures nothing."""
     service.oracles.queue(name)
     with suppress(ValueError):
-        return Diagnosis.model_validate_json(service.data.database.diagnosis(name) or "")
+        return Diagnosis.model_validate_json(service.data.database.diagnosis(name)[1])
     raise NotFoundError(f"oracle '{name}' has not been checked yet; run a bench check")
 
 

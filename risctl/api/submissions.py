@@ -13,6 +13,7 @@ from risctl.jobs.kinds.calibration import CalibrationRequest, TableRequest
 from risctl.jobs.kinds.optimization import OptimizationRequest
 from risctl.jobs.kinds.recording import RecordingRequest
 from risctl.jobs.kinds.scan import FileScanRequest, ScanRequest
+from risctl.jobs.kinds.track import TrackRequest
 from risctl.jobs.model import Job
 from risctl.jobs.requests import JobRequest
 
@@ -69,6 +70,12 @@ async def submit_file_scan(submission: Submission) -> Job:
 @router.post("/recordings", status_code=202)
 async def submit_recording(submission: Submission, body: RecordingRequest) -> Job:
     """A job that holds the oracle for a script, which calls /v1/jobs/{id}/measure."""
+    return await submission.of(body)
+
+
+@router.post("/tracks", status_code=202)
+async def submit_track(submission: Submission, body: TrackRequest) -> Job:
+    """A job that keeps the link tuned for a `budget`, for `duration_s`, or until it is finished."""
     return await submission.of(body)
 
 

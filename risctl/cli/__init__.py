@@ -2,13 +2,33 @@
 
 import sys
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from risctl import plugins
 from risctl.cli import calibrate, export, jobs, oracles, run, scan, serve, steer, track
 from risctl.errors import InputError, RisctlError
+
+
+class _BareFlags:
+    """Leaves the type off flags in the help, as they take no value."""
+
+    def get_params(self, context: Any) -> Any:
+        parameters = super().get_params(context)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        return parameters
+
+
+class _Command(_BareFlags, TyperCommand):
+    pass
+
+
+class _Group(_BareFlags, TyperGroup):
+    pass
 
 
 def _options(
@@ -21,6 +41,7 @@ def _options(
 
 def main() -> None:
     app = typer.Typer(
+        cls=_Group,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -33,12 +54,12 @@ def main() -> None:
         *(jobs.jobs, jobs.job, jobs.pause, jobs.resume, jobs.cancel, jobs.finish),
         *(jobs.edit, jobs.delete, export.export),
     )
-    names = [app.command()(command).__name__ for command in ours]
+    names = [app.command(cls=_Command)(command).__name__ for command in ours]
     # Importing a plug-in takes time, so only the one that is called for is loaded.
     wanted = sys.argv[1] if len(sys.argv) > 1 else None
     for name, point in plugins.available("commands").items():
         if wanted == name or wanted not in (*names, *plugins.available("commands")):
-            app.command(name)(point.load())
+            app.command(name, cls=_Command)(point.load())
     try:
         app(prog_name="risctl")
     except RisctlError as error:

@@ -73,6 +73,8 @@ def _print_figures(figures: dict[str, float | None], unit: str = "dB") -> None:
 
 def _finding(item: tuple[str, object]) -> str:
     name, value = item
+    if isinstance(value, dict):
+        return ", ".join(map(_finding, value.items()))
     return f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {printable(value)}"
 
 

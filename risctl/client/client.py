@@ -1,5 +1,6 @@
 """The client, and its calls that start jobs."""
 
+import io
 import os
 import uuid
 from collections.abc import Iterable, Mapping
@@ -12,7 +13,8 @@ from risctl.client.jobs import JobCalls
 from risctl.client.oracles import OracleCalls
 from risctl.client.pattern_lists import list_or_file
 from risctl.client.recording import Recording
-from risctl.files.text import opened
+from risctl.files.text import opened, read_bytes
+from risctl.settings import field_error
 
 
 class Client(JobCalls, OracleCalls):
@@ -100,16 +102,25 @@ class Client(JobCalls, OracleCalls):
         *,
         name: str,
         table: FilePath | None = None,
+        patterns: FilePath | None = None,
         progress: bool = True,
         **request: Any,
     ) -> Reply:
-        """Fit the twin `name` to an oracle, to earlier `jobs=[...]` or to a table, and wait."""
+        """Fit the twin `name` to an oracle, to earlier `jobs=[...]` or to a table, and wait.
+
+        If the table holds only ids of patterns, `patterns` is the file that lists them.
+        """
         request = {"name": name, **({} if oracle is None else {"oracle": oracle}), **request}
         if table is None:
+            if patterns is not None:
+                raise field_error("patterns", "belongs to a `table`; give that too")
             job = self._submit("/v1/calibrations", request)
         else:
-            with opened(Path(table)) as file, about(table):
-                job = self._submit("/v1/calibrations/table", request, file)
+            listed = b"" if patterns is None else read_bytes(Path(patterns))
+            request |= {"patterns_bytes": len(listed) or None}
+            body = io.BytesIO(listed + read_bytes(Path(table)))
+            with about(table):
+                job = self._submit("/v1/calibrations/table", request, body)
         return self.watch(job, progress=progress)
 
     def _submit(

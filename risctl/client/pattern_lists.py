@@ -29,6 +29,7 @@ def list_or_file(
             file.write(encode(entry) + b"\n")
             if file.tell() <= _IN_A_REQUEST:
                 short.append(entry)
+        file.flush()
         yield short if file.tell() <= _IN_A_REQUEST else file
 
 

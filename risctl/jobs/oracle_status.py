@@ -34,6 +34,8 @@ class Oracle(OracleStatus):
     """False for an oracle from the config file."""
     reloadable: bool
     """True if its table can be read from the config file again."""
+    checked_at: str | None
+    """The time of its latest bench check."""
 
 
 def status_of(oracle: ChannelOracle, error: str | None = None) -> OracleStatus:

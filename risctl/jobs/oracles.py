@@ -117,6 +117,7 @@ class Oracles:
             job=job,
             deletable=name in self._stored,
             reloadable=bool(self._lab.config) and name not in self._stored,
+            checked_at=self._data.database.diagnosis(name)[0],
         )
 
     def describe_all(self) -> list[Oracle]:

@@ -8,6 +8,7 @@ far. A restart is bookmarked, and later resumes replay from there.
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import replace
 
 from risctl.jobs.assignment import RunningJob
@@ -115,4 +116,4 @@ def show_search(writer: JobWriter, search: Search) -> None:
     writer.warn(*search.warnings)
     if search.best is not None:
         best = to_bits(search.grouping.expand(search.best))
-        writer.show(best_pattern=best, findings=dict(search.findings))
+        writer.show(best_pattern=best, findings=deepcopy(search.findings))

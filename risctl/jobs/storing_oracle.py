@@ -15,13 +15,20 @@ from risctl.tags import TagValue
 
 
 class StoringOracle(WrappedOracle):
-    """Stops on request, and after `most` readings. The caller sees only `columns`, if given."""
+    """Stops on request, after `most` readings, or once the job has run for `duration_s`.
+
+    The caller sees only `columns` of each reading, if given; all of it is stored.
+    """
 
     def __init__(
-        self, job: RunningJob, most: float = limits.READINGS, columns: list[int] | None = None
+        self,
+        job: RunningJob,
+        most: float = limits.READINGS,
+        columns: list[int] | None = None,
+        duration_s: float = math.inf,
     ) -> None:
         super().__init__(job.oracle)
-        self._writer, self._most = job.writer, most
+        self._writer, self._most, self._duration_s = job.writer, most, duration_s
         self._columns = slice(None) if columns is None else columns
         if columns is not None:
             part = job.writer.status.surface.restricted(columns)
@@ -35,6 +42,8 @@ class StoringOracle(WrappedOracle):
         self.checkpoint()
         if self._writer.count >= self._most:
             raise Stop("budget")
+        if self._writer.running_s >= self._duration_s:
+            raise Stop("duration")
         return self._most - self._writer.count
 
     def measure(self, pattern: Pattern) -> Reading:

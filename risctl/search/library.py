@@ -35,7 +35,7 @@ class Result:
     findings: dict[str, Any] = field(default_factory=dict)
 
 
-class _Logged(WrappedOracle):
+class LoggingOracle(WrappedOracle):
     """Keeps what passes through, and lets a user's `measure` return a plain number."""
 
     def __init__(self, oracle: ChannelOracle) -> None:
@@ -79,11 +79,13 @@ def optimize(
     given = dict(named, optimizer=optimizer, budget=budget, seed=seed, groups=groups, frozen=frozen)
     plan = parse(Plan, given).completed(Outline.of(oracle))
     assert plan.seed is not None
-    earlier = None if warm_start is None else _earlier(warm_start, plan, oracle)
+    if warm_start:
+        plan.require_warm_starts()
+    earlier = warm_start and as_earlier(warm_start, oracle)
 
     oracle.open()
     oracle.restart_noise(plan.seed)
-    logged, cost = _Logged(oracle), objective if callable(objective) else None
+    logged, cost = LoggingOracle(oracle), objective if callable(objective) else None
     current = pattern_in_place(oracle)
     search = open_search(plan, logged, current, cost=cost, models=oracle.models, earlier=earlier)
     winner, reason = run_search(plan.optimizer, search)
@@ -106,9 +108,7 @@ def optimize(
     )
 
 
-def _earlier(result: Result, plan: Plan, oracle: ChannelOracle) -> Earlier:
-    if not plan.optimizer.warm_starts:
-        raise field_error("warm_start", "only 'auto' reuses readings; give others an `init`")
+def as_earlier(result: Result, oracle: ChannelOracle) -> Earlier:
     points = len(oracle.frequencies_hz) * len(oracle.links) or result.readings.shape[1]
     if (len(result.pattern), result.readings.shape[1]) != (oracle.elements, points):
         raise field_error("warm_start", "use a result with the same elements and frequencies")

@@ -57,7 +57,7 @@ class Plan(Scope):
         SerializeAsAny[Optimizer],
         BeforeValidator(parse_optimizer, json_schema_input_type=str | dict[str, object]),
     ] = Field("auto", validate_default=True)
-    """A name, or {"name": ...} with parameters. GET /v1/optimizers lists them."""
+    """A name, or {"name": ...} with parameters. /v1/optimizers lists them."""
 
     def completed(self, outline: Outline) -> Self:
         plan, switches = super().completed(outline), self.switches(outline)
@@ -65,6 +65,10 @@ class Plan(Scope):
         with blame("optimizer"):
             optimizer = _completed(self.optimizer, outline, switches, budget)
         return plan.model_copy(update={"optimizer": optimizer, "budget": budget})
+
+    def require_warm_starts(self) -> None:
+        if not self.optimizer.warm_starts:
+            raise field_error("warm_start", "only 'auto' reuses readings; give others an `init`")
 
 
 def _completed(

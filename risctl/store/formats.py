@@ -31,7 +31,11 @@ SERVICE_STEPS = (
         "ALTER TABLE jobs ADD COLUMN kind TEXT NOT NULL DEFAULT 'optimization'",
         """UPDATE jobs SET kind = 'calibration'
             WHERE json_valid(document) AND json_extract(document, '$.kind') = 'calibration'""",
-        "CREATE TABLE diagnoses (oracle TEXT PRIMARY KEY, document TEXT NOT NULL)",
+        """CREATE TABLE diagnoses (
+            oracle TEXT PRIMARY KEY,
+            checked_at TEXT NOT NULL,
+            document TEXT NOT NULL
+        )""",
     ),
 )
 

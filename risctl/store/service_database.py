@@ -99,12 +99,13 @@ class ServiceDatabase:
         self._run("DELETE FROM patterns WHERE oracle = ?", name)
         self._run("DELETE FROM diagnoses WHERE oracle = ?", name)
 
-    def diagnosis(self, oracle: str) -> str | None:
-        rows = self._run("SELECT document FROM diagnoses WHERE oracle = ?", oracle)
-        return rows[0][0] if rows else None
+    def diagnosis(self, oracle: str) -> tuple[str | None, str]:
+        """The time and the outcome of the latest bench check."""
+        rows = self._run("SELECT checked_at, document FROM diagnoses WHERE oracle = ?", oracle)
+        return rows[0] if rows else (None, "")
 
-    def save_diagnosis(self, oracle: str, document: str) -> None:
-        self._run("INSERT OR REPLACE INTO diagnoses VALUES (?, ?)", oracle, document)
+    def save_diagnosis(self, oracle: str, checked_at: str, document: str) -> None:
+        self._run("REPLACE INTO diagnoses VALUES (?, ?, ?)", oracle, checked_at, document)
 
     def patterns(self, oracle: str) -> list[tuple[str, str, str]]:
         """Name, pattern and time of saving."""

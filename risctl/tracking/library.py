@@ -9,10 +9,9 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.oracle import ChannelOracle, Reading, decibels, mean_gain
 from risctl.patterns import to_bits
+from risctl.search.library import LoggingOracle as Logged
 from risctl.search.library import Result
-from risctl.search.library import _Logged as Logged
 from risctl.search.outline import Outline
-from risctl.search.plan import Plan
 from risctl.search.run import open_search, pattern_in_place, stopped
 from risctl.search.search import Stop
 from risctl.settings import field_error, parse
@@ -36,7 +35,7 @@ def track(
     arguments are those of `optimize`.
     """
     # Imported here so that start-up does not pay for it.
-    from risctl.search.library import _earlier
+    from risctl.search.library import as_earlier
     from risctl.tracking.tracker import follow
 
     if not isinstance(oracle, ChannelOracle):
@@ -51,7 +50,7 @@ def track(
             f"the result holds every reading, so use 1 to {limits.READINGS}; go on from it with "
             "warm_start, or run a track job",
         )
-    earlier = None if warm_start is None else _earlier(warm_start, Plan(), oracle)
+    earlier = None if warm_start is None else as_earlier(warm_start, oracle)
 
     oracle.open()
     oracle.restart_noise(plan.seed)

@@ -65,19 +65,46 @@ def test_a_bad_file_is_named_with_its_line(shared, tmp_path, command):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
-def test_ctrl_c_pauses_the_job_that_is_being_watched(shared):
-    arguments = ["run", "bench", "--optimizer", json.dumps(ENDLESS), "--url", shared.url]
-    with subprocess.Popen(
-        [*RISCTL, *arguments],
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as watching:
-        job = until(lambda: shared.client.oracle("bench").job)
-        shared.reach(job, 200)
-        watching.send_signal(signal.SIGINT)
-        assert f"job {job} is paused" in watching.stderr.read()
-    assert "cancelled" in risctl("cancel", job, "--url", shared.url).stdout
+def test_ctrl_c_pauses_a_job_that_was_run_or_resumed_and_old_retries_are_no_news(shared):
+    def interrupted(*arguments):
+        with subprocess.Popen(
+            [*RISCTL, *arguments, "--url", shared.url],
+            stderr=subprocess.PIPE,
+            text=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as watching:
+            job = shared.client.job(until(lambda: shared.client.oracle("bench").job))
+            shared.reach(job, job.measurements + 300)
+            watching.send_signal(signal.SIGINT)
+            said = watching.stderr.read()
+        assert f"job {job.id} is paused" in said
+        return said, shared.settle(job, "paused")
+
+    shared.bench.inject("nan")
+    assert "repeated" in interrupted("run", "bench", "--optimizer", json.dumps(ENDLESS))[0]
+    said, job = interrupted("resume", "last")
+    assert "repeated" not in said
+    assert "cancelled" in risctl("cancel", job.id[:8], "--url", shared.url).stdout
+
+
+def test_oracles_and_jobs_are_shown_edited_and_deleted(shared, in_process):
+    assert re.search(r"bench +bench +4 x 6 +S21 in dB +5.53 GHz +ready", in_process("oracles").out)
+    shared.client.optimize("sim", "ds", budget=1, progress=False)
+    bare = in_process("run", "--optimizer", "cd")
+    assert "risctl run bench" in bare.err and re.search("Oracle: +sim\nOptimizer: +cd", bare.out)
+    in_process("edit", "last", "--label", "first try", "--tag", "take=2")
+    assert re.search("Label: +first try\nTags: +take=2", in_process("job", "last").out)
+    assert "first try" in in_process("jobs", "--tag", "take=2").out
+    assert "type more of the id" in in_process("job", "j", status=2).err
+    deleted = in_process("delete", "last").out.split()[-1]
+    refused = in_process("job", deleted, status=1).err
+    assert "`risctl jobs`" in refused and "/v1" not in refused
+
+
+@pytest.mark.parametrize("command", [(), ("run",), ("doctor",), ("emulate",)])
+def test_help_shows_no_type_on_flags(in_process, command):
+    text = in_process(*command, "--help").out
+    assert "--help" in text and "<bool>" not in text
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@ The databases are SQL dumps. Never edit a folder: add one for each new format.
 import json
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -37,13 +39,17 @@ def known_part(now, then):
     return pytest.approx(now) if isinstance(now, float) else now
 
 
+def exports_of(service, served):
+    paths = (f"/v1/jobs/{job.id}/export?format=json" for job in service.client.jobs())
+    return known_part([service.http.get(path).json() for path in paths], served["jobs"])
+
+
 @pytest.mark.parametrize("version", range(1, STORE_FORMAT + 1))
 def test_a_store_of_every_format_opens_whole(version, tmp_path):
     served = restore(version, tmp_path / "data")
     with quick_bench(SMALL_ROOM) as bench, RunningService(tmp_path, quick_config(bench)) as service:
         client = service.client
-        exports = [service.http.get(f"/v1/jobs/{j.id}/export?format=json") for j in client.jobs()]
-        assert known_part([export.json() for export in exports], served["jobs"]) == served["jobs"]
+        assert exports_of(service, served) == served["jobs"]
         assert client.patterns("room") == served["patterns"]
         for name, gain in served["readings"].items():
             assert client.measure(name, "101100").gain == pytest.approx(gain)
@@ -62,3 +68,45 @@ def test_a_store_from_a_later_release_is_refused_and_left_alone(tmp_path):
     refused = risctl("serve", "--port", 0, "--data-dir", tmp_path)
     assert refused.returncode == 1 and "upgrade risctl" in refused.stderr
     assert catalog.read_bytes() == before
+
+
+def test_an_auto_job_paused_by_the_first_release_goes_on_from_its_readings(tmp_path):
+    served = restore("1-paused-auto", tmp_path / "data")
+    queued, paused = (export["job"] for export in served["jobs"])
+    with quick_bench() as bench, RunningService(tmp_path, quick_config(bench)) as service:
+        client = service.client
+        assert known_part(list(client.jobs()), [queued, paused]) == [queued, paused]
+        job = client.wait(client.resume(paused))
+        stored = served["jobs"][1]["measurements"]
+        assert list(client.measurements(job))[: len(stored)] == stored
+        assert client.wait(queued).state == "succeeded"
+    assert len(stored) < job.measurements <= 120
+    assert job.changes[0].settings["version"][0] == job.version == "0.1.0"
+    assert job.result.gain >= 0.97 * optimize(build_oracle(ROOM), "tabu", seed=1).gain
+
+
+KILLED_MIGRATION = """
+import os, sqlite3, sys
+from pathlib import Path
+from risctl.store import database, formats
+
+steps = formats.SERVICE_STEPS if sys.argv[1].endswith("risctl.sqlite") else formats.JOB_STEPS
+connect = sqlite3.connect
+
+def connect_and_die(*arguments, **keys):
+    connection = connect(*arguments, **keys)
+    connection.set_trace_callback(lambda sql: "user_version =" in sql and os._exit(9))
+    return connection
+
+sqlite3.connect = connect_and_die
+database.connect(Path(sys.argv[1]), steps, create=False)
+"""
+
+
+def test_a_migration_that_is_killed_leaves_a_store_that_opens_whole(tmp_path):
+    served = restore(1, tmp_path / "data")
+    for path in (tmp_path / "data" / "risctl.sqlite", next(tmp_path.glob("data/jobs/*.sqlite"))):
+        assert subprocess.run([sys.executable, "-c", KILLED_MIGRATION, path]).returncode == 9
+    with RunningService(tmp_path) as service:
+        assert exports_of(service, served) == served["jobs"]
+        assert [job.kind for job in service.client.jobs(kind="calibration")] == ["calibration"]

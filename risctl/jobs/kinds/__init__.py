@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from risctl.jobs.assignment import Outcome, RunningJob
-from risctl.jobs.kinds import calibration, optimization, recording, scan
+from risctl.jobs.kinds import calibration, optimization, recording, scan, track
 from risctl.jobs.model import Kind
 
 RUN: dict[Kind, Callable[[RunningJob], Outcome]] = {
@@ -11,4 +11,5 @@ RUN: dict[Kind, Callable[[RunningJob], Outcome]] = {
     "calibration": calibration.run,
     "scan": scan.run,
     "recording": recording.run,
+    "track": track.run,
 }

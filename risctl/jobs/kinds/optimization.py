@@ -30,10 +30,7 @@ class OptimizationRequest(PatternRequest, Plan):
         if self.twin:
             status, searched = self._with_twin(status, admission.status_on("twin", self.twin))
         if self.warm_start:
-            if not self.optimizer.warm_starts:
-                raise field_error(
-                    "warm_start", "only 'auto' reuses readings; give others an `init`"
-                )
+            self.require_warm_starts()
             if self.twin:
                 raise field_error("warm_start", "cannot be combined with `twin`; leave one out")
             admission.check_warm_start(self.warm_start, status.surface)
