@@ -47,7 +47,7 @@ def is_complex(cell: str) -> bool:
 @lru_cache(maxsize=1024)
 def tag_value(cell: str) -> TagValue | None:
     """A number if the cell holds one, else its text, cut to a tag's length. None if empty."""
-    text = cell.strip().removeprefix("'")
+    text = cell.strip().removeprefix("'").encode(errors="replace").decode()  # JSON's \ud800
     number = unicodedata.normalize("NFKC", text).translate(PLAIN)
     if _TAG_NUMBER.fullmatch(number):
         return int(number) if number.lstrip("+-").isdigit() else float(number.replace(",", "."))
