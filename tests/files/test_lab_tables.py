@@ -224,7 +224,8 @@ def exported_csv():
         for hertz, s in zip(HZ, band.T, strict=True)
         for part, values in (("re", s.real), ("im", s.imag))
     ]
-    first = {"elements": 12, "links": "S11 S31 S21", "unit": "dBFS", "job": '"{""id"": 1}"'}
+    provenance = json.dumps({"frequencies_hz": HZ * 9000, "notes": "a; b"}).replace('"', '""')
+    first = {"elements": 12, "links": "S11 S31 S21", "unit": "dBFS", "job": f'"{provenance}"'}
     columns += [(name, [value, "", ""]) for name, value in first.items()]
     columns += [("pattern", HEX), ("angle", [0, 5, 10])]
     columns += [(name, [1, 2, 3]) for name in ("index", "gain", "gain_db")]

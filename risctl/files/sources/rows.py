@@ -44,6 +44,8 @@ def split_rows(lines: Iterable[str], delimiter: str, line: int = 1) -> Iterator[
             yield (text.replace("\t", " ").strip() if delimiter == " " else text) + "\n"
         yield _END
 
+    # The provenance of an export with many frequencies is longer than the module's own limit.
+    csv.field_size_limit(max(csv.field_size_limit(), _ROW_CHARACTERS))
     reader = csv.reader(prepared(), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
@@ -54,7 +56,7 @@ def split_rows(lines: Iterable[str], delimiter: str, line: int = 1) -> Iterator[
             yield line, cells
             line, size = first + reader.line_num, 0
     except csv.Error:
-        raise line_error(line, "a quote is not closed, or a cell is huge; mend the row") from None
+        raise line_error(line, "a quote is not closed; mend the row") from None
 
 
 def _as_one_cell(found: re.Match[str], delimiter: str) -> str:

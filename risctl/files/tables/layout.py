@@ -87,8 +87,10 @@ class TableLayout:
         if not self._links or not (first := read_heading(self._links[0]).link):
             return
         if not any(read_heading(heading).link == first for heading in self.headings):
-            for heading in {h for h in self.headings if h.lower().startswith("s21")}:
-                self.headings[self.headings.index(heading)] = first + heading[3:]
+            earliest = {h: p for p, h in reversed(list(enumerate(self.headings)))}
+            for heading, position in earliest.items():
+                if heading.lower().startswith("s21"):
+                    self.headings[position] = first + heading[3:]
 
     def _find_patterns(self, wanted: Wanted) -> PatternColumns:
         roles = [read_heading(heading).role for heading in self.headings]
