@@ -7,12 +7,20 @@ equally well, and calls for the same pattern.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter
 
 from risctl.oracle import Floats, Reading, power
-from risctl.physics.wave_scan import curvatures, refine, responses, scanned_tilts, tilt_scan
+from risctl.physics.wave_scan import (
+    OVERSAMPLING,
+    curvatures,
+    refine,
+    responses,
+    scanned_tilts,
+    tilt_scan,
+)
 from risctl.physics.waves import Shape, Wave
 
-_CANDIDATES = 4
+_CANDIDATES = 5
 _DIRECT_SHARES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 0.999])
 
 
@@ -34,14 +42,17 @@ def find_wave_in_magnitudes(
     """Scan tilts and curvatures, and refine the best few.
 
     For each wave, with z = states @ field, the power is linear in 1, Re z, Im z and |z|², so the
-    scan is a linear regression. The refinement minimizes |whitener @ (model - magnitudes)|².
+    scan is a linear regression. The refinement minimizes |whitener @ (model - magnitudes)|², where
+    `whitener` is triangular or diagonal.
     """
     across, down = curvatures(shape[1]), curvatures(shape[0])
     bends = np.linspace([0, 0], [across[-1], down[-1]], max(len(across), len(down)))
     target = magnitudes**2 / max(float(np.mean(magnitudes**2)), 1e-300)
-    scores = np.array([_scan(states, target, shape, bend) for bend in bends])
+    scores = np.array([_scan(states, target, shape, bend, whitener) for bend in bends])
     scores[0, scanned_tilts(shape)[:, 0] < 0] = 0  # mirror images of the other plane waves
-    tilts = np.argsort(-scores.max(axis=0), kind="stable")[:_CANDIDATES]
+    best = scores.max(axis=0).reshape(OVERSAMPLING * shape[0], -1)
+    peaks = best * (best == maximum_filter(best, 3, mode="wrap"))
+    tilts = np.argsort(-peaks.ravel(), kind="stable")[:_CANDIDATES]
     waves = [Wave(*scanned_tilts(shape)[tilt], *bends[scores[:, tilt].argmax()]) for tilt in tilts]
     fits = (refine_wave_in_magnitudes(states, magnitudes, shape, w, whitener) for w in waves)
     return max(fits, key=lambda fit: fit.explained)
@@ -71,16 +82,24 @@ def refine_wave_in_magnitudes(
     return MagnitudeFit(wave, float(direct), complex(*parts), 1 - left / total)
 
 
-def _scan(states: Floats, target: Floats, shape: Shape, bend: Floats) -> Floats:
+def _scan(
+    states: Floats, target: Floats, shape: Shape, bend: Floats, whitener: Floats | None
+) -> Floats:
     """For each tilt, the variance of `target` that Re z, Im z and |z|² explain."""
     z = tilt_scan(states * Wave(0, 0, *bend).field(shape) / np.sqrt(states.shape[1]), shape)
+    matrix = None if whitener is None else (whitener / whitener.diagonal().max()).astype(np.float32)
+
+    def whiten(columns: Floats) -> Floats:
+        centred = columns - columns.mean(axis=0)
+        return np.asarray(centred if matrix is None else matrix @ centred)
+
     basis: list[Floats] = []
     for column in (z.real, z.imag, z.real**2 + z.imag**2):  # Gram-Schmidt, for all tilts at once
-        column = column - column.mean(axis=0)
+        column = whiten(column)
         for earlier in basis:
             column -= earlier * np.einsum("ij,ij->j", earlier, column)
         basis.append(column / np.sqrt(np.einsum("ij,ij->j", column, column) + 1e-3))
-    return np.asarray(sum((target.astype(np.float32) @ column) ** 2 for column in basis))
+    return np.asarray(sum((whiten(target).astype(np.float32) @ column) ** 2 for column in basis))
 
 
 def _split(z: Reading, magnitudes: Floats) -> tuple[float, complex]:

@@ -14,7 +14,7 @@ from risctl.physics.waves import Shape, Wave, phase_terms
 #: From parameters to the residuals and their Jacobian. The first four parameters are a wave's.
 Residuals = Callable[[Floats], tuple[Floats, Floats]]
 
-_OVERSAMPLING = 2
+OVERSAMPLING = 2
 _CURVATURE_STEP = 1.6  # radians at the edge of the grid; half of it loses 5 % of a wave's power
 _MOST_CURVATURE_STEPS = 7
 _EVALUATIONS = 12
@@ -28,7 +28,7 @@ def curvatures(side: int) -> Floats:
 
 def tilt_scan(rows: Reading, shape: Shape) -> Reading:
     """Σ_n rows[k, n] exp(j tilts · n), for each row k and each of `scanned_tilts`."""
-    size = [_OVERSAMPLING * side for side in shape]
+    size = [OVERSAMPLING * side for side in shape]
     grids = rows.reshape(-1, *shape).astype(np.complex64)
     return np.asarray(fft.ifft2(grids, size, norm="forward").reshape(len(grids), -1))
 
@@ -36,7 +36,7 @@ def tilt_scan(rows: Reading, shape: Shape) -> Reading:
 @lru_cache(maxsize=8)
 def scanned_tilts(shape: Shape) -> Floats:
     """The tilts across and down, in the order of `tilt_scan`."""
-    down, across = (2 * np.pi * fft.fftfreq(_OVERSAMPLING * side) for side in shape)
+    down, across = (2 * np.pi * fft.fftfreq(OVERSAMPLING * side) for side in shape)
     return np.stack(np.meshgrid(across, down), axis=-1).reshape(-1, 2)
 
 

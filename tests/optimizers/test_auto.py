@@ -10,7 +10,7 @@ from risctl.oracle import power
 from risctl.patterns import parse_pattern
 from risctl.search.groups import make_grouping
 from risctl.search.objectives import MaxGain, parse_objective
-from risctl.search.plan import run_search
+from risctl.search.run import run_search
 from risctl.search.search import Search, Stop
 
 

@@ -18,7 +18,6 @@ from risctl.optimizers.surrogate.wave_model import WaveModel
 from risctl.oracle import Floats, power
 from risctl.physics.wave_fit import find_wave
 from risctl.physics.wave_magnitudes import find_wave_in_magnitudes
-from risctl.physics.waves import Wave
 
 MOST_MAGNITUDES = 256  # readings in a scan of magnitudes
 _MOST_COMPONENTS, _WEAKEST_COMPONENT = 3, 0.5
@@ -26,11 +25,12 @@ _FEWEST_PATTERNS = 10
 
 
 class Candidate(NamedTuple):
-    wave: Wave
-    #: Of its amplitude, in one real output.
-    variance: float
+    #: The model with the new wave in it.
+    model: WaveModel
     #: The score less the logarithm of the number of switches.
     margin: float
+    #: The states that would focus that wave.
+    beam: Floats
 
 
 def wave_in_residuals(
@@ -50,16 +50,18 @@ def wave_in_residuals(
     count = min(int((sizes >= _WEAKEST_COMPONENT * sizes[0]).sum()), _MOST_COMPONENTS)
     near = model.waves[0] if model else None
     found = find_wave(design, components[:, :count], lattice.shape, near)
-    variance = power(found.amplitudes * sizes[:count]).sum() / (2 * fit.residuals.shape[1])
+    variance = float(power(found.amplitudes * sizes[:count]).sum()) / (2 * fit.residuals.shape[1])
     reals = (patterns - 1) * (2 if np.iscomplexobj(residuals) else 1)
     score = _score(count * found.explained, 2 * count, reals)
-    return Candidate(found.wave, float(variance), score - math.log(lattice.switches))
+    wave = found.wave
+    model = model.with_wave(wave, variance) if model else WaveModel.of(lattice, wave, variance)
+    return _candidate(model, score, found.amplitudes[0])
 
 
 def wave_in_magnitudes(
     fit: Posterior, lattice: Lattice, magnitudes: Floats, point: int
-) -> tuple[WaveModel, float] | None:
-    """A model of the best first wave at one point of the readings, and its margin."""
+) -> Candidate | None:
+    """The best first wave at one point of the readings."""
     states, magnitudes = fit.states[:MOST_MAGNITUDES], magnitudes[:MOST_MAGNITUDES]
     if (patterns := _distinct(states)) < 2 * _FEWEST_PATTERNS or not np.ptp(magnitudes[:, point]):
         return None
@@ -70,8 +72,14 @@ def wave_in_magnitudes(
     outputs_per_point = fit.residuals.shape[1] / magnitudes.shape[1]
     variance = abs(found.amplitude) ** 2 / (2 * outputs_per_point) + 1e-300
     model = WaveModel.of(lattice, found.wave, variance)
-    margin = _score(found.explained, 3, patterns - 1) - math.log(lattice.switches)
-    return model.with_phasor(point, found.direct, found.amplitude), margin
+    model = model.with_phasor(point, found.direct, found.amplitude)
+    return _candidate(model, _score(found.explained, 3, patterns - 1), found.amplitude)
+
+
+def _candidate(model: WaveModel, score: float, amplitude: complex) -> Candidate:
+    lattice = model.lattice
+    slopes = lattice.collect(amplitude * model.waves[-1].field(lattice.shape))
+    return Candidate(model, score - math.log(lattice.switches), np.where(slopes.real > 0, 1.0, -1))
 
 
 def _score(explained: float, fitted: int, reals: int) -> float:

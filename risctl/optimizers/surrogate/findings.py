@@ -54,7 +54,7 @@ def _direction(wave: Wave, geometry: Geometry, frequency_hz: float, mirror: bool
     places = [place for each in waves for place in each.directions(geometry, frequency_hz)]
     if not places:
         return {}
-    findings: dict[str, Any] = _angles(places[0])
+    findings: dict[str, Any] = {"direction": _angles(places[0])}
     if others := [_angles(place) for place in places[1:]]:
         findings["other_directions"] = others
     if geometry.tx is None:

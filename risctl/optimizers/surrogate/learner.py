@@ -67,6 +67,13 @@ class Learner:
     def waves(self) -> list[Wave]:
         return self._structure.waves(abs(self._factor.item()) ** 2)
 
+    def to_check(self) -> list[Floats]:
+        """States to read next, whatever else is planned: a likely wave's beam, and suspects."""
+        if (probe := self._structure.probe) is None:
+            return self.outliers.to_check()
+        self.outliers.excuse(probe)
+        return [probe, *self.outliers.to_check()]
+
     def trust_first(self) -> None:
         """The first pattern was chosen for its reading, so its lead is no freak of the channel.
 

@@ -14,6 +14,8 @@ _REPEATS = 3  # of the start: noise and bounces look alike among different patte
 LARGEST_OPENING = 256
 _AT_ONCE = 512
 _ALL_PATTERNS = 32
+_WAVES_PAY = 64  # switches
+_TO_SHOW_A_WAVE = (24, 44)  # random readings: complex ones, and magnitudes
 _GIVE_UP = 64
 _FEWEST_EARLIER = 16
 
@@ -24,7 +26,10 @@ def opening_size(search: Search, left: int) -> int:
     if 2**switches <= min(_ALL_PATTERNS, left):
         return int(2**switches)
     usual = 8 + switches // (12 if search.earlier else 4)
-    return min(usual, LARGEST_OPENING, max(left // 3, 3), left)
+    affordable = max(left // 3, 3)
+    if switches >= _WAVES_PAY:  # adaptive readings resemble each other, which hides a wave
+        affordable = max(affordable, min(_TO_SHOW_A_WAVE[search.magnitude_only], 3 * left // 4))
+    return min(usual, LARGEST_OPENING, affordable, left)
 
 
 def first_readings(search: Search, start: Pattern, budget: int) -> tuple[Pattern, Reading]:

@@ -41,6 +41,7 @@ class Outliers:
     def __init__(self) -> None:
         self._suspects: deque[_Suspect] = deque(maxlen=_REMEMBERED)
         self._refuted = 0
+        self._excused: Floats | None = None
 
     @property
     def count(self) -> int:
@@ -51,11 +52,17 @@ class Outliers:
         waiting = [suspect.state for suspect in self._suspects if not suspect.judged]
         return [state for state in waiting[-_CHECKED_AT_ONCE:] for _ in range(2)]
 
+    def excuse(self, state: Floats) -> None:
+        """This state is about to be read in the hope of a surprise."""
+        self._excused = state
+
     def screen(self, fit: Posterior, readings: Values) -> list[int]:
         """The rows of `fit` to set aside. The worst goes first, as it makes others look bad too."""
         weights, precision = fit.weights.copy(), fit.precision
         diagonal, reals = precision.diagonal().real.copy(), weights.view(float).shape[1]
         kept, cleared = np.ones(len(weights), bool), np.zeros(len(weights), bool)
+        if self._excused is not None:
+            cleared = (fit.states == self._excused).all(axis=1)
         taken_out: list[Values] = []
         while len(taken_out) < 2 + len(kept) // 8 and kept.sum() > _NEWEST:
             scores = (np.abs(weights) ** 2).sum(axis=1) / np.maximum(diagonal, 1e-300) * kept

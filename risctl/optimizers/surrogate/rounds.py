@@ -104,7 +104,7 @@ class _Rounds:
             calm = calm + 1 if improvement <= self._enough else 0
             if improvement > _LOST and (null := self._null_to_polish()) is not None:
                 return polish(search, null)
-            states = np.array([*self._learner.outliers.to_check(), *found.to_read])[:left]
+            states = np.array([*self._learner.to_check(), *found.to_read])[:left]
             self._learner.add(states, self._view.read(states))
 
     def _use(self, learner: Learner) -> None:
@@ -120,7 +120,9 @@ class _Rounds:
         """Small rounds adapt sooner, and large ones compute less."""
         search = self._search
         size = min(self._budget // _ROUNDS, max(search.elements, search.spent) // 5, left // 2)
-        smallest = _SMALLEST_ROUND * (2 if self._learner.waves else 1)
+        smallest = _SMALLEST_ROUND * (
+            2 if self._learner.waves and left > 3 * _SMALLEST_ROUND else 1
+        )
         return min(max(size, smallest), _LARGEST_ROUND, left)
 
     def _test_phase(self) -> None:

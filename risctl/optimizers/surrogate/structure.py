@@ -4,11 +4,13 @@ Until one does, there is no trend, and the model is the plain Gaussian process o
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from risctl.optimizers.surrogate.detection import (
     MOST_MAGNITUDES,
+    Candidate,
     wave_in_magnitudes,
     wave_in_residuals,
 )
@@ -21,10 +23,12 @@ from risctl.oracle import Floats
 from risctl.physics.waves import Wave
 
 _FEWEST_SWITCHES = 12  # below this, a wave has about as many unknowns as the slopes themselves
-_FIRST_MARGIN, _FURTHER_MARGIN = 9.0, 3.0
-_KEPT_SIGNIFICANCE = 3.0
+# By how much a score must clear ln(switches). Chance alone gives about 3, and seldom over 7.
+_FIRST_MARGIN, _KEPT_MARGIN, _FURTHER_MARGIN = 8.0, 6.0, 4.5
+_KEPT_SIGNIFICANCE = 3.0  # of each wave but the strongest
 _MOST_WAVES, _ADDED_AT_ONCE = 12, 3
 _SCAN_GROWTH = 1.15  # of the readings, between two scans for a first wave
+_PROBING, _MOST_PROBES, _PROBE_MARGIN = 0.3, 8, 1.0  # the first is in readings for each switch
 _MOST_POINTS, _ALIKE = 3, 0.9
 
 
@@ -35,7 +39,9 @@ class Structure:
         # What a summary has taken over: its coupling terms, and its waves with their powers.
         self._coupling: list[WaveModel] = []
         self._summarized: list[tuple[float, Wave]] = []
-        self._scanned = 0
+        self._scanned = self._probes = 0
+        #: The beam of a wave that is likely but not proven. One reading of it settles the matter.
+        self.probe: Floats | None = None
         self._outputs = 1
 
     @property
@@ -56,10 +62,18 @@ class Structure:
         if (lattice := self._lattice) is None or lattice.switches < _FEWEST_SWITCHES:
             return
         self._outputs = len(basis)
-        self._refit(fit, basis)
-        if taken > (1 if last else _SCAN_GROWTH) * self._scanned:
-            self._add_first(fit, lattice, readings, basis)
-            self._scanned = taken
+        self._refit(fit, basis, 0 if last else _KEPT_MARGIN)
+        if last:
+            self._refit(fit, basis)
+        if taken > (1 if last or self.probe is not None else _SCAN_GROWTH) * self._scanned:
+            # A search that ends with most slopes unknown has little to lose by a false wave.
+            early_end = last and 2 * taken <= lattice.switches
+            margin = _KEPT_MARGIN if early_end else _FIRST_MARGIN
+            best = self._add_first(fit, lattice, readings, basis, margin)
+            self._scanned, self.probe = taken, None
+            early = taken < _PROBING * lattice.switches and self._probes < _MOST_PROBES
+            if early and best and best.margin > _PROBE_MARGIN:
+                self.probe, self._probes = best.beam, self._probes + 1
         for _ in range(_ADDED_AT_ONCE):
             if not self._add_further(fit, lattice, basis):
                 break
@@ -84,36 +98,45 @@ class Structure:
         ]
         return sorted(earlier + present, reverse=True)[:_MOST_WAVES]
 
-    def _refit(self, fit: Posterior, basis: Values) -> None:
-        """Each model drops its least significant wave if that has lost its support."""
+    def _refit(self, fit: Posterior, basis: Values, margin: float = 0) -> None:
+        """A model goes if no wave clears `margin`, and its weakest wave if that has lost support."""
         if not (self._models and fit.trend):
             return
         models = []
         for model, block in zip(self._models, fit.trend.blocks, strict=False):
             means, root = fit.coefficients[block], fit.trend.root[block]
             significance = model.significance(means, root)
-            if significance.max() >= math.log(model.lattice.switches):
+            if significance.max() >= math.log(model.lattice.switches) + margin:
                 weakest = int(significance.argmin())
                 weak = len(model.waves) > 1 and significance[weakest] < _KEPT_SIGNIFICANCE
                 models.append(model.refitted(means, root, basis, weakest if weak else None))
         self._models = models
         fit.set_trend(self.features)
 
-    def _add_first(self, fit: Posterior, lattice: Lattice, readings: Values, basis: Values) -> None:
-        known = len(self._models)
+    def _add_first(
+        self, fit: Posterior, lattice: Lattice, readings: Values, basis: Values, margin: float
+    ) -> Candidate | None:
+        """Add the first waves that clear `margin`. If there is still none, return the best try."""
+        known, tries = len(self._models), []
         if np.iscomplexobj(readings):
-            found = None if known else wave_in_residuals(fit, lattice, None, basis)
-            if found and found.margin > _FIRST_MARGIN:
-                self._models.append(WaveModel.of(lattice, found.wave, found.variance))
-        elif self._scanned < MOST_MAGNITUDES:
-            for point in _spread_points(readings.shape[1]):
-                if not any(_alike(readings, point, model.point) for model in self._models):
-                    model = wave_in_magnitudes(fit, lattice, readings, point)
-                    if model and model[1] > _FIRST_MARGIN:
-                        self._models.append(model[0])
+            points: Sequence[int | None] = [] if known else [None]
+        else:
+            points = _spread_points(readings.shape[1]) if self._scanned < MOST_MAGNITUDES else []
+        for point in points:
+            if point is None:
+                found = wave_in_residuals(fit, lattice, None, basis)
+            elif any(_alike(readings, point, model.point) for model in self._models):
+                continue
+            else:
+                found = wave_in_magnitudes(fit, lattice, readings, point)
+            if found and found.margin > margin:
+                self._models.append(found.model)
+            elif found:
+                tries.append(found)
         if len(self._models) > known:
             fit.set_trend(self.features)
             self._refit(fit, basis)
+        return None if self._models else max(tries, key=lambda found: found.margin, default=None)
 
     def _add_further(self, fit: Posterior, lattice: Lattice, basis: Values) -> bool:
         added = False
@@ -121,7 +144,7 @@ class Structure:
             if len(model.waves) < _MOST_WAVES // len(self._models):
                 found = wave_in_residuals(fit, lattice, model, basis)
                 if found and found.margin > _FURTHER_MARGIN:
-                    self._models[index], added = model.with_wave(found.wave, found.variance), True
+                    self._models[index], added = found.model, True
         if added:
             fit.set_trend(self.features)
             self._refit(fit, basis)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from risctl.optimizers.surrogate.findings import OUTLIERS
 from risctl.optimizers.surrogate.kernel import Values
 from risctl.optimizers.surrogate.phase_lock import UNLOCKED
 from risctl.oracle import Floats, Reading
@@ -40,6 +41,8 @@ class View:
     def drop_phase(self) -> None:
         """From now on use magnitudes alone, as the phase has proved to be random."""
         self.magnitude_only = True
+        if OUTLIERS in self._search.warnings:  # the phase made those readings look wrong
+            self._search.warnings.remove(OUTLIERS)
         self._search.warn(UNLOCKED)
 
     def values(self, readings: Reading) -> Values:
