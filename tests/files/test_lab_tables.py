@@ -232,13 +232,29 @@ def exported_csv():
     return table_of(",".join(name for name, _ in columns), *(values for _, values in columns))
 
 
-@pytest.mark.parametrize("write", [None, npz, mat])
+def exported_json():
+    surface = {"elements": 12, "columns": 4, "frequencies_hz": HZ, "unit": "dBFS"}
+    surface["links"] = ["S11", "S31", "S21"]
+    measurements = [
+        {"index": n + 1, "pattern": HEX[n], "gain": 1, "gain_db": 0, "tags": {"angle": 5 * n}}
+        for n in range(3)
+    ]
+    for measurement, s in zip(measurements, BAND, strict=True):
+        measurement["links"] = {
+            link: {"s21_re": list(factor * s.real), "s21_im": list(factor * s.imag)}
+            for factor, link in enumerate(surface["links"], 1)
+        }
+    return json.dumps({"job": {"surface": surface}, "checks": {}, "measurements": measurements})
+
+
+@pytest.mark.parametrize("write", [exported_csv, exported_json, npz, mat])
 def test_an_export_gives_back_its_links_unit_and_tags(write):
     readings = np.stack([BAND, 2 * BAND, 3 * BAND], axis=1)
     variables = {name: [1, 2, 3] for name in ("index", "gain", "gain_db")}
     variables |= {"pattern": np.int8(STATES), "s21": BAND, "readings": readings, "job": "{}"}
     variables |= {"links": ["S11", "S31", "S21"], "frequencies_hz": HZ, "unit": "dBFS"}
-    table = read(write(**variables, tag_angle=[0, 5, 10]) if write else exported_csv(), band=True)
+    variables["tag_angle"] = [0, 5, 10]
+    table = read(write(**variables) if write in (npz, mat) else write(), band=True)
     assert_holds(table, readings)
     assert (table.links, table.unit) == (("S11", "S31", "S21"), "dBFS")
     assert (table.frequencies_hz, table.tags) == (HZ, {"angle": [0, 5, 10]})

@@ -11,7 +11,8 @@ import numpy as np
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files.headings import read_heading
-from risctl.files.sources.json_stream import JsonStream, Member
+from risctl.files.sources.json_export import export_records, is_json_export
+from risctl.files.sources.json_stream import JsonStream, members
 from risctl.files.sources.sheet import Sheet, Wanted
 from risctl.files.sources.variables import cell_text
 
@@ -19,7 +20,11 @@ _SURVEYED = 1000  # records, whose keys become the columns
 
 
 def json_sheet(blocks: Iterator[str], wanted: Wanted) -> Sheet:
-    records = _records(JsonStream(blocks).members(), wanted)
+    start = next(blocks)
+    stream = JsonStream(chain([start], blocks))
+    records = (
+        export_records(stream) if is_json_export(start) else _records(stream.members(), wanted)
+    )
     first = list(islice(records, _SURVEYED))
     if not first:
         raise InputError(
@@ -37,18 +42,14 @@ def _records(value: Any, wanted: Wanted, depth: int = 0) -> Iterator[dict[str, A
     """
     if depth > limits.NESTING:
         return
-    if isinstance(value, dict) and "job" in value and "measurements" in value:  # an export
-        value = value["measurements"]
     if isinstance(value, dict) and (columns := _side_by_side(value, wanted)):
         yield from (
             dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
         )
         return
     found, doubtful = False, list[dict[str, Any]]()
-    for key, member in _members(value):
+    for key, member in members(value):
         named = {} if key is None else {"id" if key.isdecimal() else "name": key}
-        if depth == 1 and key in ("job", "checks"):  # of an export
-            continue
         if depth and key is None and _is_row(member, wanted):
             member = {f"column_{number}": cell for number, cell in enumerate(member, 1)}
         if _is_record(member, wanted) or _is_pattern(member, wanted):
@@ -67,14 +68,6 @@ def _records(value: Any, wanted: Wanted, depth: int = 0) -> Iterator[dict[str, A
         if found:
             yield from doubtful
             doubtful.clear()
-
-
-def _members(value: Any) -> Iterator[Member]:
-    if isinstance(value, dict):
-        return iter(value.items())
-    if isinstance(value, list):
-        return ((None, item) for item in value)
-    return value if isinstance(value, Iterator) else iter(())
 
 
 def _is_pattern(value: Any, wanted: Wanted) -> bool:

@@ -54,3 +54,11 @@ class JsonStream:
             for _ in value if isinstance(value, Iterator) else ():
                 pass  # what the caller left unread
         self._at += 1
+
+
+def members(value: Any) -> Iterator[Member]:
+    if isinstance(value, dict):
+        return iter(value.items())
+    if isinstance(value, list):
+        return ((None, item) for item in value)
+    return value if isinstance(value, Iterator) else iter(())
