@@ -20,7 +20,7 @@ def export_records(stream: JsonStream) -> Iterator[dict[str, Any]]:
         surface = next(part for _, part in members(next(parts)[1]) if _is_surface(part))
         for key, listed in parts:
             for _, measurement in members(listed) if key == "measurements" else ():
-                yield _record(dict(members(measurement)), surface)
+                yield _record({str(k): v for k, v in members(measurement)}, surface)
 
 
 def _is_surface(part: Any) -> bool:
