@@ -28,7 +28,7 @@ class Drift:
         return np.asarray(level * np.exp(1j * math.radians(self.degrees) * age))
 
 
-class Noise:
+class NoiseStream:
     """A seeded stream of complex Gaussian values, each part with a variance of 1."""
 
     def __init__(self, *seed: int) -> None:
@@ -43,7 +43,7 @@ class Noise:
             self.draw(min(_SKIPPED_AT_ONCE, count - done))
 
 
-class SeekableNoise(Noise):
+class SeekableNoise(NoiseStream):
     """Skips in constant time, as the Box-Muller transform takes exactly two draws for a value."""
 
     def draw(self, count: int) -> Reading:

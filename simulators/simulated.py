@@ -19,7 +19,7 @@ from risctl.settings import Seed, field_error
 from .channel import Channel as Channel
 from .impairments import Impairments, typical_gain
 from .moving import MovingChannel
-from .noise import Drift, Noise, SeekableNoise
+from .noise import Drift, NoiseStream, SeekableNoise
 
 MOST_ANTENNAS = 16  # at each end
 
@@ -71,7 +71,7 @@ class SimulatedOracle(ChannelOracle):
     """Its clock counts readings, and drives both drift and motion."""
 
     def __init__(
-        self, settings: SimulatedSettings, channel: Channel, noise: type[Noise] = Noise
+        self, settings: SimulatedSettings, channel: Channel, noise: type[NoiseStream] = NoiseStream
     ) -> None:
         self._settings, self._facts = settings, channel.facts
         self.elements, self.rows = channel.models[0].elements, settings.rows

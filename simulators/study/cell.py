@@ -27,7 +27,7 @@ _TRACED_REALIZATIONS = 2  # tracing memory is slow, and the peak hardly varies
 _ALONE = threading.Lock()
 
 
-class Outcome(NamedTuple):
+class RunFigures(NamedTuple):
     """Time and memory include the initialization; the evaluations do not."""
 
     gain: float
@@ -41,7 +41,7 @@ class Cell(NamedTuple):
     realization: int
     passive: bool
     #: One for each of the design's runs.
-    outcomes: list[Outcome]
+    outcomes: list[RunFigures]
 
 
 def run_cell(design: Design, coupling: float, realization: int) -> Cell:
@@ -70,16 +70,16 @@ class _Runner:
         self._design, self._oracle = design, oracle
         self._seed = design.channel_seed(realization)
         self._traced = realization < _TRACED_REALIZATIONS
-        self._results: dict[Run, tuple[Pattern, Outcome]] = {}
+        self._results: dict[Run, tuple[Pattern, RunFigures]] = {}
 
-    def result(self, run: Run) -> tuple[Pattern, Outcome]:
+    def result(self, run: Run) -> tuple[Pattern, RunFigures]:
         """A dictionary is searched once, however many methods start from its winner."""
         if run not in self._results:
             self._results[run] = self._result(run)
         return self._results[run]
 
-    def _result(self, run: Run) -> tuple[Pattern, Outcome]:
-        first, before = np.zeros(self._oracle.elements, np.uint8), Outcome(0, 0, 0, 0)
+    def _result(self, run: Run) -> tuple[Pattern, RunFigures]:
+        first, before = np.zeros(self._oracle.elements, np.uint8), RunFigures(0, 0, 0, 0)
         if run.init != "random":
             first, before = self.result(Run(run.init, size=run.size))
         plan = _plan(self._design, run)
@@ -91,7 +91,7 @@ class _Runner:
         if self._traced:
             memory = max(_peak(plan, self._search(plan, run, first)), before.memory_bytes or 0)
         gain = abs(self._oracle.models[0].channel(winner).item()) ** 2
-        return winner, Outcome(gain, search.spent + search.evaluations, time_s, memory)
+        return winner, RunFigures(gain, search.spent + search.evaluations, time_s, memory)
 
     def _search(self, plan: Plan, run: Run, current: Pattern) -> Search:
         # A copy, so that no run profits from what the oracle computed for another.

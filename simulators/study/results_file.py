@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from risctl.errors import ConflictError, StorageError
 
-from .cell import Cell, Outcome
+from .cell import Cell, RunFigures
 from .design import Design
 
 _NAME = "journal.jsonl"
@@ -46,7 +46,7 @@ class ResultsFile:
                 coupling, realization, passive, outcomes = json.loads(line)
                 if len(outcomes) == runs:
                     self._keep(
-                        Cell(coupling, realization, passive, [Outcome(*o) for o in outcomes])
+                        Cell(coupling, realization, passive, [RunFigures(*o) for o in outcomes])
                     )
         if not line.endswith(b"\n"):
             self._write(b"\n")

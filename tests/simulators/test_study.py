@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import risctl
 from risctl.simulators.study import cli, plots, workers
-from risctl.simulators.study.cell import Cell, Outcome, run_cell
+from risctl.simulators.study.cell import Cell, RunFigures, run_cell
 from risctl.simulators.study.design import Design, Run
 from risctl.simulators.study.summary import summarize
 
@@ -106,7 +106,7 @@ def test_auto_takes_the_size_as_its_budget():
 def test_standard_errors_are_those_of_the_mean_and_of_the_paired_ratio():
     design = Design(coupling=(0.5,), size=(0,), method=("cd", "tabu"), realizations=4)
     cells = [
-        Cell(0.5, index, True, [Outcome(gain, 1, 1, 1), Outcome(1.5 * gain, 1, 1, 1)])
+        Cell(0.5, index, True, [RunFigures(gain, 1, 1, 1), RunFigures(1.5 * gain, 1, 1, 1)])
         for index, gain in enumerate([1, 3, 5, 7])
     ]
     cd, tabu = summarize(design, cells)
