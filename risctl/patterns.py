@@ -168,7 +168,7 @@ def _no_state(position: int, value: object) -> InputError:
 
 
 def to_bits(pattern: Pattern) -> str:
-    return (pattern + np.uint8(ord("0"))).tobytes().decode()
+    return (np.asarray(pattern, np.uint8) + np.uint8(ord("0"))).tobytes().decode()
 
 
 def to_hex(pattern: Pattern) -> str:

@@ -37,6 +37,10 @@ def test_any_value_is_a_pattern_or_a_clear_error(value):
     assert pattern.shape == (4,) and set(pattern.tolist()) <= {0, 1}
 
 
+def test_an_exported_pattern_of_signed_bytes_gives_its_bits():
+    assert to_bits(np.int8([0, 1, 1])) == "011"
+
+
 def test_element_one_is_the_top_bit_of_hex():
     assert to_bits(parse_pattern("0x8001", 16)) == "1000000000000001"
     assert to_bits(parse_pattern("0x84", 6)) == "100001"

@@ -104,5 +104,5 @@ def is_export(headings: Sequence[str]) -> bool:
 def export_tags(headings: Sequence[str]) -> list[int]:
     """The positions of an export's tags, as opposed to its readings and their context."""
     own = r"index|time|time_s|pattern|gain|gain_db|frequenc(y|ies)_hz|elements|label|notes|links"
-    own += r"|unit|job|(s\d+(_\d+)?|power)(_re|_im)?(_[\d.]+_hz)?"
+    own += r"|unit|job|s\d+(_\d+)?(_re|_im)?(_[\d.]+_hz)?"
     return [p for p, h in enumerate(headings) if not re.fullmatch(own, h.strip(), re.IGNORECASE)]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from risctl.errors import InputError
+from risctl.files.headings import export_tags, is_export
 from risctl.settings import printable, unknown
 
 Row = tuple[int, list[str]]  # the row's line or number, and its cells
@@ -47,6 +48,11 @@ class Sheet:
     absorbed: Collection[str] = ()
 
     def __post_init__(self) -> None:
+        self.headings = list(self.headings)
+        if is_export(self.headings):  # its tags stay tags, even one called phase_deg
+            for position in export_tags(self.headings):
+                if (heading := self.headings[position].strip()) and heading[:4] != "tag_":
+                    self.headings[position] = "tag_" + heading
         #: The first rows, which `rows` still yields.
         self.sample = list(islice(self.rows, _SAMPLED_ROWS))
         self.rows = chain(self.sample, self.rows)
@@ -59,8 +65,9 @@ class Sheet:
     def position(self, key: str) -> int:
         """Of the column with this heading, or else this number."""
         lowered = [heading.strip().lower() for heading in self.headings]
-        if key.strip() and key.strip().lower() in lowered:
-            return lowered.index(key.strip().lower())
+        for heading in (key.strip().lower(), "tag_" + key.strip().lower()):
+            if heading and heading in lowered:
+                return lowered.index(heading)
         if key.strip().isdecimal() and len(key) < 9 and 1 <= int(key) <= len(lowered):
             return int(key) - 1
         known = [printable(h.strip(), 30) or str(n) for n, h in enumerate(self.headings[:20], 1)]
