@@ -11,7 +11,7 @@ demo: $(VENV)/has-risctl
 test: $(VENV)/has-test
 	$(BIN)/pytest -n auto -m "not slow" $(ARGS)
 
-test-slow: $(VENV)/has-test
+test-slow: $(VENV)/has-test $(VENV)/has-clients
 	$(BIN)/pytest -n auto -m slow $(ARGS)
 
 lint: $(VENV)/has-lint

@@ -68,9 +68,9 @@ def main() -> None:
     assert all(job.state == "running" for job in after)
     print(f"simulated readings: {[job.measurements for job in after]}; events: {received.value}")
     print(f"bench: {alone:.1f} readings/s alone, {loaded:.1f} under load")
-    print(f"rate kept: {100 * loaded / alone:.1f} % (target: 90)")
+    print(f"rate kept: {100 * loaded / alone:.1f} %")
     p99_ms = [1e3 * np.quantile(each, 0.99) for each in (calm, waits)]
-    print(f"status p99: {p99_ms[0]:.1f} ms alone, {p99_ms[1]:.1f} ms under load (target: 100)")
+    print(f"status p99: {p99_ms[0]:.1f} ms alone, {p99_ms[1]:.1f} ms under load")
 
 
 if __name__ == "__main__":

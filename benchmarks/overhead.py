@@ -14,11 +14,13 @@ import pyvisa
 import serial
 
 from benchmarks.emulated import emulated_bench
+from risctl import Client
+from risctl.client.connection import Reply
+from risctl.patterns import random_patterns
 from tests.running import RunningService
 
 ROUNDS = 3
 # Wire time, sweep time and readings. 5.9 ms is an OpenSourceRIS pattern at 115200 baud.
-# Past 0.1 s a reading, each one has a disk flush of its own.
 CASES = [(0, 0, 2000), (0, 0.01, 500), (0.0059, 0.01, 400), (0.0059, 0.12, 100)]
 
 
@@ -43,29 +45,50 @@ def bare_loop(table: dict, count: int) -> float:
         return (time.perf_counter() - began) / count
 
 
-def service_loop(folder: Path, config: str, count: int) -> float:
-    """From submitting a job to its result, per reading taken: baseline and checks included."""
+def optimization(client: Client, count: int) -> Reply:
+    return client.optimize("bench", "ds", budget=count, verify=0, progress=False)
+
+
+def scan(client: Client, count: int) -> Reply:
+    return client.scan("bench", random=count, progress=False)
+
+
+def recording(client: Client, count: int) -> Reply:
+    with client.record("bench", baseline="current") as script:
+        for angle, pattern in enumerate(random_patterns(np.random.default_rng(1), count, 256)):
+            script.measure(pattern, angle_deg=angle)
+    return script.job
+
+
+def service_loops(folder: Path, config: str, count: int) -> list[float]:
+    """From submitting each kind of job to its result, per reading taken, its baseline included."""
+    times = []
     with RunningService(folder, config) as service:
-        began = time.perf_counter()
-        job = service.client.optimize("bench", "ds", budget=count, verify=0, progress=False)
-        assert (job.measurements, job.retry_count) == (count, 0)
-        return (time.perf_counter() - began) / (count + 1)
+        for kind in KINDS:
+            began = time.perf_counter()
+            job = kind(service.client, count)
+            times.append((time.perf_counter() - began) / (count + 1))
+            assert (job.measurements, job.retry_count) == (count, 0)
+    return times
+
+
+KINDS = (optimization, scan, recording)
 
 
 def main() -> None:
-    print("wire ms | sweep ms | bare ms | service ms | added ms (target: under 2)")
+    print("wire ms | sweep ms | bare ms | ms added by:", ", ".join(kind.__name__ for kind in KINDS))
     for wire_s, sweep_s, count in CASES:
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
             with emulated_bench(folder, "--sweep-s", sweep_s, "--wire-s", wire_s) as config:
                 table = tomllib.loads(config)["oracles"]["bench"]
                 rounds = [
-                    (bare_loop(table, count), service_loop(folder, config, count))
+                    (bare_loop(table, count), *service_loops(folder, config, count))
                     for _ in range(ROUNDS)
                 ]
-        bare, service = (1e3 * statistics.median(times) for times in zip(*rounds, strict=True))
-        case = f"{1e3 * wire_s:7.1f} | {1e3 * sweep_s:8.0f}"
-        print(f"{case} | {bare:7.2f} | {service:10.2f} | {service - bare:.2f}")
+        bare, *kinds = (1e3 * statistics.median(times) for times in zip(*rounds, strict=True))
+        added = " | ".join(f"{each - bare:5.2f}" for each in kinds)
+        print(f"{1e3 * wire_s:7.1f} | {1e3 * sweep_s:8.0f} | {bare:7.2f} | {added}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,22 @@
-"""The service's memory and export times from 100,000 to a million readings (Linux).
+"""The service's memory and speed as a job grows tenfold (Linux).
 
-python -m benchmarks.scale
+python -m benchmarks.scale [optimization] [scan] [track] [wide-ga]
 """
 
 import re
+import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import psutil
 
+from risctl import Client
+from risctl.client.connection import Reply
+from risctl.patterns import random_patterns
 from tests.running import RunningService
 
 FORMATS = ("csv", "json", "npz", "mat")
@@ -36,12 +43,46 @@ def measure(count: int) -> dict[str, float]:
         return figures | {"peak memory, MiB": peak_mib(service)}
 
 
+def scan(client: Client, count: int) -> Reply:
+    rng = np.random.default_rng(1)
+    listed = ({"pattern": random_patterns(rng, 1, 100)[0], "name": f"p{n}"} for n in range(count))
+    return client.scan("sim", listed, progress=False)
+
+
+def track(client: Client, count: int) -> Reply:
+    room = {"kind": "geometric", "rows": 8, "columns": 8, "snr_db": 20}
+    return client.track(room, budget=count, progress=False)
+
+
+def wide_ga(client: Client, count: int) -> Reply:
+    band = {"kind": "heidelberg", "elements": 4, "start_hz": 5e9, "stop_hz": 6e9, "points": 1601}
+    return client.optimize(band, {"name": "ga", "size": count, "generations": 1}, progress=False)
+
+
+def memory_and_time(job: Callable[[Client, int], Reply], count: int) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as scratch, RunningService(scratch) as service:
+        began = time.perf_counter()
+        assert job(service.client, count).measurements == count
+        each_ms = 1e3 * (time.perf_counter() - began) / count
+        return {"ms a reading": each_ms, "peak memory, MiB": peak_mib(service)}
+
+
+CASES = {
+    "optimization": (measure, COUNTS),
+    "scan": (partial(memory_and_time, scan), COUNTS),
+    "track": (partial(memory_and_time, track), (5000, 50_000)),
+    "wide-ga": (partial(memory_and_time, wide_ga), (2000, 20_000)),
+}
+
+
 def main() -> None:
-    small, large = map(measure, COUNTS)
-    print(f"{'':17} | {COUNTS[0]:9,} | {COUNTS[1]:9,} | ratio")
-    for name in small:
-        ratio = large[name] / small[name]
-        print(f"{name:17} | {small[name]:9.2f} | {large[name]:9.2f} | {ratio:.2f}")
+    for case in sys.argv[1:] or CASES:
+        run, counts = CASES[case]
+        small, large = map(run, counts)
+        print(f"{case:17} | {counts[0]:9,} | {counts[1]:9,} | ratio")
+        for name in small:
+            ratio = large[name] / small[name]
+            print(f"{name:17} | {small[name]:9.2f} | {large[name]:9.2f} | {ratio:.2f}", flush=True)
 
 
 if __name__ == "__main__":

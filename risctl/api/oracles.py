@@ -26,7 +26,7 @@ from risctl.settings import Settings, blame, field_error
 router = APIRouter(prefix="/v1/oracles", tags=["oracles"])
 
 
-class PatternRequest(Settings):
+class PatternBody(Settings):
     pattern: AnyPattern
 
 
@@ -84,7 +84,7 @@ def delete_oracle(service: Running, name: str) -> None:
 
 
 @router.put("/{name}/pattern")
-def set_pattern(service: Running, name: str, body: PatternRequest) -> Oracle:
+def set_pattern(service: Running, name: str, body: PatternBody) -> Oracle:
     pattern = checked_pattern(service.oracles.describe(name), body.pattern)
     with service.oracles.queue(name).command() as worker:
         worker.call(tasks.set_pattern, pattern)

@@ -7,7 +7,7 @@ from pydantic import AfterValidator
 
 from risctl import limits
 from risctl.api.common import Running
-from risctl.api.oracles import PatternRequest, checked_pattern
+from risctl.api.oracles import PatternBody, checked_pattern
 from risctl.errors import ConflictError, InputError, NotFoundError
 from risctl.jobs.model import timestamp
 from risctl.patterns import to_bits
@@ -50,7 +50,7 @@ def get_pattern(service: Running, name: str, pattern_name: PatternName) -> Saved
 
 @router.put("/{pattern_name:path}")
 def save_pattern(
-    service: Running, name: str, pattern_name: PatternName, body: PatternRequest
+    service: Running, name: str, pattern_name: PatternName, body: PatternBody
 ) -> SavedPattern:
     """Replaces a saved pattern of the same name, and does not touch the surface."""
     bits = to_bits(checked_pattern(service.oracles.describe(name), body.pattern))

@@ -128,13 +128,15 @@ class Service:
             return self.jobs.move(id, "queued", error=None, progress=progress)
 
     def ask(self, id: str, question: object) -> Future[Any]:
-        """Put a question to a job that is running and past its start."""
-        with self._changed:
-            job = self.jobs.get(id)
-            for queue in self.oracles.queues():
-                if queue.job_id == id and job.progress.stage != "starting":
-                    return queue.worker.ask(queue.running[1], question)
-        raise not_running(job)
+        """Put a question to a job that is running and past its start. It takes no lock."""
+        job = self.jobs.get(id)
+        for queue in self.oracles.queues():
+            running = queue.running
+            if running[0] == id and job.progress.stage != "starting":
+                answer = queue.worker.ask(running[1], question)
+                if queue.running == running:  # or else it stopped before it could be asked
+                    return answer
+        raise not_running(self.jobs.get(id))
 
     def edit(self, id: str, **described: Any) -> Job:
         with self._changed:
