@@ -22,7 +22,7 @@ LAYERS = [
     {"store"},
     {"jobs"},
     {"exports"},
-    {"api"},
+    {"api", "plots"},
     {"client"},
     {"cli"},
     {"drivers", "simulators"},

@@ -1,7 +1,7 @@
 """Routes that queue a job, one for each kind."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from anyio import to_thread
 from fastapi import APIRouter, Depends, Request, Response
@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from risctl.api.bodies import from_query, raw_file, uploaded
 from risctl.api.common import IdempotencyKey, Running
 from risctl.api.threads import INSPECTING
+from risctl.jobs.admission import Admission
 from risctl.jobs.kinds.calibration import CalibrationRequest, TableRequest
 from risctl.jobs.kinds.optimization import OptimizationRequest
 from risctl.jobs.kinds.recording import RecordingRequest
@@ -53,6 +54,13 @@ Submission = Annotated[_Submission, Depends(_submission)]
 async def submit_job(submission: Submission, body: OptimizationRequest) -> Job:
     """A job that searches for the best pattern."""
     return await submission.of(body)
+
+
+@router.post("/jobs/check")
+async def check_job(service: Running, body: OptimizationRequest) -> dict[str, Any]:
+    """The request with every default filled in, or its error. Nothing is queued."""
+    admission = Admission("", Path(), None, service.oracles, service.jobs.get)
+    return (await INSPECTING.run(body.admit, admission)).request
 
 
 @router.post("/scans", status_code=202)
