@@ -1,5 +1,6 @@
 """Calls to a function in the lab's own Python file, with a time limit."""
 
+import hashlib
 import logging
 import queue
 import sys
@@ -47,7 +48,9 @@ class LabFunction:
     def __init__(self, settings: FunctionSettings) -> None:
         self._settings = settings
         self._file = _lab_file(settings.path.resolve())
-        self._module = self._file.load(settings.timeout_s)
+        source, self._module = self._file.load(settings.timeout_s)
+        #: Tells one text of the file from another.
+        self.version = hashlib.sha256(source).hexdigest()[:12]
         for name in filter(None, (settings.function, settings.cleanup)):
             self._find(name)
         if settings.setup:
@@ -86,8 +89,8 @@ class _LabFile:
         self._last: Future[Any] | None = None
         threading.Thread(target=self._serve, name=path.name, daemon=True).start()
 
-    def load(self, timeout_s: float) -> ModuleType:
-        """The file as a module. It is run again only if its text has changed."""
+    def load(self, timeout_s: float) -> tuple[bytes, ModuleType]:
+        """The file's text and its module. It is run again only if its text has changed."""
         try:
             source = self._path.read_bytes()
         except OSError as error:
@@ -95,7 +98,7 @@ class _LabFile:
         if self._loaded is None or self._loaded[0] != source:
             patience_s = max(timeout_s, self._IMPORT_S)
             self._loaded = source, self.run("the file", lambda: self._import(source), patience_s)
-        return self._loaded[1]
+        return self._loaded
 
     def run(self, name: str, call: Callable[[], Any], timeout_s: float) -> Any:
         # A call that is late cannot be stopped, and might yet change the pattern.

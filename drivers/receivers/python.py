@@ -68,6 +68,7 @@ class PythonReceiver(Receiver):
     def __init__(self, settings: PythonReceiverSettings) -> None:
         self._settings = settings
         self._function: LabFunction | None = None
+        self._version: str | None = None
         self._reading: Reading = np.zeros(0, complex)
         asked = settings.frequencies()
         self.frequencies_hz = () if asked is None else tuple(asked.tolist())
@@ -77,7 +78,11 @@ class PythonReceiver(Receiver):
 
     def open(self) -> None:
         with self._blamed():
-            self._function = LabFunction(self._settings)
+            self._function = function = LabFunction(self._settings)
+            if self._version not in (None, function.version):
+                self.close()
+                raise InstrumentError("the file was edited; run `risctl reload` to use it as it is")
+        self._version = function.version
 
     def acquire(self) -> None:
         assert self._function is not None
@@ -95,9 +100,11 @@ class PythonReceiver(Receiver):
         if function is not None:
             function.close()
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, Any] | None:
+        if self._version is None:
+            return None
         keys = self._settings.model_dump(mode="json", exclude_none=True, exclude={"timeout_s"})
-        return {"idn": self._settings.function_name, **keys}
+        return {"idn": self._settings.function_name, "file_version": self._version, **keys}
 
     def _values(self, answer: Any) -> Reading:
         count = len(self.links) * max(len(self.frequencies_hz), 1)

@@ -32,6 +32,7 @@ class PythonBoard(Tile):
         super().__init__(settings.function_name)
         self._query, self._count = settings.query, len(settings.outputs())
         self._function = LabFunction(settings)
+        self.identity = {"file_version": self._function.version}
         self._sent = np.zeros(0, np.uint8)
 
     def greet(self) -> Pattern | None:

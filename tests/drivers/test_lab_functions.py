@@ -149,6 +149,17 @@ def test_an_edited_file_is_read_again_and_can_import_its_neighbours(bench_with, 
     assert bench_with("from lab_neighbour import LEVEL\nread = lambda: LEVEL").measure(ONES) == [10]
 
 
+def test_a_reconnect_does_not_switch_to_an_edited_file_unasked(bench_with):
+    bench = bench_with("def read(): return 0")
+    bench.measure(ONES)
+    bench.close()
+    bench_with("def read(): return 20")
+    with pytest.raises(
+        InstrumentError, match=r"another board.*file was edited; run `risctl reload`"
+    ):
+        bench.measure(ONES)
+
+
 def test_a_surface_gets_its_states_in_wiring_order(bench_with):
     bench = bench_with("def read(): return int(states[1])", 'unit = "mW"', 'wiring = "columns"')
     assert bench.measure(np.array([0, 0, 1, 0], np.uint8)) == [1]

@@ -16,6 +16,7 @@ from risctl.simulators.emulators.bench import EmulatedBench
 from risctl.simulators.emulators.receivers import RECEIVER_FAULTS
 from risctl.simulators.emulators.receivers.spectrum_families import SPECTRUM_DIALECTS
 from tests.drivers.rigs import channel, patterns, rig, table_of
+from tests.running import RunningService
 
 FIRST, SECOND, THIRD = patterns(3)
 RECEIVERS = {
@@ -147,3 +148,29 @@ def test_the_doctor_finds_a_healthy_bench_healthy(name):
     assert found.gain_db == pytest.approx(level_db, abs=3)
     assert f"{found.gain_db:.1f} {bench.unit} " in report(found)
     assert ("S21" in report(found)) == (name == "vna")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["keysight", "zmq", "python"])
+def test_every_kind_of_job_runs_on_it_and_a_reload_takes_new_settings(name, tmp_path):
+    with (
+        EmulatedBench(channel(), **RECEIVERS[name]) as emulated,
+        RunningService(tmp_path, emulated.toml()) as service,
+    ):
+        client, quiet = service.client, {"progress": False}
+        emulated.inject("nan")
+        tuned = client.optimize("bench", budget=40, **quiet)
+        true_db = decibels(mean_gain(emulated.channel.measure(emulated.pattern)))
+        assert tuned.result.gain_db == pytest.approx(true_db, abs=1e-3)
+        jobs = [
+            client.scan("bench", random=5, **quiet),
+            client.track("bench", budget=30, **quiet),
+            client.calibrate("bench", name="twin", budget=60, **quiet),
+        ]
+        assert [job.state for job in jobs] == ["succeeded"] * 3
+        with client.record("bench") as recording:
+            expected = abs(emulated.channel.measure(FIRST))
+            np.testing.assert_allclose(recording.measure(FIRST), expected, 1e-5)
+        service.config.write_text(emulated.toml(receiver={"frequency_hz": 5.531e9}))
+        reloaded = client.reload("bench")
+        assert (reloaded.unit, reloaded.frequencies_hz) == (UNITS.get(name, "dBm"), [5.531e9])
