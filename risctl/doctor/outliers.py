@@ -39,14 +39,13 @@ def mend_repeats(*repeats: Reading) -> list[float]:
     """Replace each outlier by the median of its neighbours, and return their levels over it."""
     steps = np.concatenate([_size(np.diff(series, axis=0)) for series in repeats])
     limit = _limit(steps / 2)
-    found_db = []
+    found_db: list[float] = []
     for series in repeats:
-        for index in range(len(series)):
-            first = min(max(index - _NEIGHBOURS // 2, 0), len(series) - _NEIGHBOURS)
-            usual = median(series[first : first + _NEIGHBOURS])
-            if mean_gain(series[index] - usual) > max(limit, _SMALLEST_OUTLIER * mean_gain(usual)):
-                found_db.append(_over_db(series[index], usual))
-                series[index] = usual
+        firsts = np.clip(np.arange(len(series)) - _NEIGHBOURS // 2, 0, len(series) - _NEIGHBOURS)
+        usual = median(series[np.add.outer(np.arange(_NEIGHBOURS), firsts)])
+        far = _size(series - usual) > np.maximum(limit, _SMALLEST_OUTLIER * _size(usual))
+        found_db += map(_over_db, series[far], usual[far])
+        series[far] = usual[far]
     return found_db
 
 
