@@ -110,6 +110,7 @@ def test_emulate_prints_a_config_that_reaches_it(tmp_path):
         ({"receiver": "spectrum-analyzer", "dialect": "pna"}, "choose from keysight"),
         ({"receiver": "zmq", "fault": ["front_panel"], "fault_rate": 0.1}, "unknown fault"),
         ({"lag_s": 0.1}, "only a zmq receiver"),
+        ({"receiver": "zmq", "sweep_s": 0.1}, "no sweep time"),
         ({"room": "hall"}, "choose from geometric, mnt"),
         ({"baud": 9600, "socket": True}, "a socket has no baud rate"),
         ({"frequency_hz": "5.53"}, "did you mean GHz"),

@@ -50,6 +50,8 @@ class ReceiverChoice:
             raise InputError(f"a {self.kind} receiver has no dialect or transport; leave that out")
         if self.lag_s is not None and self.kind != "zmq":
             raise InputError("only a zmq receiver has a lag; leave that out")
+        if self.sweep_s and self.kind == "zmq":
+            raise InputError("a zmq receiver has no sweep time; give it a lag instead")
 
     def start(self, room: Room, next_fault: Callable[[], str | None], port: int) -> RunningReceiver:
         if self.kind == "vna":
