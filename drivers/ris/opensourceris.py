@@ -2,6 +2,7 @@
 
 import re
 import time
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -72,9 +73,7 @@ class OpenSourceRis(Board):
         )
 
     def send(self, bits: Pattern) -> None:
-        if self._unread:  # the board takes no command while it answers
-            self.link.expect(self._unread, "end of the answer after the sweep")
-            self._unread = b""
+        self._finish_answer()  # the board takes no command while it answers
         digits = np.packbits(bits).tobytes().hex().upper().encode()
         if self._read_back:
             self._proof = b"#0X%b\n" % digits
@@ -99,6 +98,16 @@ class OpenSourceRis(Board):
         needed = len(self._proof) if whole else len(b"#S")
         self.link.expect(self._proof[:needed], "answer after the sweep")
         self._unread = self._proof[needed:]
+
+    def close(self) -> None:
+        with suppress(InstrumentError):
+            self._finish_answer()  # or the port's next user would get it
+        super().close()
+
+    def _finish_answer(self) -> None:
+        unread, self._unread = self._unread, b""
+        if unread:
+            self.link.expect(unread, "end of the answer after the sweep")
 
     def _query(
         self, query: bytes, reply: re.Pattern[bytes], patience_s: float

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import serial
 from serial.tools import list_ports
 
 from risctl import InputError, InstrumentError, build_oracle, optimize
@@ -252,6 +253,15 @@ def test_a_reboot_is_noticed_when_only_the_start_of_the_answer_is_awaited():
             emulated.inject("reboot")
             assert_right(emulated, bench, pattern)
         assert len(causes) >= 6
+
+
+def test_a_closed_bench_leaves_no_part_of_an_answer_for_the_ports_next_user():
+    with rig(wire_s=0.1) as (emulated, bench, _):
+        bench.apply(FIRST)
+        bench.apply(SECOND)
+        bench.close()
+        with serial.serial_for_url(emulated.table["ris"]["port"], timeout=0.05) as port:
+            assert port.read(1) == b""
 
 
 def test_a_geometric_room_gives_its_bench_the_pitch_the_transmitter_and_the_links():
