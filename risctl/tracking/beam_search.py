@@ -27,20 +27,26 @@ _OUTLIERS = 1e-3
 _MOVE = 0.04  # the chance that the wave moves to a given neighbouring tilt in one reading
 _PRESENT, _ABSENT = 10, -4  # the log odds of a wave at which a search may end
 _SURE = 0.9
-_MOST_READINGS = 64
+_MOST_READINGS, _LEAST_SIGNAL = 56, 0.3  # noise lengthens a search by the signal's share
 _ROUNDS = 4
 _USEFUL_LOBE = 0.06  # |z|² over the number of elements; a single beam has 0.4
 
 
 class BeamSearch:
-    """The search for one value's wave. `typical` is its mean power under random patterns."""
+    """The search for one value's wave. `typical` is its mean power under random patterns.
 
-    def __init__(self, switches: Switches, typical: float) -> None:
+    That includes the power of the `noise`.
+    """
+
+    def __init__(self, switches: Switches, typical: float, noise: float) -> None:
         self._switches, self._typical = switches, typical
         self._grid = tuple(2 * side for side in switches.shape)
         size = (len(_WAVES), len(_RESTS), math.prod(self._grid))
         self._posterior: Floats = np.full(size, 1 / math.prod(size), np.float32)
         self._without = np.full(len(_NO_WAVE), 1 / len(_NO_WAVE))
+        signal = max(1 - noise / typical, _LEAST_SIGNAL)
+        self._strong = _WAVES.ravel() > signal * switches.by_chance
+        self._most = _MOST_READINGS / signal
         self._log_odds, self._count = 0.0, 0
 
     def add(self, states: Floats, reading: complex) -> None:
@@ -65,21 +71,27 @@ class BeamSearch:
 
     @property
     def tilts(self) -> Floats:
-        """The probability of each of `scanned_tilts`."""
-        return np.asarray(self._posterior.sum(axis=(0, 1)))
+        """The probability of each of `scanned_tilts`, if there is a wave beyond chance."""
+        masses = self._posterior[self._strong].sum(axis=(0, 1), dtype=float) + 1e-40
+        return np.asarray(masses / masses.sum())
 
     @property
     def finished(self) -> bool:
-        return self._located() or self._log_odds < _ABSENT or self._count >= _MOST_READINGS
+        absent = min(self._log_odds, 0) + math.log(self._beyond_chance() + 1e-30) < _ABSENT
+        return absent or self._count >= self._most or self.found is not None
 
     @property
     def found(self) -> Wave | None:
         """The wave or its mirror image, if one is located that chance would not give."""
-        share = self._posterior.sum(axis=(1, 2)) @ _WAVES.ravel()
-        return self._likeliest() if self._located() and share > self._switches.by_chance else None
+        return self._likeliest() if self._beyond_chance() > 0.5 and self._located() else None
+
+    def _beyond_chance(self) -> float:
+        """The probability that the wave is stronger than unrelated slopes could make it."""
+        return float(self._posterior[self._strong].sum())
 
     def _likeliest(self) -> Wave:
-        return Wave(*scanned_tilts(self._switches.shape)[self.tilts.argmax()])
+        wave = Wave(*scanned_tilts(self._switches.shape)[self.tilts.argmax()])
+        return max(wave, wave.mirrored())  # so that the values of a band agree
 
     def _located(self) -> bool:
         """True if the best pattern for the likeliest wave serves nearly all of the posterior."""
@@ -105,7 +117,7 @@ def search_states(
         field = fft.fft2(spectrum.reshape(2 * rows, 2 * columns))[:rows, :columns]
         return np.where(per_switch(field.reshape(-1, 1), switches.grouping)[:, 0].real > 0, 1.0, -1)
 
-    weights = np.sum([search.tilts for search in searches], axis=0, dtype=float) ** 1.5
+    weights = np.sum([search.tilts for search in searches], axis=0) ** 1.5
     states = signs(np.sqrt(weights) * np.exp(2j * np.pi * rng.random(len(weights))))
     for _ in range(_ROUNDS):
         z = _responses(switches, states)

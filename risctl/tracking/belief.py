@@ -29,6 +29,8 @@ class Belief:
         self.history: deque[tuple[Floats, Reading]] = deque(maxlen=REMEMBERED)
         self.filters: list[ChannelFilter] = []
         self.favourite = np.ones(search.elements)
+        #: The power of each value's noise, from the first readings.
+        self.noise = np.zeros(len(values.places))
 
     def observe(self, states: Floats, values: Reading) -> None:
         self.history.append((states, values))
@@ -40,7 +42,13 @@ class Belief:
     def probe(self, max_dip_db: float | None) -> Floats:
         """Bring the favourite up to date, and return the states to read next."""
         model, costs = choice.expected(self.filters), self._values.costs
-        self.favourite = favourite = choice.best_states(model, costs, self.favourite)
+        favourite = choice.best_states(model, costs, self.favourite)
+        if choice.T["safe"] and (favourite != self.favourite).any():
+            rivals = self.favourite, favourite
+            favourite = min(
+                rivals, key=lambda s: choice.expected_cost(self.filters, model, costs, s)
+            )
+        self.favourite = favourite
         draw = choice.drawn(self.filters, favourite, self._search.rng)
         states = choice.best_states(draw, costs, favourite)
         if max_dip_db is None:
@@ -62,13 +70,20 @@ class Belief:
         magnitude_only, filters = self._search.magnitude_only, dict(enumerate(self.filters))
         for index, wave in waves.items():
             if wave is None:
-                one = priors.from_random(self.switches, magnitude_only, values[:, index])
+                one = priors.from_random(
+                    self.switches, magnitude_only, values[:, index], self.noise[index]
+                )
                 filters[index] = self._recall(one, index, searched)
             else:
                 beams = values[-_LATEST:, index]
                 beams = np.abs(beams) if magnitude_only else beams
                 filters[index] = priors.from_wave(
-                    self.switches, magnitude_only, wave, states[-_LATEST:], beams
+                    self.switches,
+                    magnitude_only,
+                    wave,
+                    states[-_LATEST:],
+                    beams,
+                    noise=self.noise[index],
                 )
         self.filters = list(filters.values())
 

@@ -17,7 +17,7 @@ from risctl.tracking.state import RESIDUALS, WAVE, to_states
 Costs = Callable[[Reading], Floats]
 
 # A draw's deviations over the posterior's. Full Thompson sampling costs more than it learns.
-T = dict(km=0.8, kc=0.5, kl=0.8)
+T = dict(km=0.8, kc=0.5, kl=0.8, kw=0.5, safe=1)
 _DESCENT_STEPS = 4  # each reading takes up the descent where the last one left it
 
 
@@ -39,30 +39,43 @@ def expected(filters: Sequence[ChannelFilter]) -> Prediction:
 
 def drawn(filters: Sequence[ChannelFilter], states: Floats, rng: np.random.Generator) -> Prediction:
     """A draw of the channel around these states."""
-    directs, slopes = zip(*(_draw(each, states, rng) for each in filters), strict=True)
+    # The same random numbers serve every filter, or their draws would average out.
+    sizes = 2, WAVE.stop, (2, len(filters[0].switches.firsts))
+    normals = [rng.standard_normal(size) for size in sizes]
+    directs, slopes = zip(*(_draw(each, states, *normals) for each in filters), strict=True)
     factors = np.array([each.factor for each in filters])
     return Prediction(factors * directs, factors * np.transpose(slopes))
 
 
-def _draw(one: ChannelFilter, states: Floats, rng: np.random.Generator) -> tuple[complex, Reading]:
+def _draw(
+    one: ChannelFilter, states: Floats, of_reading: Floats, of_wave: Floats, of_residuals: Floats
+) -> tuple[complex, Reading]:
     """The wave, each residual and the reading at `states` are drawn from their marginals."""
     covariance, (direct, slopes, field) = one.covariance, one.paths()
-    jacobian = one.linearized(states)[1].view(float).reshape(-1, 2)
-    error = complex(*_normal(jacobian.T @ (covariance @ jacobian), rng))
+    error = complex(*_root(one.uncertainty(states)) @ of_reading)
     here = direct + states @ slopes + T["kl"] * error
     real, imaginary = covariance.diagonal()[RESIDUALS].reshape(-1, 2).T
     shared = covariance.diagonal(1)[RESIDUALS][::2]
-    first, second = rng.standard_normal((2, len(real)))
+    first, second = of_residuals
     errors = first * (real + 1j * shared) / np.sqrt(real)
     errors += 1j * second * np.sqrt(np.maximum(imaginary - shared**2 / real, 0))
-    slopes = slopes + T["kc"] * errors[one.switches.residual] * field
-    turns = one.switches.terms @ _normal(covariance[WAVE, WAVE], rng)
+    slopes = slopes + T["kc" if one.has_wave else "kw"] * errors[one.switches.residual] * field
+    turns = one.switches.terms @ (_root(covariance[WAVE, WAVE]) @ of_wave)
     return here - states @ slopes, slopes * np.exp(1j * T["km"] * turns)
 
 
-def _normal(covariance: Floats, rng: np.random.Generator) -> Floats:
+def _root(covariance: Floats) -> Floats:
     variances, axes = np.linalg.eigh(covariance)
-    return np.asarray(axes @ (np.sqrt(np.maximum(variances, 0)) * rng.standard_normal(len(axes))))
+    return np.asarray(axes * np.sqrt(np.maximum(variances, 0)) @ axes.T)
+
+
+def expected_cost(
+    filters: Sequence[ChannelFilter], model: Prediction, costs: Costs, states: Floats
+) -> float:
+    """The mean cost over the uncertainty of the reading at these states."""
+    deviations = [abs(one.factor) * np.sqrt(one.uncertainty(states).trace()) for one in filters]
+    turns = 1j ** np.add.outer(np.arange(4), np.arange(len(filters)))
+    return float(costs(model.at(states) + turns * deviations).mean())
 
 
 def best_states(model: Prediction, costs: Costs, states: Floats) -> Floats:

@@ -10,6 +10,8 @@ import numpy as np
 
 from risctl.oracle import Floats
 
+T = dict(ring=4, lam=0.1)
+_CIRCLE = np.exp(2j * np.pi * np.arange(64) / 64).view(float).reshape(-1, 2)
 _OUTLIER = 3.0  # standard deviations
 
 
@@ -19,9 +21,23 @@ def of_magnitude(reading: complex, mean: complex, covariance: Floats) -> tuple[F
     E|y|² = |m|² + tr S, and Var |y|² = 4 m' S m + 2 tr S².
     """
     m = np.array([mean.real, mean.imag])
+    if m @ m < T["ring"] * covariance.trace():
+        return _on_ring(abs(reading), m, covariance)
     deviation = np.sqrt(4 * m @ covariance @ m + 2 * (covariance**2).sum())
     excess = abs(reading) ** 2 - abs(mean) ** 2 - covariance.trace()
     return np.array([excess / deviation]), 2 * m[:, None] / deviation
+
+
+def _on_ring(radius: float, mean: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+    """Matches the moments of the prediction restricted to the circle that the reading allows."""
+    whitener = np.linalg.inv(np.linalg.cholesky(covariance)).T
+    points = (radius * _CIRCLE - mean) @ whitener
+    distances = (points**2).sum(axis=1)
+    weights = np.exp((distances.min() - distances) / 2)
+    centre = (weights := weights / weights.sum()) @ points
+    left, axes = np.linalg.eigh((points - centre).T * weights @ (points - centre))
+    learned = np.sqrt(np.clip(1 - left, T["lam"], 1))
+    return centre @ axes / learned, whitener @ axes * learned
 
 
 def of_complex(

@@ -25,24 +25,36 @@ from risctl.tracking.state import (
 from risctl.tracking.variances import Step, Variances
 
 _LEARN_EVERY = 8
+_FEW_SWITCHES = 48
 _RATE_CHANGE = 1e-4  # a rate's variance per reading over its square: what moves may stop or turn
 _USUAL_SHORTFALL = 0.05  # of the amplitude
 _ONSET_RATE = 1e-2  # the variance of a tilt's rate over that of the error which it has caused
 _SAME_RATE = 0.05
-T = dict(al=2.0, em=0.1)
+T = dict(shrink=0, cap=0.2, al=2.0, em=0.1)
 
 
 class ChannelFilter:
     """The state counts amplitudes in `unit`, and the methods take and give them as read."""
 
     def __init__(
-        self, switches: Switches, magnitude_only: bool, unit: float, mean: Floats, variances: Floats
+        self,
+        switches: Switches,
+        magnitude_only: bool,
+        unit: float,
+        mean: Floats,
+        variances: Floats,
+        noise: float = 0,
     ) -> None:
         self.switches, self.magnitude_only, self.unit = switches, magnitude_only, unit
         self.mean, self.covariance = mean, np.asfortranarray(np.diag(variances))
         self.has_wave = bool(mean[AMPLITUDE])
+        # Among few switches no wave stands out, but the pattern may still have to follow one.
+        self._steers = self.has_wave or switches.count < _FEW_SWITCHES
         self.age = 0
-        self._variances, self._periodogram = Variances(self.has_wave), Periodogram()
+        self._variances, self._periodogram = (
+            Variances(self.has_wave, self._steers, noise / unit**2),
+            Periodogram(),
+        )
         self._residual_variance = float(np.mean(mean[RESIDUALS] ** 2 + variances[RESIDUALS]))
         self._shortfall = 0.0
 
@@ -50,6 +62,11 @@ class ChannelFilter:
     def surface_power(self) -> float:
         """The mean power that the surface gives under random patterns."""
         return float(self.unit**2 * (self.mean[AMPLITUDE] ** 2 + 2 * self._residual_variance))
+
+    @property
+    def noise(self) -> float:
+        """The power of the noise in a reading, and of all that the model cannot explain."""
+        return self.unit**2 * self._variances.noise
 
     @property
     def factor(self) -> complex:
@@ -66,13 +83,22 @@ class ChannelFilter:
         """The surface's expected path, and the derivatives of S21 by all but the phase."""
         terms, (_, slopes, field) = self.switches.terms, self.paths()
         # A phase with a variance v leaves exp(-v / 2) of a path's mean.
-        states = states * np.exp(-((terms @ self.covariance[WAVE, WAVE]) * terms).sum(axis=1) / 2)
+        states = (
+            states * np.exp(-((terms @ self.covariance[WAVE, WAVE]) * terms).sum(axis=1) / 2)
+            if T["shrink"]
+            else states
+        )
         paths, shares = states * slopes, np.add.reduceat(states * field, self.switches.firsts)
         jacobian = np.zeros(len(self.mean), complex)
         jacobian[WAVE], jacobian[AMPLITUDE] = 1j * (paths @ terms), shares.sum()
         jacobian[DIRECT] = 1, 1j
         jacobian[RESIDUALS] = np.outer(shares, (1, 1j)).ravel()
         return complex(paths.sum()), jacobian
+
+    def uncertainty(self, states: Floats) -> Floats:
+        """The covariance of the real and imaginary part of S21 at these states."""
+        jacobian = self.linearized(states)[1].view(float).reshape(-1, 2)
+        return np.asarray(jacobian.T @ (self.covariance @ jacobian))
 
     def observe(self, states: Floats, reading: complex, rng: np.random.Generator) -> None:
         """Take in the present reading, and move on to the next."""
@@ -87,6 +113,8 @@ class ChannelFilter:
         beam, derivatives = self.linearized(states)
         predicted = beam + complex(*self.mean[DIRECT])
         if not self.magnitude_only:
+            if present:
+                self._allow_turn(reading, predicted)
             derivatives[PHASE] = 1j * predicted
         jacobian = derivatives.view(float).reshape(-1, 2)
         cross = self.covariance @ jacobian
@@ -101,12 +129,23 @@ class ChannelFilter:
         gain = cross @ whitener
         self.mean += gain @ errors
         self.covariance = dgemm(-1, gain, gain, 1, self.covariance, trans_b=True, overwrite_c=True)
-        if present and self.has_wave:
-            self._periodogram.add(abs(reading), beam, predicted)
+        if present and self._steers:
+            if abs(beam) > abs(predicted - beam):
+                self._periodogram.add(abs(reading), beam, predicted)
+            else:
+                self._periodogram = Periodogram()
             strong = max(abs(predicted), self.mean[AMPLITUDE] * math.sqrt(len(states)) / 4)
             missing = (abs(predicted) - abs(reading)) / strong
             self._shortfall += (min(max(missing, -0.5), 0.5) - self._shortfall) / 4
         return Step(np.empty(0), jacobian @ whitener, gain, errors, whitener)
+
+    def _allow_turn(self, reading: complex, predicted: complex) -> None:
+        """A strong reading that has turned as a whole means that the phase has begun to move."""
+        turn = cmath.phase(reading * predicted.conjugate())
+        miss = abs(abs(reading) - abs(predicted)) ** 2 + self._variances.noise + 1
+        if (turn * abs(predicted)) ** 2 > 9 * miss and turn**2 > 9 * self.covariance[PHASE, PHASE]:
+            self.covariance[PHASE, PHASE] += turn**2
+            self.covariance[PHASE_RATE, PHASE_RATE] += turn**2 / 4
 
     def _noise(self, beam: complex) -> Floats:
         """The noise of a reading, and the second-order terms that the linearization drops."""
@@ -140,7 +179,17 @@ class ChannelFilter:
         doubt = np.maximum(T["al"] * (self._shortfall - _USUAL_SHORTFALL) - variances[TILTS], 0)
         variances[TILTS] += doubt
         variances[TILT_RATES] += _ONSET_RATE * doubt
+        self._bound_tilts()
         return transition
+
+    def _bound_tilts(self) -> None:
+        """Beyond half a beam, the linearization is void and wider probes would only lose the link."""
+        for tilt, rate in zip(
+            range(TILTS.stop), range(TILT_RATES.start, TILT_RATES.stop), strict=True
+        ):
+            if (excess := self.covariance[tilt, tilt] / T["cap"]) > 1:
+                self.covariance[[tilt, rate]] /= math.sqrt(excess)
+                self.covariance[:, [tilt, rate]] /= math.sqrt(excess)
 
     def _learn(self, rng: np.random.Generator) -> None:
         if self._variances.steps:

@@ -37,15 +37,18 @@ def _unit(surface_power: float, values: Reading) -> float:
     return math.sqrt(max(surface_power, 1e-8 * power(values).mean())) or 1.0
 
 
-def from_random(switches: Switches, magnitude_only: bool, values: Reading) -> ChannelFilter:
+def from_random(
+    switches: Switches, magnitude_only: bool, values: Reading, noise: float
+) -> ChannelFilter:
     """No wave, and independent slopes as strong as these readings of unrelated patterns show."""
-    unit = _unit(3 * np.abs(values).var(), values)
+    scatter = 3 * np.abs(values).var()
+    unit = _unit(max(scatter - noise, scatter / 4), values)
     mean, variances = _blank(switches)
     # Magnitudes leave the common phase free, so the direct path is taken to be real.
     direct = math.sqrt(power(values).mean()) / unit
     mean[DIRECT.start] = direct if magnitude_only else 0
     variances[DIRECT], variances[RESIDUALS] = 0.5 if magnitude_only else direct**2, 0.5
-    return ChannelFilter(switches, magnitude_only, unit, mean, variances)
+    return ChannelFilter(switches, magnitude_only, unit, mean, variances, noise)
 
 
 def from_pattern(
@@ -67,7 +70,7 @@ def from_pattern(
     mean[PHASE] = cmath.phase(values[-1])
     variances[RESIDUALS] = np.tile([0.5 - 0.8 * along**2, 0.5], len(signs))
     variances[DIRECT] = 1
-    return ChannelFilter(switches, magnitude_only, unit, mean, variances)
+    return ChannelFilter(switches, magnitude_only, unit, mean, variances, 2 * at.var())
 
 
 def from_wave(
@@ -77,6 +80,7 @@ def from_wave(
     states: Floats,
     beams: Reading | Floats,
     direct: complex = 0,
+    noise: float = 0,
 ) -> ChannelFilter:
     """This wave or its mirror image, scaled to the surface's paths `beams` under `states`.
 
@@ -93,11 +97,13 @@ def from_wave(
     mean, variances = _blank(switches)
     mean[WAVE], mean[AMPLITUDE], mean[PHASE] = numbers, 1, cmath.phase(amplitude)
     mean[DIRECT] = (direct / amplitude).real, (direct / amplitude).imag
-    variances[WAVE], variances[AMPLITUDE], variances[DIRECT] = (0.1, 0.1, 0.15, 0.15), 0.05, 1
-    variances[PHASE], variances[PHASE_RATE] = 1, 1e-4
-    variances[TILT_RATES], variances[DIRECT_RATE] = (1e-3, 3e-4), 0.01
+    variances[WAVE], variances[AMPLITUDE], variances[DIRECT] = (0.1, 0.1, 0.15, 0.15), 0.1, 1
+    variances[TILT_RATES] = 1e-3, 3e-4
+    # A strong direct path would not have been learned if it turned.
+    turning = np.array([1, 1e-4, 0.01]) / (1 + abs(direct / amplitude) ** 2)
+    variances[[PHASE, PHASE_RATE, DIRECT_RATE]] = turning
     variances[RESIDUALS] = T["cv"]
-    return ChannelFilter(switches, magnitude_only, abs(amplitude), mean, variances)
+    return ChannelFilter(switches, magnitude_only, abs(amplitude), mean, variances, noise)
 
 
 def with_wave_in_slopes(old: ChannelFilter, states: Floats) -> ChannelFilter | None:
@@ -112,4 +118,6 @@ def with_wave_in_slopes(old: ChannelFilter, states: Floats) -> ChannelFilter | N
     if fit.explained < least:
         return None
     beams = old.factor * (states @ slopes)
-    return from_wave(switches, old.magnitude_only, fit.wave, states, beams, old.factor * direct)
+    return from_wave(
+        switches, old.magnitude_only, fit.wave, states, beams, old.factor * direct, old.noise
+    )

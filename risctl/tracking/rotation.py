@@ -14,7 +14,8 @@ _WINDOW = 32
 _RATES = np.linspace(-np.pi, np.pi, 256, endpoint=False)  # radians per reading
 _TURNS = np.exp(1j * np.outer(_RATES, np.arange(1 - _WINDOW, 1)))
 _RIDGE = 2.0
-_CLEARLY_BETTER = 0.7  # the share of the filter's own squared error that a new rate may leave
+_LEAST_DIRECT = 0.4  # over the surface's amplitude under random patterns
+_CLEARLY_BETTER = 0.55  # the share of the filter's own squared error that a new rate may leave
 
 
 class Periodogram:
@@ -39,6 +40,9 @@ class Periodogram:
         directs = 2 * (a * p.conj() - b.conj() * p) / (a * a - power(b))
         left = (excess @ excess - (directs * p).real) / _WINDOW
         best = left.argmin()
-        if left[best] >= _CLEARLY_BETTER * min(excess.var(), errors.var()):
+        if (
+            left[best] >= _CLEARLY_BETTER * min(excess.var(), errors.var())
+            or abs(directs[best]) < _LEAST_DIRECT
+        ):
             return None
         return complex(directs[best]), float(_RATES[best])

@@ -19,6 +19,7 @@ from risctl.tracking.watch import Flags, Watch
 State = Literal["acquiring", "following", "lost"]
 
 _RANDOM_READINGS = 8  # which tell a search the level of random patterns
+_REPEATS = 4  # of the first pattern, which tell the noise
 _OPENING_READINGS, _OPENING_FLIPS = 12, 1 / 16  # around a known pattern
 _FEWEST_FOR_BEAMS = 16  # switches
 _HEALTHY, _FOUND, _LOST = 0.6, 0.3, 0.2  # shares of the usual level
@@ -81,6 +82,8 @@ class _Tracker:
             self._enter("following")
 
     def _acquire(self, first: Floats) -> None:
+        repeated = [self._read(first) for _ in range(_REPEATS)]
+        self._belief.noise = 2 * np.abs(repeated).var(axis=0, ddof=1)
         if earlier := self._search.earlier:
             self._memory = _Memory(first, known := self._history(earlier))
             self._resume()
@@ -125,6 +128,8 @@ class _Tracker:
     def _recover(self, lost: Flags) -> None:
         """Search anew and make the best of what is left, but keep trying the remembered beam."""
         self._enter("lost")
+        if self._is_back():
+            return
         had_beam = any(one.has_wave for one in itertools.compress(self._belief.filters, lost))
         self._belief.history.clear()
         pause = _FIRST_PAUSE
@@ -157,7 +162,10 @@ class _Tracker:
             for states in rng.choice([-1.0, 1.0], (_RANDOM_READINGS, switches.count))
         ]
         typical = np.mean([power(values) for _, values in searched], axis=0)
-        searches = {i: BeamSearch(switches, typical[i] or 1.0) for i in np.flatnonzero(which)}
+        searches = {
+            i: BeamSearch(switches, typical[i] or 1.0, self._belief.noise[i])
+            for i in np.flatnonzero(which)
+        }
         for turn in itertools.count():
             if turn == len(searched):
                 going = [each for each in searches.values() if not each.finished]

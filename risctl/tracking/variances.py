@@ -52,10 +52,12 @@ class Step(NamedTuple):
 
 
 class Variances:
-    def __init__(self, has_wave: bool) -> None:
+    def __init__(self, has_wave: bool, steers: bool, noise: float) -> None:
         self._values, self._least, self._most = np.array(list(_SOURCES.values())).T
-        if not has_wave:
+        self._values[_OF_NOISE] = max(noise, self._values[_OF_NOISE])
+        if not steers:
             self._values[_OF_WAVE] = self._least[_OF_WAVE] = 0
+        if not has_wave:
             self._most[_OF_RESIDUALS] = _FASTEST_CHAMBER
         self.steps: deque[Step] = deque(maxlen=_WINDOW)
 
