@@ -60,7 +60,10 @@ class TableLayout:
             *(self.patterns.positions if self.patterns else ()),
         }
         free = [position for position in range(len(self.headings)) if position not in taken]
-        self.series = find_series(sheet, self.headings, free, self._named)
+        # An export's gain_db is a mean over frequencies, and belongs to no link of its own.
+        linked = [p for p in free if p in self._named or read_heading(self.headings[p]).link]
+        candidates = linked if self._links and linked else free
+        self.series = find_series(sheet, self.headings, candidates, self._named)
         if set(self._links) == {one.link for one in self.series}:
             self.series.sort(key=lambda one: self._links.index(one.link))
         self.frequency_column = self._find("frequency") if self.series[0].hertz is None else None
