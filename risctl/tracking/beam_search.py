@@ -5,8 +5,9 @@ where z is the pattern's response to that wave. Each pattern spreads its power o
 the posterior does, so the search begins with random patterns and ends on the beam.
 """
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import fft, ndimage
@@ -16,7 +17,7 @@ from risctl.oracle import Floats, Reading, power
 from risctl.physics.affine import per_switch
 from risctl.physics.wave_scan import scanned_tilts, tilt_scan
 from risctl.physics.waves import Wave
-from risctl.tracking.state import Switches
+from risctl.tracking.state import History, Switches
 
 # Hypotheses, as shares of the mean power under random patterns: A², and all that is not the wave.
 _WAVES = np.array([0.04, 0.12, 0.3, 0.7], np.float32)[:, None, None]
@@ -27,12 +28,36 @@ _OUTLIERS = 1e-3
 _MOVE = 0.04  # the chance that the wave moves to a given neighbouring tilt in one reading
 _PRESENT, _ABSENT = 10, -4  # the log odds of a wave at which a search may end
 _SURE = 0.9
+_RANDOM_READINGS = 8  # which tell the level of random patterns
+_FEWEST_SWITCHES = 16
 _MOST_READINGS, _LEAST_SIGNAL = 56, 0.3  # noise lengthens a search by the signal's share
 _ROUNDS = 4
 _USEFUL_LOBE = 0.06  # |z|² over the number of elements; a single beam has 0.4
 
 
-class BeamSearch:
+def search_beams(
+    read: Callable[[Floats], Reading],
+    noises: dict[int, float],
+    switches: Switches,
+    rng: np.random.Generator,
+) -> tuple[dict[int, Wave | None], History]:
+    """The wave, if any, of each value that `noises` has a noise power for, and the readings."""
+    opening = rng.choice([-1.0, 1.0], (_RANDOM_READINGS, switches.count))
+    searched = [(states, read(states)) for states in opening]
+    typical = np.mean([power(values) for _, values in searched], axis=0)
+    searches = {i: _BeamSearch(switches, typical[i] or 1.0, noise) for i, noise in noises.items()}
+    for turn in itertools.count():
+        if turn == len(searched):
+            if switches.count < _FEWEST_SWITCHES or all(s.finished for s in searches.values()):
+                break
+            states = _next_states(list(searches.values()), switches, rng)
+            searched.append((states, read(states)))
+        for index, search in searches.items():
+            search.add(searched[turn][0], searched[turn][1][index])
+    return {index: search.found for index, search in searches.items()}, searched
+
+
+class _BeamSearch:
     """The search for one value's wave. `typical` is its mean power under random patterns.
 
     That includes the power of the `noise`.
@@ -103,8 +128,8 @@ class BeamSearch:
         return bool(self.tilts[gains > gains.max() / 8].sum() > _SURE)
 
 
-def search_states(
-    searches: Sequence[BeamSearch], switches: Switches, rng: np.random.Generator
+def _next_states(
+    searches: Sequence[_BeamSearch], switches: Switches, rng: np.random.Generator
 ) -> Floats:
     """A pattern with a few distinct lobes on likely tilts, which says more than a random one.
 

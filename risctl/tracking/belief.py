@@ -1,104 +1,91 @@
 """All that the tracker believes: a filter for each value, and the best pattern by them."""
 
 from collections import deque
-from collections.abc import Sequence
 
 import numpy as np
 
 from risctl.oracle import Floats, Reading
 from risctl.physics.waves import Wave
-from risctl.search.search import Search
 from risctl.tracking import choice, priors
-from risctl.tracking.kalman import ChannelFilter
-from risctl.tracking.state import Switches
+from risctl.tracking.kalman import ChannelFilter, Prior
+from risctl.tracking.state import AMPLITUDE, History, Switches
 from risctl.tracking.view import TrackedValues
 
-#: States and the values that they gave, oldest first.
-History = Sequence[tuple[Floats, Reading]]
-
 REMEMBERED = 256  # readings
-_LATEST = 8
-_WAVE_EVERY = 128
+_LATEST = 8  # the readings that scale a new wave
+_WAVE_EVERY = 128  # how often a filter with no wave looks for one
 _OUT_OF_DATE = 3.0  # the running mean of the squared innovations, which is 1 while they fit
 
 
 class Belief:
-    def __init__(self, search: Search, values: TrackedValues) -> None:
-        self._search, self._values = search, values
-        self.switches = Switches(search.surface_shape, search.grouping)
+    def __init__(self, values: TrackedValues, switches: Switches, rng: np.random.Generator) -> None:
+        self._values, self._switches, self._rng = values, switches, rng
         self.history: deque[tuple[Floats, Reading]] = deque(maxlen=REMEMBERED)
         self.filters: list[ChannelFilter] = []
-        self.favourite = np.ones(search.elements)
+        self.favourite = np.ones(switches.count)
         #: The power of each value's noise, from the first readings.
         self.noise = np.zeros(len(values.places))
+
+    @property
+    def surface_powers(self) -> Floats:
+        return np.array([one.surface_power for one in self.filters])
 
     def observe(self, states: Floats, values: Reading) -> None:
         self.history.append((states, values))
         for index, one in enumerate(self.filters):
-            one.observe(states, values[index], self._search.rng)
+            one.observe(states, values[index], self._rng)
             if not one.has_wave and one.age % _WAVE_EVERY == 0:
-                self.filters[index] = self._with_any_wave(one, index, self.history)
+                self.filters[index] = self._on_any_wave(index, one, self.history)
 
     def probe(self, max_dip_db: float | None) -> Floats:
         """Bring the favourite up to date, and return the states to read next."""
-        model, costs = choice.expected(self.filters), self._values.costs
-        favourite = choice.best_states(model, costs, self.favourite)
-        if choice.T["safe"] and (favourite != self.favourite).any():
-            rivals = self.favourite, favourite
-            favourite = min(
-                rivals, key=lambda s: choice.expected_cost(self.filters, model, costs, s)
-            )
-        self.favourite = favourite
-        draw = choice.drawn(self.filters, favourite, self._search.rng)
-        states = choice.best_states(draw, costs, favourite)
+        costs = self._values.costs
+        self.favourite, states = choice.choose(self.filters, costs, self.favourite, self._rng)
         if max_dip_db is None:
             return states
-        return choice.within_dip(model, costs, favourite, states, max_dip_db)
+        return choice.within_dip(self.filters, costs, self.favourite, states, max_dip_db)
+
+    def clear(self) -> None:
+        self.filters.clear()
+        self.history.clear()
 
     def start_at(self, pattern: Floats, earlier: History) -> None:
-        """Begin from `pattern`. `history` holds fresh readings at and around it."""
+        """Begin from `pattern`, once `history` holds fresh readings at and around it."""
         states, values = map(np.array, zip(*self.history, strict=True))
-        known, self.filters, self.favourite = [*earlier, *self.history], [], pattern
+        known, self.favourite = [*earlier, *self.history], pattern
         for index, column in enumerate(values.T):
-            magnitude_only = self._search.magnitude_only
-            one = priors.from_pattern(self.switches, magnitude_only, pattern, states, column)
-            self.filters.append(self._with_any_wave(self._recall(one, index, known), index, known))
+            prior = priors.from_pattern(self._switches, pattern, states, column)
+            self.filters.append(self._on_any_wave(index, self._filter(index, prior, known), known))
 
     def start_anew(self, waves: dict[int, Wave | None], searched: History) -> None:
         """Replace the filters at these positions, after a search that took these readings."""
         states, values = map(np.array, zip(*searched, strict=True))
-        magnitude_only, filters = self._search.magnitude_only, dict(enumerate(self.filters))
+        switches, filters = self._switches, dict(enumerate(self.filters))
         for index, wave in waves.items():
+            column, noise = values[:, index], self.noise[index]
             if wave is None:
-                one = priors.from_random(
-                    self.switches, magnitude_only, values[:, index], self.noise[index]
-                )
-                filters[index] = self._recall(one, index, searched)
+                prior = priors.from_random(switches, column, noise, self._values.magnitude_only)
             else:
-                beams = values[-_LATEST:, index]
-                beams = np.abs(beams) if magnitude_only else beams
-                filters[index] = priors.from_wave(
-                    self.switches,
-                    magnitude_only,
-                    wave,
-                    states[-_LATEST:],
-                    beams,
-                    noise=self.noise[index],
+                prior = priors.from_wave(
+                    switches, wave, states[-_LATEST:], column[-_LATEST:], noise
                 )
+            # The beam may have moved during the search, which would make its readings misleading.
+            filters[index] = self._filter(index, prior, () if wave else searched)
         self.filters = list(filters.values())
 
-    def _with_any_wave(self, one: ChannelFilter, index: int, known: History) -> ChannelFilter:
-        states = np.array([states for states, _ in list(known)[-_LATEST:]])
-        on_wave = priors.with_wave_in_slopes(one, states)
-        return one if on_wave is None else self._recall(on_wave, index, known)
+    def _on_any_wave(self, index: int, one: ChannelFilter, known: History) -> ChannelFilter:
+        latest = np.array([states for states, _ in list(known)[-_LATEST:]])
+        prior = priors.from_wave_in_slopes(one, latest)
+        return one if prior is None else self._filter(index, prior, known)
 
-    def _recall(self, one: ChannelFilter, index: int, known: History) -> ChannelFilter:
-        """Take in past readings, the newest first, until they no longer fit the present."""
+    def _filter(self, index: int, prior: Prior, known: History) -> ChannelFilter:
+        """A filter that has taken in past readings, newest first, until they no longer fit."""
+        # A beam is as easily followed by its magnitude, and then no turn of the phase upsets it.
+        by_beam = prior.mean[AMPLITUDE] and self._values.gain_only[index]
+        one = ChannelFilter(self._switches, prior, bool(self._values.magnitude_only or by_beam))
         misfit = 1.0
         for states, values in reversed(known):
-            self._search.checkpoint()
-            errors = one.correct(states, values[index]).innovations
-            misfit += (float(np.mean(errors**2)) - misfit) / 8
+            misfit += (one.recall(states, values[index]) - misfit) / 8
             if misfit > _OUT_OF_DATE:
                 break
         return one

@@ -5,7 +5,7 @@ favourite where the filters are unsure, and only as far as they are.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -17,68 +17,76 @@ from risctl.tracking.state import RESIDUALS, WAVE, to_states
 Costs = Callable[[Reading], Floats]
 
 # A draw's deviations over the posterior's. Full Thompson sampling costs more than it learns.
-T = dict(km=0.8, kc=0.5, kl=0.8, kw=0.5, safe=1)
+_OF_READING, _OF_WAVE, _OF_RESIDUALS = 0.8, 0.8, 0.5
 _DESCENT_STEPS = 4  # each reading takes up the descent where the last one left it
 
 
-class Prediction(NamedTuple):
+class _Affine(NamedTuple):
     """Readings are `direct + states @ slopes`, with a column for each filter."""
 
     direct: Reading
     slopes: Reading
 
+    @classmethod
+    def of(cls, filters: Sequence[ChannelFilter], paths: Sequence[tuple[complex, Reading]]) -> Self:
+        factors, (directs, slopes) = (
+            np.array([one.factor for one in filters]),
+            zip(*paths, strict=True),
+        )
+        return cls(factors * directs, factors * np.transpose(slopes))
+
     def at(self, states: Floats) -> Reading:
         return np.asarray(self.direct + states @ self.slopes)
 
 
-def expected(filters: Sequence[ChannelFilter]) -> Prediction:
-    directs, slopes, _ = zip(*(each.paths() for each in filters), strict=True)
-    factors = np.array([each.factor for each in filters])
-    return Prediction(factors * directs, factors * np.transpose(slopes))
-
-
-def drawn(filters: Sequence[ChannelFilter], states: Floats, rng: np.random.Generator) -> Prediction:
-    """A draw of the channel around these states."""
+def choose(
+    filters: Sequence[ChannelFilter], costs: Costs, favourite: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The new favourite, and the probe to read."""
+    model = _Affine.of(filters, [one.paths[:2] for one in filters])
+    rivals = [favourite]
+    if ((better := _best_states(model, costs, favourite)) != favourite).any():
+        rivals.append(better)
+    # By the expected cost, since a null that is only predicted is worth less than one just read.
+    spreads = np.array([[one.uncertainty(states) for one in filters] for states in rivals])
+    deviations = np.sqrt(np.abs(spreads.trace(axis1=2, axis2=3))) * [one.unit for one in filters]
+    turns = 1j ** np.add.outer(np.arange(4), np.arange(len(filters)))
+    best = costs(model.at(np.array(rivals)) + turns[:, None] * deviations).mean(axis=0).argmin()
     # The same random numbers serve every filter, or their draws would average out.
-    sizes = 2, WAVE.stop, (2, len(filters[0].switches.firsts))
-    normals = [rng.standard_normal(size) for size in sizes]
-    directs, slopes = zip(*(_draw(each, states, *normals) for each in filters), strict=True)
-    factors = np.array([each.factor for each in filters])
-    return Prediction(factors * directs, factors * np.transpose(slopes))
+    errors = _roots(spreads[best]) @ rng.standard_normal(2) @ np.array([1, 1j])
+    waves = _roots(np.array([one.covariance[WAVE, WAVE] for one in filters])) @ rng.standard_normal(
+        WAVE.stop
+    )
+    normals = rng.standard_normal((2, len(filters[0].switches.firsts)))
+    draws = [
+        _draw(*each, rivals[best], normals) for each in zip(filters, errors, waves, strict=True)
+    ]
+    return rivals[best], _best_states(_Affine.of(filters, draws), costs, rivals[best])
 
 
 def _draw(
-    one: ChannelFilter, states: Floats, of_reading: Floats, of_wave: Floats, of_residuals: Floats
+    one: ChannelFilter, error: complex, wave: Floats, states: Floats, normals: Floats
 ) -> tuple[complex, Reading]:
-    """The wave, each residual and the reading at `states` are drawn from their marginals."""
-    covariance, (direct, slopes, field) = one.covariance, one.paths()
-    error = complex(*_root(one.uncertainty(states)) @ of_reading)
-    here = direct + states @ slopes + T["kl"] * error
-    real, imaginary = covariance.diagonal()[RESIDUALS].reshape(-1, 2).T
-    shared = covariance.diagonal(1)[RESIDUALS][::2]
-    first, second = of_residuals
-    errors = first * (real + 1j * shared) / np.sqrt(real)
-    errors += 1j * second * np.sqrt(np.maximum(imaginary - shared**2 / real, 0))
-    slopes = slopes + T["kc" if one.has_wave else "kw"] * errors[one.switches.residual] * field
-    turns = one.switches.terms @ (_root(covariance[WAVE, WAVE]) @ of_wave)
-    return here - states @ slopes, slopes * np.exp(1j * T["km"] * turns)
+    """The paths with this error in the reading at `states`, this error in the wave, and residuals
+    that are each drawn from their marginal.
+    """
+    direct, slopes, field, _ = one.paths
+    here = direct + states @ slopes + _OF_READING * error
+    real, imaginary = np.maximum(one.covariance.diagonal()[RESIDUALS], 1e-30).reshape(-1, 2).T
+    shared = one.covariance.diagonal(1)[RESIDUALS][::2]
+    errors = normals[0] * (real + 1j * shared) / np.sqrt(real)
+    errors += 1j * normals[1] * np.sqrt(np.maximum(imaginary - shared**2 / real, 0))
+    slopes = slopes + _OF_RESIDUALS * errors[one.switches.residual] * field
+    return here - states @ slopes, slopes * np.exp(1j * _OF_WAVE * (one.switches.terms @ wave))
 
 
-def _root(covariance: Floats) -> Floats:
-    variances, axes = np.linalg.eigh(covariance)
-    return np.asarray(axes * np.sqrt(np.maximum(variances, 0)) @ axes.T)
+def _roots(covariances: Floats) -> Floats:
+    """The symmetric square root of each matrix, which may be singular."""
+    variances, axes = np.linalg.eigh(covariances)
+    return np.asarray(axes * np.sqrt(np.maximum(variances, 0))[:, None] @ axes.mT)
 
 
-def expected_cost(
-    filters: Sequence[ChannelFilter], model: Prediction, costs: Costs, states: Floats
-) -> float:
-    """The mean cost over the uncertainty of the reading at these states."""
-    deviations = [abs(one.factor) * np.sqrt(one.uncertainty(states).trace()) for one in filters]
-    turns = 1j ** np.add.outer(np.arange(4), np.arange(len(filters)))
-    return float(costs(model.at(states) + turns * deviations).mean())
-
-
-def best_states(model: Prediction, costs: Costs, states: Floats) -> Floats:
+def _best_states(model: _Affine, costs: Costs, states: Floats) -> Floats:
     """Go downhill from `states`, or from the pattern that raises every value if that is better."""
     weights = model.at(states).conj()
     paths = model.slopes @ weights
@@ -99,9 +107,14 @@ def best_states(model: Prediction, costs: Costs, states: Floats) -> Floats:
 
 
 def within_dip(
-    model: Prediction, costs: Costs, favourite: Floats, probe: Floats, max_dip_db: float
+    filters: Sequence[ChannelFilter],
+    costs: Costs,
+    favourite: Floats,
+    probe: Floats,
+    max_dip_db: float,
 ) -> Floats:
     """`probe`, or as many of its cheapest flips as keep the expected cost within the dip."""
+    model = _Affine.of(filters, [one.paths[:2] for one in filters])
     here = model.at(favourite)
     cost, cost_of_probe = costs(np.array([here, model.at(probe)]))
     limit = cost * 10 ** (np.sign(cost) * max_dip_db / 10)

@@ -4,6 +4,8 @@ from risctl.search.search import Search
 from risctl.tracking.kalman import ChannelFilter
 from risctl.tracking.state import WAVE
 
+_CLEARLY_CURVED = 0.3  # radians; readings with phase have told the two apart already
+
 
 def direction(search: Search, one: ChannelFilter, place: int) -> dict[str, float] | None:
     """The receiver's direction by the filter of this place in a reading, if it can be told."""
@@ -11,7 +13,7 @@ def direction(search: Search, one: ChannelFilter, place: int) -> dict[str, float
         return None
     wave = one.switches.wave(one.mean[WAVE])
     # Magnitudes fit the mirror image too, but only one of the two curves as a real wave does.
-    if search.magnitude_only and wave.curvature_across + wave.curvature_down > 0:
+    if one.mean[WAVE][2:].sum() > (0 if search.magnitude_only else _CLEARLY_CURVED):
         wave = wave.mirrored()
     frequency_hz = search.frequencies_hz[place % len(search.frequencies_hz)]
     for candidate in (wave, wave.mirrored()):

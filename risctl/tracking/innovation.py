@@ -10,18 +10,19 @@ import numpy as np
 
 from risctl.oracle import Floats
 
-T = dict(ring=4, lam=0.1)
+_VAGUE = 4  # a prediction is vague if its power is under this many times its variance
+_LEAST_LEARNED = 0.1  # the share of the variance; a ring may even add some, which a gain cannot
 _CIRCLE = np.exp(2j * np.pi * np.arange(64) / 64).view(float).reshape(-1, 2)
 _OUTLIER = 3.0  # standard deviations
 
 
 def of_magnitude(reading: complex, mean: complex, covariance: Floats) -> tuple[Floats, Floats]:
-    """By the power, whose moments are exact even where the phase is unknown.
+    """By the power, whose moments are exact.
 
     E|y|² = |m|² + tr S, and Var |y|² = 4 m' S m + 2 tr S².
     """
     m = np.array([mean.real, mean.imag])
-    if m @ m < T["ring"] * covariance.trace():
+    if m @ m < _VAGUE * covariance.trace():
         return _on_ring(abs(reading), m, covariance)
     deviation = np.sqrt(4 * m @ covariance @ m + 2 * (covariance**2).sum())
     excess = abs(reading) ** 2 - abs(mean) ** 2 - covariance.trace()
@@ -36,7 +37,7 @@ def _on_ring(radius: float, mean: Floats, covariance: Floats) -> tuple[Floats, F
     weights = np.exp((distances.min() - distances) / 2)
     centre = (weights := weights / weights.sum()) @ points
     left, axes = np.linalg.eigh((points - centre).T * weights @ (points - centre))
-    learned = np.sqrt(np.clip(1 - left, T["lam"], 1))
+    learned = np.sqrt(np.clip(1 - left, _LEAST_LEARNED, 1))
     return centre @ axes / learned, whitener @ axes * learned
 
 

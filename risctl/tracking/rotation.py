@@ -25,6 +25,9 @@ class Periodogram:
         self._rows: deque[tuple[float, float, float]] = deque(maxlen=_WINDOW)
 
     def add(self, magnitude: float, beam: complex, predicted: complex) -> None:
+        if abs(beam) <= abs(predicted - beam):
+            self._rows.clear()
+            return
         self._rows.append((np.angle(beam), magnitude - abs(beam), magnitude - abs(predicted)))
 
     def better_fit(self) -> tuple[complex, float] | None:

@@ -9,6 +9,7 @@ The residuals hold all else: echoes, unequal elements, or the whole channel if i
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -23,11 +24,18 @@ MOTION = slice(0, 12)
 #: The real and imaginary part of each residual in turn.
 RESIDUALS = slice(12, None)
 
+#: States and the values that they gave, oldest first.
+History = Sequence[tuple[Floats, Reading]]
+
 _MOST_RESIDUALS = 400  # time and memory grow with the square of their number
 
 
 def to_states(patterns: Pattern) -> Floats:
     return np.where(patterns, 1.0, -1.0)
+
+
+def to_pattern(states: Floats) -> Pattern:
+    return (states > 0).astype(np.uint8)
 
 
 class Switches:

@@ -43,15 +43,16 @@ _THINNING = 4  # the residuals' disturbances change slowly, and are many
 class Step(NamedTuple):
     """One update, with a column for each whitened innovation."""
 
-    transition: Floats
-    jacobian: Floats
-    gain: Floats
     innovations: Floats
     #: The innovations' derivatives by the noise's real and imaginary part.
     whitener: Floats
+    jacobian: Floats
+    gain: Floats
 
 
 class Variances:
+    """Unless the filter `steers`, its wave stays as it is. `noise` is a first estimate."""
+
     def __init__(self, has_wave: bool, steers: bool, noise: float) -> None:
         self._values, self._least, self._most = np.array(list(_SOURCES.values())).T
         self._values[_OF_NOISE] = max(noise, self._values[_OF_NOISE])
@@ -59,7 +60,14 @@ class Variances:
             self._values[_OF_WAVE] = self._least[_OF_WAVE] = 0
         if not has_wave:
             self._most[_OF_RESIDUALS] = _FASTEST_CHAMBER
-        self.steps: deque[Step] = deque(maxlen=_WINDOW)
+        self._steps: deque[tuple[Step, Floats]] = deque(maxlen=_WINDOW)
+
+    def record(self, step: Step, transition: Floats) -> None:
+        """Keep an update, and the Jacobian of the prediction that followed it."""
+        self._steps.append((step, transition))
+
+    def forget_steps(self) -> None:
+        self._steps.clear()
 
     @property
     def motion(self) -> Floats:
@@ -83,9 +91,10 @@ class Variances:
 
     def _disturbances(self, rng: np.random.Generator) -> Floats:
         """A row for each source. Column 0 is from the readings, the others from random series."""
-        smoothed = np.zeros((len(self.steps[0].gain), 1 + _SERIES))
+        smoothed = np.zeros((len(self._steps[0][0].gain), 1 + _SERIES))
         motion, powers = 0 * smoothed[MOTION], np.zeros((len(_SOURCES), 1 + _SERIES))
-        for age, step in enumerate(reversed(self.steps), 1):
+        for age, (step, transition) in enumerate(reversed(self._steps), 1):
+            smoothed[MOTION] = transition.T @ smoothed[MOTION]
             errors = rng.standard_normal((len(step.innovations), 1 + _SERIES))
             errors[:, 0] = step.innovations
             errors -= step.gain.T @ smoothed
@@ -94,6 +103,5 @@ class Variances:
             motion += smoothed[MOTION] ** 2
             if age % _THINNING == 0:
                 powers[_OF_RESIDUALS] += (smoothed[RESIDUALS] ** 2).sum(axis=0)
-            smoothed[MOTION] = step.transition.T @ smoothed[MOTION]
         np.add.at(powers, _OF_MOTION, motion)
         return powers

@@ -1,18 +1,21 @@
 """A search as the tracker sees it: states of ±1, and the few values that it models."""
 
 import numpy as np
+import numpy.typing as npt
 
 from risctl.oracle import Floats, Reading
 from risctl.search.search import Search, refuse_reading
+
+Flags = npt.NDArray[np.bool_]
 
 _MOST_VALUES = 6  # each has its own filter; there is always one for every link that matters
 
 
 class TrackedValues:
-    """`width` is the length of the oracle's readings."""
+    """`sample` is one of the oracle's readings."""
 
-    def __init__(self, search: Search, width: int) -> None:
-        self._magnitude_only = search.magnitude_only
+    def __init__(self, search: Search, sample: Reading) -> None:
+        self.magnitude_only, width = search.magnitude_only, len(sample)
         needed, self._objective = search.objective.thinned(width, _MOST_VALUES)
         points = max(width // len(search.links), 1)
         stand_ins = np.array(needed)
@@ -25,6 +28,8 @@ class TrackedValues:
         self.places, self._order = np.unique(stand_ins, return_inverse=True)
         #: The link of each value.
         self.links = self.places // points
+        #: Whether the objective is after each value's gain, and whether it ignores phases too.
+        self.wanted, self.gain_only = self._tell_apart(float(np.abs(sample).max()) or 1.0)
 
     def of(self, readings: Reading) -> Reading:
         values = readings[..., self.places]
@@ -33,13 +38,15 @@ class TrackedValues:
         return values
 
     def costs(self, values: Reading | Floats) -> Floats:
-        values = np.abs(values) if self._magnitude_only else values
+        values = np.abs(values) if self.magnitude_only else values
         return self._objective.costs(np.asarray(values[..., self._order], complex))
 
-    def wanted(self, level: float) -> np.typing.NDArray[np.bool_]:
-        """For each value, whether the objective is after its gain, and not a null."""
+    def _tell_apart(self, level: float) -> tuple[Flags, Flags]:
+        """Try the objective on values of this size: halved, one by one and together, and turned."""
         count = len(self.places)
-        trials = level * np.r_[np.ones((1, count)), np.full((1, count), 0.5), 1 - np.eye(count) / 2]
-        cost, *halved = self.costs(trials)
-        worse = np.array(halved) > cost + 1e-9 * abs(cost)
-        return np.asarray(worse[1:] | (worse[0] & (np.array(halved[1:]) >= cost)))
+        cost, all_halved = self.costs(level * np.outer([1, 0.5], np.ones(count)))
+        halved = self.costs(level * (1 - np.eye(count) / 2))
+        margin = 1e-9 * abs(cost) if np.isfinite(cost) else 0
+        wanted = (halved > cost + margin) | ((all_halved > cost + margin) & (halved >= cost))
+        turned = self.costs(level * np.exp(1j * np.arange(1, count + 1) ** 2))
+        return wanted, wanted & np.isclose(turned, cost, rtol=1e-9, atol=0)

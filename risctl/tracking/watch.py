@@ -3,12 +3,9 @@
 from collections import deque
 
 import numpy as np
-import numpy.typing as npt
 
 from risctl.oracle import Floats, Reading, power
-from risctl.tracking.view import TrackedValues
-
-Flags = npt.NDArray[np.bool_]
+from risctl.tracking.view import Flags, TrackedValues
 
 _MEDIAN_OF = 5
 # The share of its distance that the usual level moves in one reading.
@@ -19,9 +16,9 @@ _FOCUSED = 4  # times the power under random patterns
 class Watch:
     """Each method answers for every value, by the mean over the wanted values of its link."""
 
-    def __init__(self, values: TrackedValues, level: float) -> None:
-        self._costs, self.wanted = values.costs, values.wanted(level)
-        alike = np.equal.outer(values.links, values.links) & self.wanted
+    def __init__(self, values: TrackedValues) -> None:
+        self._costs = values.costs
+        alike = np.equal.outer(values.links, values.links) & values.wanted
         self._of_link = alike / np.maximum(alike.sum(axis=1, keepdims=True), 1)
         self._latest: deque[Floats] = deque(maxlen=_MEDIAN_OF)
         self.usual = self._level = np.zeros(len(values.links))
