@@ -44,8 +44,11 @@ def encode(value: object) -> bytes:
 
 def as_query(keys: Mapping[str, object]) -> dict[str, str]:
     """Text stays as it is, and every other value becomes JSON."""
-    given = {key: value for key, value in keys.items() if value is not None}
-    return {key: v if isinstance(v, str) else encode(v).decode() for key, v in given.items()}
+    return {key: v if isinstance(v, str) else encode(v).decode() for key, v in _given(keys).items()}
+
+
+def _given(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 class Connection:
@@ -83,7 +86,7 @@ class Connection:
         request = self._http.build_request(
             method,
             path,
-            params={name: value for name, value in (params or {}).items() if value is not None},
+            params=_given(params or {}),
             content=content if json is None else encode(json),
             headers={"Idempotency-Key": key} if key else {},
         )
@@ -111,9 +114,9 @@ class Connection:
 
     def download(self, path: str, target: Path, **params: Any) -> Path:
         """The target is replaced only by a complete file."""
-        partial = target.with_name(f"{target.name}.part")
+        partial = Path(f"{target}.part")
         try:
-            with self._http.stream("GET", path, params=params) as response:
+            with self._http.stream("GET", path, params=_given(params)) as response:
                 if not response.is_success:
                     response.read()
                     self._parsed(response)

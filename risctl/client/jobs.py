@@ -1,6 +1,6 @@
 """The client's calls that watch, steer and read jobs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from risctl.client.calls import Calls, FilePath, JobOrId, job_path
 from risctl.client.connection import Reply
 from risctl.client.progress_bar import job_progress
 from risctl.errors import InstrumentError, RisctlError, ServiceError
+from risctl.settings import field_error
 from risctl.tags import TagValue
 
 _ENDED = ("succeeded", "cancelled", "failed", "interrupted")
@@ -88,8 +89,29 @@ class JobCalls(Calls):
 
     def export(self, job: JobOrId, path: FilePath, format: str | None = None) -> Path:
         """Download the readings. The format is by default that of the file's extension."""
-        chosen = format or Path(path).suffix.lstrip(".").lower() or "csv"
-        return self._connection.download(f"{job_path(job)}/export", Path(path), format=chosen)
+        return self._download(f"{job_path(job)}/export", Path(path), format)
+
+    def export_jobs(
+        self,
+        path: FilePath,
+        jobs: Iterable[JobOrId] | None = None,
+        *,
+        format: str | None = None,
+        state: str | None = None,
+        oracle: str | None = None,
+        kind: str | None = None,
+        tags: Mapping[str, TagValue | None] | None = None,
+    ) -> Path:
+        """Download as one file the readings of these `jobs`, or of all that pass the filters."""
+        ids = [job if isinstance(job, str) else job["id"] for job in jobs or ()]
+        if jobs is not None and not ids:
+            raise field_error("jobs", "is empty; name at least one job")
+        filters = {"state": state, "oracle": oracle, "kind": kind, "tag": tag_filter(tags)}
+        return self._download("/v1/exports", Path(path), format, job=ids, **filters)
+
+    def _download(self, route: str, path: Path, format: str | None, **query: object) -> Path:
+        chosen = format or path.suffix.lstrip(".").lower() or "csv"
+        return self._connection.download(route, path, format=chosen, **query)
 
 
 def tag_filter(tags: Mapping[str, TagValue | None] | None) -> list[str]:

@@ -1,1 +1,1 @@
-"""The files that a job exports. Each is written page by page, so memory stays flat."""
+"""The files that jobs export. Each is written page by page, so memory stays flat."""

@@ -28,7 +28,7 @@ def job(request, shared):
 def test_array_files_hold_every_reading(shared, job, tmp_path, extension, load):
     data = dict(load(shared.client.export(job, tmp_path / f"run.{extension}")))
     assert np.array_equal(data["s21"], job.s21)
-    assert list(map(to_bits, data["pattern"])) == job.patterns
+    assert list(map(to_bits, data["pattern"].astype(np.uint8))) == job.patterns
     assert data["index"].ravel().tolist() == list(range(1, 10_004))
     assert data["gain_db"].ravel() == pytest.approx([item.gain_db for item in job["items"]])
     assert data["frequencies_hz"].ravel().tolist() == job.surface.frequencies_hz
@@ -56,3 +56,16 @@ def test_a_job_with_no_readings_exports_too(shared, tmp_path):
     assert np.load(paths["npz"])["pattern"].shape == (0, 24)
     assert loadmat(paths["mat"])["pattern"].shape == (0, 24)
     assert json.loads(paths["json"].read_bytes())["measurements"] == []
+
+
+def test_patterns_turn_into_signs_without_wrapping(shared, job, tmp_path):
+    for extension, load in (("npz", np.load), ("mat", loadmat)):
+        pattern = load(shared.client.export(job, tmp_path / f"run.{extension}"))["pattern"]
+        assert set(np.unique(2 * pattern - 1)) == {-1, 1}
+
+
+def test_a_csv_of_one_link_starts_with_its_released_columns(shared):
+    job = shared.client.optimize("bench", "ds", budget=2, tags={"take": 1}, progress=False)
+    header = shared.http.get(f"/v1/jobs/{job.id}/export").content.decode("utf-8-sig").split()[0]
+    released = "index,time,pattern,gain,gain_db,s21_re,s21_im,frequency_hz,elements,label,notes"
+    assert header == f"{released},take,links,unit,job"
