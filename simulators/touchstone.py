@@ -32,7 +32,7 @@ from .simulated import Channel, SimulatedSettings
 _FILE_BYTES = 8 * limits.UPLOAD_BYTES  # a config's file is the owner's own
 _SAME_FREQUENCY = 1e-6  # relative: files round their frequencies
 _SAME_STEP = 1e-3  # of the distance between two of the file's points
-
+_DIRECT_CURRENT = InputError("at DC no wave travels, so there is no radio channel")
 
 Network = TouchstoneFile | MatrixFile
 
@@ -89,14 +89,12 @@ class TouchstoneSettings(SimulatedSettings, Sweep):
         for hertz, position in zip(axis.tolist(), positions.tolist(), strict=True):
             index, share = int(position), position % 1
             try:
-                if hertz == 0 and len(axis) > 1:
-                    raise InputError("at DC no wave travels, so there is no radio channel")
                 # A straight line between two passive, reciprocal matrices stays so.
                 s = at(index) + share * (at(index + 1) - at(index)) if share else at(index)
                 model = MntModel.from_scattering(s, [p - 1 for p in tx], [p - 1 for p in rx], loads)
                 check_solvable(model)
             except InputError as error:
-                findings.leave_out(hertz, error)
+                findings.leave_out(hertz, error if hertz or len(axis) == 1 else _DIRECT_CURRENT)
             else:
                 models.append(model)
                 findings.keep(hertz, s, interpolated=bool(share))

@@ -48,7 +48,7 @@ class OptimizationRequest(PatternRequest, Plan):
         outline, columns = status.surface, status.surface.columns_of(twin.surface)
         if twin.surface.elements != outline.elements or columns is None:
             raise field_error(
-                "twin", "its elements or frequency or links differ from the oracle's; fit a new one"
+                "twin", "its elements or frequency differ from the oracle's, or its links; refit it"
             )
         warnings = [*status.warnings, *(f"twin: {warning}" for warning in twin.warnings)]
         if twin.surface.points < outline.points:
