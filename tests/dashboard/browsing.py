@@ -1,9 +1,15 @@
 """Real Chromium on the dashboard, for tests and benchmarks."""
 
+import csv
+import re
 import shutil
 from contextlib import contextmanager
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+from risctl.oracle import decibels, mean_gain
+from risctl.patterns import parse_pattern, to_bits
+from tests.running import until
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 _FLAGS = [
@@ -15,6 +21,7 @@ _FLAGS = [
     "--disable-sync",
 ]
 _RULER_PX = 22
+HOSTILE = """=<img src=x onerror="alert(1)"><b>it's</b>, $HOME \\ `id` µ"""
 
 
 @contextmanager
@@ -66,3 +73,41 @@ def downloaded(page, control):
     with page.expect_download() as download:
         control.click()
     return download.value
+
+
+def go_live(page, oracle="bench"):
+    page.goto(f"/#/live/{oracle}")
+    expect(page.locator("#level")).to_have_text(re.compile(r"\d"))
+
+
+def saved(page, title, entry):
+    """The file that an entry of a plot's menu saves."""
+    page.get_by_label(f"Save “{title}”").click()
+    return downloaded(page, button(page, entry))
+
+
+def plotted(page, title, entry="Data (CSV)"):
+    """A plot's columns by their headings, with numbers as floats."""
+
+    def value(cell):
+        try:
+            return float(cell)
+        except ValueError:
+            return cell
+
+    with saved(page, title, entry).path().open(encoding="utf-8-sig", newline="") as file:
+        return {
+            heading: list(map(value, cells))
+            for heading, *cells in zip(*csv.reader(file), strict=True)
+        }
+
+
+def true_db(bench, bits):
+    return decibels(mean_gain(bench.channel.measure(parse_pattern(bits, len(bits)))))
+
+
+def reaches(page, bench, rows):
+    """The emulated board holds this pattern, and the readout shows its true gain."""
+    bits = rows.replace(" ", "")
+    until(lambda: to_bits(bench.pattern) == bits)
+    expect(page.locator("#level")).to_have_text(shown(true_db(bench, bits)))

@@ -11,6 +11,8 @@ from risctl.simulators.statistical import MntSettings
 from tests.dashboard.browsing import button, downloaded, region, state
 from tests.running import RunningService
 
+pytestmark = pytest.mark.slow
+
 TOKEN = "open-sesame"
 
 

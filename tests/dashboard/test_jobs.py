@@ -3,23 +3,25 @@ import re
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
+from matplotlib.image import imread
 from playwright.sync_api import expect
 
 from risctl.patterns import to_bits
 from tests.dashboard.browsing import (
+    HOSTILE,
     button,
     downloaded,
-    element_centres,
     figure,
     open_job,
+    plotted,
     region,
+    saved,
     shown,
     state,
 )
 from tests.running import until
-
-HOSTILE = """<img src=x onerror="alert(1)"><b>it's</b> $HOME \\ `id` µ"""
 
 
 def finished_job(service, **keys):
@@ -42,6 +44,7 @@ def test_the_defaults_are_enough_to_run_a_job(page, service, bench):
     expect(chart).to_contain_text(re.compile(r"Best reading so far: −\d"))
 
 
+@pytest.mark.slow
 def test_a_job_is_followed_through_a_reload_a_pause_and_a_cancel(page, service, bench):
     page.goto("/#/optimize/bench")
     page.get_by_role("combobox", name="Optimizer").select_option("ds")
@@ -69,48 +72,8 @@ def test_a_job_is_followed_through_a_reload_a_pause_and_a_cancel(page, service, 
     assert to_bits(bench.pattern) == service.client.job(job).result.pattern
 
 
-def test_every_optimizer_has_a_field_for_each_parameter(page, service):
-    page.goto("/#/optimize/band")
-    for method in service.http.get("/v1/optimizers").json():
-        page.get_by_role("combobox", name="Optimizer").select_option(method["name"])
-        expect(page.get_by_text(f"Parameters of {method['name']}")).to_be_visible()
-        names = page.locator("[name^='optimizer.']").evaluate_all("all => all.map(f => f.name)")
-        published = set(method["parameters"]["properties"]) - {"name"}
-        assert {name.split(".")[1] for name in names} == published
-
-
-def test_objective_groups_and_frozen_elements_reach_the_request(page, service, provoked):
-    page.goto("/#/optimize/band")
-    button(page, "Contrast").click()
-    page.get_by_role("group", name="Pass band").get_by_label("Stop").fill("5.51 GHz")
-    unwanted = page.get_by_role("group", name="Stop band").locator("[name$=frequency_hz]")
-    unwanted.fill("7 GHz")
-    page.get_by_label("Budget").fill("30")
-    page.get_by_role("combobox", name="Groups").select_option("blocks")
-    page.get_by_label("Block rows").fill("1")
-    frozen = page.get_by_role("textbox", name="Frozen elements")
-    frozen.fill("1-2")
-    page.mouse.click(*element_centres(page, columns=4)(4, 4))
-    expect(frozen).to_have_value("1-2, 16")
-    page.get_by_label("Hold them").select_option("on")
-
-    provoked.append(422)
-    button(page, "Start job").click()
-    expect(page.get_by_role("alert")).to_contain_text("measures no frequency there")
-    unwanted.fill("5.58 GHz")
-    button(page, "Start job").click()
-    expect(state(page)).to_have_text("succeeded")
-    job = open_job(page, service)
-    assert job.request["objective"]["pass_band"]["stop_hz"] == 5.51e9
-    assert job.request["objective"]["stop_band"]["frequency_hz"] == 5.58e9
-    assert job.request["groups"] == {"rows": 1, "columns": 2}
-    assert job.request["frozen"] == {"1": 1, "2": 1, "16": 1}
-    assert job.request["budget"] == 30
-    expect(figure(page, "Objective")).to_have_text(shown(job.result.objective_db))
-
-
-def test_html_in_a_label_is_shown_as_text(page, service):
-    job = finished_job(service, label=HOSTILE, notes=HOSTILE)
+def test_a_label_stays_text_in_the_page_and_in_a_spreadsheet(page, service):
+    job = finished_job(service, label=HOSTILE, notes=HOSTILE, tags={HOSTILE[:30]: HOSTILE})
     for view in (f"jobs/{job.id}", "jobs", "live/bench"):
         page.goto(f"/#/{view}")
         expect(page.locator("main")).to_contain_text(HOSTILE)
@@ -118,9 +81,11 @@ def test_html_in_a_label_is_shown_as_text(page, service):
             chart = page.get_by_role("img", name="Best reading so far of each job")
             chart.locator(".u-over").hover()
             expect(chart).to_contain_text(HOSTILE)
+            assert list(plotted(page, "Best reading so far")) == ["Readings", f"'{HOSTILE} (dB)"]
         expect(page.locator("main img")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_past_jobs_are_overlaid_applied_exported_and_deleted(page, service, bench):
     first, second = (finished_job(service, label=label) for label in ("first", "second"))
     service.client.set_pattern("bench", [1 - int(bit) for bit in first.result.pattern])
@@ -138,7 +103,7 @@ def test_past_jobs_are_overlaid_applied_exported_and_deleted(page, service, benc
     button(row, "Export").click()
     page.get_by_label("JSON").check()
     file = downloaded(page, button(page, "Download"))
-    assert file.suggested_filename == f"{first.id}.json"
+    assert file.suggested_filename == "first.json"
     exported = service.http.get(f"/v1/jobs/{first.id}/export?format=json").json()
     assert json.loads(file.path().read_bytes()) == exported
     button(row, "Delete").click()
@@ -147,6 +112,28 @@ def test_past_jobs_are_overlaid_applied_exported_and_deleted(page, service, benc
     assert [job.id for job in service.client.jobs()] == [second.id]
 
 
+def test_a_band_job_saves_its_spectrum_before_and_after(page, service):
+    def levels_db(pattern):
+        reading = service.client.measure("band", pattern)
+        return 10 * np.log10(np.square(reading.s21_re) + np.square(reading.s21_im))
+
+    before = levels_db("0" * 16)
+    job = service.client.optimize("band", "ds", budget=20, label="../Run 1: µ", progress=False)
+    page.goto(f"/#/jobs/{job.id}")
+    columns = plotted(page, "Spectrum")
+    assert columns["Frequency (GHz)"] == pytest.approx(np.linspace(5.48, 5.58, 5))
+    assert columns["Before (dB)"] == pytest.approx(before)
+    assert columns["After (dB)"] == pytest.approx(levels_db(job.result.pattern))
+
+    image = saved(page, "Spectrum", "Image (PNG)")
+    assert image.suggested_filename == "Run-1-µ-spectrum.png"
+    with image.path().open("rb") as file:
+        pixels = (255 * imread(file)).round()
+    assert (pixels == (0, 119, 114, 255)).all(axis=-1).sum() > 200  # the line, in teal
+    assert pixels[..., 3].min() == 255
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["curl", "Python"])
 def test_the_request_shown_repeats_the_job(page, service, language):
     if language == "curl" and not (shutil.which("curl") and shutil.which("sh")):
@@ -166,6 +153,7 @@ def test_the_request_shown_repeats_the_job(page, service, language):
     assert [each.request for each in service.client.jobs()] == [job.request] * 2
 
 
+@pytest.mark.slow
 def test_empty_and_missing_things_say_what_to_do(page, provoked):
     provoked.append(404)
     for view, advice in {

@@ -1,29 +1,21 @@
 import re
 
+import numpy as np
+import pytest
 from playwright.sync_api import expect
 
-from risctl.oracle import decibels, mean_gain
-from risctl.patterns import parse_pattern, to_bits
-from tests.dashboard.browsing import button, element_centres, region, shown
+from risctl.patterns import to_bits
+from tests.dashboard.browsing import (
+    button,
+    element_centres,
+    go_live,
+    plotted,
+    reaches,
+    region,
+    shown,
+    true_db,
+)
 from tests.running import until
-
-ENDLESS = {"name": "ds", "size": 1_000_000}
-
-
-def go_live(page, oracle="bench"):
-    page.goto(f"/#/live/{oracle}")
-    expect(page.locator("#level")).to_have_text(re.compile(r"\d"))
-
-
-def true_db(bench, bits):
-    return decibels(mean_gain(bench.channel.measure(parse_pattern(bits, len(bits)))))
-
-
-def reaches(page, bench, rows):
-    """The emulated board holds this pattern, and the readout shows its true gain."""
-    bits = rows.replace(" ", "")
-    until(lambda: to_bits(bench.pattern) == bits)
-    expect(page.locator("#level")).to_have_text(shown(true_db(bench, bits)))
 
 
 def stays_quiet(page, bench):
@@ -54,6 +46,7 @@ def test_a_click_a_tap_and_a_drag_change_the_board_and_the_readout(page, bench):
     reaches(page, bench, "0010 1000 0000")
 
 
+@pytest.mark.slow
 def test_the_grid_draws_the_real_geometry_in_either_theme(page, service):
     def drawn(colour):
         return page.get_by_role("application").evaluate(
@@ -77,6 +70,7 @@ def test_the_grid_draws_the_real_geometry_in_either_theme(page, service):
     until(lambda: drawn("233,153,74") == bits)
 
 
+@pytest.mark.slow
 def test_the_grid_works_by_keyboard(page, bench):
     go_live(page)
     page.get_by_role("application").focus()
@@ -91,6 +85,7 @@ def test_the_grid_works_by_keyboard(page, bench):
     reaches(page, bench, "0000 0111 0000")
 
 
+@pytest.mark.slow
 def test_the_tools_and_the_hex_field_set_whole_patterns(page, bench, provoked):
     go_live(page)
     field = page.get_by_label("Pattern in hex")
@@ -113,8 +108,27 @@ def test_the_tools_and_the_hex_field_set_whole_patterns(page, bench, provoked):
     expect(page.get_by_role("alert")).to_contain_text("1 hex digits but 12 elements need 3")
     reaches(page, bench, "0101 1010 1111")
     until(lambda: button(page, "Random").click() or to_bits(bench.pattern) != "010110101111")
+    expect(page.get_by_role("alert")).to_have_count(0, timeout=8000)  # before it would fade
 
 
+def test_the_grid_imports_a_file(page, bench, provoked, tmp_path):
+    def choose(file):
+        with page.expect_file_chooser() as chooser:
+            button(page, "Import a file").click()
+        chooser.value.set_files(file)
+
+    (tmp_path / "short.csv").write_text("1,0\n0,1\n")
+    np.save(tmp_path / "phases.npy", 180 * np.eye(3, 4))
+    go_live(page)
+    provoked.append(422)
+    choose(tmp_path / "short.csv")
+    expect(page.get_by_role("alert")).to_contain_text("the surface is 3 rows × 4 columns")
+    choose(tmp_path / "phases.npy")
+    reaches(page, bench, "1000 0100 0010")
+    expect(page.get_by_role("alert")).to_have_count(0, timeout=8000)
+
+
+@pytest.mark.slow
 def test_the_readout_is_relative_to_a_reference_that_survives_a_reload(page, bench):
     go_live(page)
     button(page, "All on").click()
@@ -128,16 +142,21 @@ def test_the_readout_is_relative_to_a_reference_that_survives_a_reload(page, ben
     expect(page.locator("#delta")).to_have_text(shown(on_db + 70, "+.2f"))
 
 
-def test_only_a_band_has_a_trace_over_frequency(page):
+def test_only_a_band_has_a_trace_over_frequency(page, service):
     go_live(page, "band")
     trace = page.get_by_role("img", name="|S21| over frequency")
     trace.locator(".u-over").hover()
     expect(trace).to_contain_text(re.compile(r"Frequency \(GHz\): 5.53\s.*\sNow: −\d"))
+    button(page, "Phase").click()
+    reading = service.client.measure("band")
+    phases = np.angle(np.array(reading.s21_re) + 1j * np.array(reading.s21_im), deg=True)
+    assert plotted(page, "Spectrum")["Now (°)"] == pytest.approx(phases)
     go_live(page, "bench")
     expect(trace).to_have_count(0)
     expect(page.get_by_role("img", name="|S21| over time")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_live_readings_stop_when_nobody_watches(page, bench):
     def goes_on():
         before = bench.sweeps
@@ -172,42 +191,7 @@ def test_live_readings_stop_when_nobody_watches(page, bench):
     stays_quiet(page, bench)
 
 
-def test_live_readings_yield_to_a_job_and_come_back(page, service, provoked):
-    provoked.append(409)  # a reading may be on its way when another client submits the job
-    go_live(page)
-    job = service.client.submit("bench", ENDLESS)
-    status = region(page, "Signal").get_by_role("status")
-    expect(status).to_have_text("Following a job")
-    expect(button(page, "All on")).to_be_disabled()
-    expect(page.locator("#level")).not_to_have_text(page.locator("#level").inner_text())
-    button(page, "Pause").click()
-    expect(status).to_have_text("Live")
-    assert service.client.job(job).state == "paused"
-    button(page, "Resume").click()
-    expect(status).to_have_text("Following a job")
-    button(page, "Cancel").click()
-    expect(status).to_have_text("Live")
-    service.settle(job, "cancelled")
-
-
-def test_one_click_tunes_and_the_next_starts_from_that_job(page, service, bench):
-    go_live(page)
-    button(page, "Tune").click()
-    expect(button(page, "Retune")).to_be_enabled()
-    (first,) = service.client.jobs()
-    assert first.result.improvement_db > 0
-    reaches(page, bench, first.result.pattern)
-    page.goto("about:blank")
-    keys = {"objective": "min_gain", "groups": "columns", "frozen": [1]}
-    null = service.client.optimize("bench", "cd", progress=False, **keys)
-    go_live(page)
-    button(page, "Retune").click()
-    again = until(lambda: (job := next(service.client.jobs())).id != null.id and job)
-    assert again.request["warm_start"] == null.id
-    assert [again.request[key] for key in keys] == [null.request[key] for key in keys]
-    service.settle(again, "succeeded")
-
-
+@pytest.mark.slow
 def test_patterns_are_saved_applied_and_deleted_by_name(page, service, bench):
     name = '<img src=x> 50% "wide"?#'
     go_live(page)

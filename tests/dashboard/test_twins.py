@@ -1,7 +1,18 @@
+import pytest
 from playwright.sync_api import expect
 
 from risctl.patterns import to_bits
-from tests.dashboard.browsing import button, downloaded, figure, open_job, region, shown, state
+from tests.dashboard.browsing import (
+    button,
+    downloaded,
+    figure,
+    open_job,
+    region,
+    shown,
+    state,
+)
+
+pytestmark = pytest.mark.slow
 
 
 def calibrated(page, service):
@@ -41,7 +52,7 @@ def test_a_twin_is_fitted_to_one_frequency_of_an_earlier_job(page, service):
     earlier = service.client.optimize("band", "ds", budget=80, label="sweep", progress=False)
     page.goto("/#/twins")
     button(page, "Earlier jobs").click()
-    page.get_by_role("checkbox", name="sweep").check()
+    expect(page.get_by_role("checkbox", name="sweep")).to_be_checked()
     page.get_by_role("combobox", name="Frequency").select_option(label="5.58 GHz")
     request = calibrated(page, service).request
     assert (request["oracle"], request["jobs"]) == (None, [earlier.id])
@@ -56,11 +67,11 @@ def test_a_twin_is_fitted_to_an_uploaded_table(page, service, provoked, tmp_path
     page.goto("/#/twins")
     button(page, "Upload a table").click()
     page.get_by_label("Name").fill("from-table")
-    page.locator("[type=file]").set_input_files(broken)
+    page.locator("[name=table]").set_input_files(broken)
     provoked.append(422)
     button(page, "Start calibration").click()
     expect(page.get_by_role("alert")).to_contain_text("line 3", ignore_case=True)
-    page.locator("[type=file]").set_input_files(table)
+    page.locator("[name=table]").set_input_files(table)
     assert calibrated(page, service).measurements == 70
     expect(region(page, "Request")).to_contain_text("/v1/calibrations/table?name=from-table")
     page.get_by_role("link", name="Twins").click()

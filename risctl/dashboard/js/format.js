@@ -13,6 +13,9 @@ export function signed(value, digits = 2) {
   return /^\d/.test(text) ? `+${text}` : text;
 }
 
+/** Degrees follow their number with no space. */
+export const withUnit = (text, unit) => (unit === "°" ? text + unit : `${text} ${unit}`.trim());
+
 export const count = (value) => value.toLocaleString("en-US");
 
 export const plural = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
@@ -54,10 +57,22 @@ export function moment(timestamp) {
   return date.toLocaleString([], { dateStyle: "medium", timeStyle: "short", hourCycle: "h23" });
 }
 
-export const geometry = (surface) => `${surface.rows} × ${surface.columns}`;
+export const gridSize = (surface) => `${surface.rows} × ${surface.columns}`;
 
-const UNITS = { hz: "Hz", dbm: "dBm", db: "dB", s: "s", deg: "°", ohm: "Ω" };
-const WORDS = { idn: "identity", snr: "SNR", if: "IF", ris: "RIS", vna: "VNA", tx: "TX", rx: "RX" };
+export const direction = ({ azimuth_deg: azimuth, elevation_deg: elevation }) =>
+  `${fixed(azimuth, 0)}° azimuth, ${fixed(elevation, 0)}° elevation`;
+
+const UNITS = { hz: "Hz", dbm: "dBm", db: "dB", s: "s", deg: "°", m: "m", ohm: "Ω" };
+const WORDS = {
+  rician: "Rician factor",
+  idn: "identity",
+  snr: "SNR",
+  if: "IF",
+  ris: "RIS",
+  vna: "VNA",
+  tx: "TX",
+  rx: "RX",
+};
 
 /** "snr_db" is the name "SNR" with the unit "dB". */
 export function splitKey(key) {

@@ -1,13 +1,15 @@
 // Finds the view that the address names, and draws it inside the shell.
 
-import { checkView } from "./check.js";
+import { checkView } from "./check/view.js";
 import { jobView } from "./jobs/detail.js";
 import { jobsView } from "./jobs/list.js";
+import { identity } from "./live/notebook.js";
 import { liveView } from "./live/view.js";
 import { recall, remember } from "./memory.js";
-import { optimizeView } from "./optimize/view.js";
 import { oraclesView } from "./oracles/view.js";
 import { currentRoute, link, readdress } from "./route.js";
+import { optimizeView } from "./run/optimize.js";
+import { scanView } from "./run/scan.js";
 import { drawWith, html, keyed, nothing, redraw, render } from "./screen.js";
 import { directory } from "./service/directory.js";
 import { shell } from "./shell.js";
@@ -16,7 +18,7 @@ import { empty } from "./widgets/parts.js";
 
 // A view is called once with its route and a signal that aborts when the user leaves.
 // It returns the function that draws it.
-const ORACLE_VIEWS = { live: liveView, optimize: optimizeView, check: checkView };
+const ORACLE_VIEWS = { live: liveView, optimize: optimizeView, scan: scanView, check: checkView };
 const OTHER_VIEWS = {
   jobs: (route) => (route.subject ? jobView : jobsView)(route),
   twins: twinsView,
@@ -42,13 +44,13 @@ function follow() {
   const perOracle = Object.hasOwn(ORACLE_VIEWS, route.page);
   let view = Object.hasOwn(OTHER_VIEWS, route.page) ? OTHER_VIEWS[route.page] : lostView;
   if (perOracle) route.oracle = route.subject ? directory.find(route.subject) : usualOracle();
-  const { name, rows, columns, frequencies_hz: hz = [] } = route.oracle ?? {};
+  const name = route.oracle?.name;
   if (name) {
     view = ORACLE_VIEWS[route.page];
     if (!route.subject) readdress(route.page, name);
   }
-  // After a restart, an oracle of the same name may have another size.
-  const key = [visits, route.page, name, rows, columns, hz.length, hz[0], hz.at(-1)].join();
+  // After a restart, an oracle of the same name may measure something else.
+  const key = [visits, route.page, name && identity(route.oracle)].join();
   if (key !== open?.key) {
     open?.leave.abort();
     const leave = new AbortController();

@@ -1,6 +1,5 @@
 // What surrounds every view: navigation, the choice of oracle, and the state of the connection.
 
-import { capital } from "./format.js";
 import { summary } from "./oracles/instruments.js";
 import { link } from "./route.js";
 import { html, nothing } from "./screen.js";
@@ -9,9 +8,20 @@ import { directory } from "./service/directory.js";
 import { icon } from "./widgets/icons.js";
 import { notices } from "./widgets/notices.js";
 
-const PAGES = ["live", "optimize", "jobs", "twins", "check", "oracles"];
+/** The icons show on a phone, where the navigation is a bar along the bottom. */
+const TABS = [
+  { text: "Live", glyph: icon.pulse, pages: ["live"] },
+  { text: "Run", glyph: icon.play, pages: ["optimize", "scan"] },
+  { text: "Jobs", glyph: icon.list, pages: ["jobs"] },
+  { text: "Twins", glyph: icon.twins, pages: ["twins"] },
+  { text: "Check", glyph: icon.check, pages: ["check"] },
+  { text: "Oracles", glyph: icon.chip, pages: ["oracles"] },
+];
 
 const current = (is) => (is ? "page" : nothing);
+
+const pageTab = ({ text, glyph, pages }, route) => html`
+  <a href=${link(pages[0])} aria-current=${current(pages.includes(route.page))}>${glyph}${text}</a>`;
 
 const oracleTab = (oracle, route) => html`
   <a href=${link(route.page, oracle.name)} aria-current=${current(oracle === route.oracle)}>
@@ -34,10 +44,7 @@ export const shell = (route, view) => html`
   <header class="topbar">
     <a class="brand" href=${link("live")}><img src="/static/icon.svg" alt="">risctl</a>
     <nav aria-label="Views">
-      ${PAGES.map(
-        (page) =>
-          html`<a href=${link(page)} aria-current=${current(page === route.page)}>${capital(page)}</a>`,
-      )}
+      ${TABS.map((tab) => pageTab(tab, route))}
     </nav>
     <a class="aside" href="/docs">API</a>
     <button class="quiet icon" title="Light or dark" aria-label="Light or dark"

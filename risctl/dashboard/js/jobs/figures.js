@@ -1,76 +1,111 @@
-// The headline numbers of an optimization.
+// The headline numbers of a job.
 
-import { count, duration, fixed, plural, signed } from "../format.js";
+import { count, duration, fixed, plural, signed, splitKey, withUnit } from "../format.js";
+import { trackState } from "../live/tracking.js";
 import { html, nothing } from "../screen.js";
-import { directory } from "../service/directory.js";
-import { bars, figure, panel } from "../widgets/parts.js";
-import { followsGain, goal, levelName } from "./describe.js";
+import { figure } from "../widgets/parts.js";
+import { followsGain, goal, objectiveAxis } from "./describe.js";
 
 const STOPS = { budget: "budget spent", cancelled: "until cancelled" };
+const BASELINES = {
+  current: "the pattern found in place",
+  off: "all elements off",
+  random: "the mean of random patterns",
+};
 
-function elapsed({ started_at: start, finished_at: end }) {
-  return start && end ? duration(Math.max(new Date(end) - new Date(start), 0) / 1000) : null;
+/** A gain is that of the first link over the whole band, whatever the objective looks at. */
+function gain(job, label, db, detail = "", kind = "") {
+  const { links, unit } = job.surface;
+  const scope = links.length > 1 ? links[0] : "whole band";
+  return figure(followsGain(job) ? label : `${label}, ${scope}`, fixed(db), unit, detail, kind);
 }
 
-/** A gain covers the whole band, also where the objective looks at a part of it. */
-const gain = (job, label, db, detail = "") =>
-  figure(followsGain(job) ? label : `${label}, whole band`, fixed(db), "dB", detail);
+function before(job, db) {
+  const { baseline = "current" } = job.request;
+  return baseline ? gain(job, "Before", db, BASELINES[baseline] ?? "the given pattern") : nothing;
+}
 
-const before = (job, db) => gain(job, "Before", db, "the pattern found in place");
+function toward({ direction, other_directions: others, assumes_normal_incidence: assumes }) {
+  const angles = (place) => `${fixed(place.azimuth_deg, 0)}°, ${fixed(place.elevation_deg, 0)}°`;
+  const detail = [
+    "azimuth and elevation",
+    others?.length && `or ${others.map(angles).join(" or ")}`,
+    assumes && "if lit head-on",
+  ];
+  return figure("Direction", angles(direction), "", detail.filter(Boolean).join("; "));
+}
+
+/** What the optimizer learned about the channel, as far as it says. */
+function findings(found) {
+  const { snr_db: snrDb, outliers, capacity_bit_s_hz: capacity } = found;
+  return [
+    typeof capacity === "number" && figure("Capacity", fixed(capacity), "bit/s/Hz"),
+    found.direction && toward(found),
+    typeof snrDb === "number" &&
+      figure("SNR", fixed(snrDb, 0), "dB", "estimated from the readings"),
+    outliers && figure("Outliers", count(outliers), "", "readings left out", "alarm"),
+  ].filter(Boolean);
+}
+
+function tagText([name, value]) {
+  const words = splitKey(name);
+  return `${words.name} ${withUnit(String(value), words.unit)}`;
+}
 
 function underWay(job, curve) {
-  const { budget } = job.request;
+  const { progress, request } = job;
+  const lead =
+    job.kind === "track"
+      ? figure("State", trackState(job), "", goal(job), "lead")
+      : figure(
+          "Best reading",
+          fixed(curve?.best_db.at(-1)),
+          objectiveAxis(job).unit,
+          "not yet verified",
+          "lead",
+        );
+  const limit = request.budget ? `of at most ${count(request.budget)}` : "";
   return html`
-    ${figure("Best reading", fixed(curve?.best_db.at(-1)), "dB", "not yet verified", "lead")}
-    ${gain(job, "Latest", job.progress.gain_db)}${before(job, curve?.baseline_gain_db)}
-    ${figure("Readings", count(job.measurements), "", budget ? `of at most ${count(budget)}` : "")}`;
+    ${lead}${gain(job, "Latest", progress.gain_db, Object.entries(progress.tags).map(tagText).join(" · "))}
+    ${before(job, curve?.baseline_gain_db)}${findings(progress.findings)}
+    ${figure("Readings", count(job.measurements), "", limit)}`;
 }
 
 function finished(job) {
-  const { result, request } = job;
+  const { result, request, surface } = job;
   const { verified, predicted_gain_db: predictedDb, model_evaluations: evaluations } = result;
   const basis = verified ? `mean of ${plural(verified, "fresh reading")}` : "not measured afresh";
-  const pursued = figure(
-    "Objective",
-    fixed(result.objective_db),
-    "dB",
-    `measured ${levelName(job)}`,
-  );
-  const predicted = figure(
-    "Predicted",
-    fixed(predictedDb),
-    "dB",
-    `by the model of ${request.twin}`,
-  );
+  const { label, unit } = objectiveAxis(job);
   const stop = STOPS[result.stop_reason] ?? result.stop_reason.replaceAll("_", " ");
-  const effort = [elapsed(job), stop, evaluations && plural(evaluations, "model evaluation")];
-  return html`
-    ${figure("Improvement", signed(result.improvement_db), "dB", goal(job), "lead")}
-    ${before(job, result.baseline_gain_db)}${gain(job, "Measured", result.gain_db, basis)}
-    ${followsGain(job) ? nothing : pursued}${predictedDb === null ? nothing : predicted}
-    ${figure("Readings", count(job.measurements), "", effort.filter(Boolean).join(" · "))}`;
+  const effort = [
+    job.running_s && duration(job.running_s),
+    stop,
+    evaluations && plural(evaluations, "model evaluation"),
+  ];
+  const links = Object.entries(result.link_gains_db);
+  const compared = result.improvement_db !== null;
+  return [
+    compared && figure("Improvement", signed(result.improvement_db), "dB", goal(job), "lead"),
+    !followsGain(job) &&
+      figure("Objective", fixed(result.objective_db), unit, `${label}, measured`),
+    !links.length && before(job, result.baseline_gain_db),
+    !links.length &&
+      gain(
+        job,
+        job.kind === "optimization" ? "Measured" : "Best pattern",
+        result.gain_db,
+        basis,
+        compared ? "" : "lead",
+      ),
+    links.map(([link, db]) => figure(link, fixed(db), surface.unit, basis)),
+    predictedDb !== null &&
+      figure("Predicted", fixed(predictedDb), surface.unit, `by the model of ${request.twin}`),
+    findings(result.findings),
+    figure("Readings", count(job.measurements), "", effort.filter(Boolean).join(" · ")),
+  ].filter(Boolean);
 }
 
-export const figures = (job, curve) =>
-  html`<div class="panel figures">${job.result ? finished(job) : underWay(job, curve)}</div>`;
-
-/** What a twin promised beside what the bench gave, or null if the job has no such pair. */
-export function verdict({ result, request, oracle }) {
-  const { predicted_gain_db: predictedDb, objective_db: measuredDb } = result ?? {};
-  if (typeof predictedDb !== "number" || typeof measuredDb !== "number") return null;
-  // A prediction averages all of a model's frequencies, which an objective need not do.
-  if (directory.find(request.twin)?.frequencies_hz.length > 1) return null;
-  const gainedDb = result.improvement_db;
-  const missDb = measuredDb - predictedDb;
-  const promisedDb = gainedDb - (request.objective.name === "min_gain" ? -missDb : missDb);
-  const body = html`
-    ${bars([
-      [`Predicted by ${request.twin}`, promisedDb, `${signed(promisedDb)} dB`, "dots"],
-      [`Measured on ${oracle ?? "the simulator"}`, gainedDb, `${signed(gainedDb)} dB`],
-    ])}
-    <p class="muted">
-      The winner reads ${fixed(Math.abs(missDb))} dB ${missDb < 0 ? "below" : "above"} the twin's
-      prediction. A large gap means a poor fit or a changed room; calibrate again.
-    </p>`;
-  return panel("Improvement, predicted and measured", nothing, body, "verdict");
+export function figures(job, curve) {
+  if (job.kind === "calibration") return nothing;
+  return html`<div class="panel figures">${job.result ? finished(job) : underWay(job, curve)}</div>`;
 }

@@ -3,13 +3,17 @@ import { html, nothing, redraw } from "../screen.js";
 import { act } from "../widgets/notices.js";
 import { revealInvalid } from "../widgets/schema-form.js";
 
-/** A form that submits a job. If the service refuses it, all that was typed stays, with the reason. */
+/** A form that submits a job. If the service refuses it, the reason shows until the next change. */
 export function jobForm(submit) {
   let refusal = nothing;
 
-  const onSubmit = act(async (form) => {
+  function clear() {
     refusal = nothing;
     redraw();
+  }
+
+  const onSubmit = act(async (form) => {
+    clear();
     try {
       await submit(form);
     } catch (error) {
@@ -19,6 +23,10 @@ export function jobForm(submit) {
     }
   });
 
-  return (content) =>
-    html`<form class="stack" @submit=${onSubmit} @invalid=${revealInvalid}>${content(refusal)}</form>`;
+  // A choice among segments is a change too, although it is no input.
+  const onClick = (event) => event.target.closest(".segments") && clear();
+
+  return (content) => html`
+    <form class="stack" @submit=${onSubmit} @input=${clear} @click=${onClick}
+      @invalid=${revealInvalid}>${content(refusal)}</form>`;
 }

@@ -1,24 +1,29 @@
-// Past and present jobs.
+// Past and present jobs: filtered, overlaid or grouped.
 
-import { count, fixed, moment, NONE, signed } from "../format.js";
+import { capital } from "../format.js";
 import { currentRoute, link, readdress } from "../route.js";
 import { change, html, nothing, repeat } from "../screen.js";
 import { get } from "../service/api.js";
 import { directory } from "../service/directory.js";
 import { poll } from "../service/poll.js";
 import { icon } from "../widgets/icons.js";
-import { act } from "../widgets/notices.js";
-import { badge, empty, option } from "../widgets/parts.js";
-import { applyWinner, canApply, deleteJob, exportJob } from "./actions.js";
-import { isActive, method, source, title } from "./describe.js";
+import { empty, option } from "../widgets/parts.js";
+import { exportJobs } from "./actions.js";
+import { isActive, KINDS } from "./describe.js";
+import { GROUPINGS, groupsPanel } from "./groups.js";
 import { Overlay } from "./overlay.js";
+import { jobTable } from "./table.js";
 
 const STATES = ["queued", "running", "paused", "interrupted", "succeeded", "failed", "cancelled"];
 const PAGE = 25;
 const SUGGESTED = 3;
 
+const asThemselves = (values) => values.map((value) => [value, value]);
+
 export function jobsView({ query, signal }) {
-  const filter = { oracle: query.get("oracle") ?? "", state: query.get("state") ?? "" };
+  const filter = { tag: query.getAll("tag") };
+  for (const key of ["oracle", "kind", "state"]) filter[key] = query.get(key) ?? "";
+  let group = query.get("group") ?? "";
   /** The `after` of each page that was turned. */
   let turned = [];
   let page = null;
@@ -27,10 +32,11 @@ export function jobsView({ query, signal }) {
   function keepAddress() {
     const { page, subject } = currentRoute(); // a late reply must not call the user back
     if (page !== "jobs" || subject) return;
-    readdress("jobs", "", { ...filter, compare: overlay.ids.join(" ") });
+    readdress("jobs", "", { ...filter, group, compare: overlay.ids.join(" ") });
   }
 
   const overlay = new Overlay(query.get("compare")?.match(/\w+/g) ?? [], signal, keepAddress);
+  const groups = groupsPanel(() => (group ? filter : null), signal);
   const refresh = poll(signal, async () => {
     page = await get("/v1/jobs", { ...filter, after: turned.at(-1), limit: PAGE });
     if (suggest) {
@@ -44,73 +50,73 @@ export function jobsView({ query, signal }) {
 
   function turn(pages) {
     turned = pages;
+    keepAddress();
     refresh();
+    groups.load();
   }
 
-  function select(key, all, values) {
-    const choose = (event) => {
-      filter[key] = event.target.value;
-      keepAddress();
-      turn([]);
-    };
-    const choices = new Set([...values, filter[key]].filter(Boolean));
+  function narrow(keys) {
+    Object.assign(filter, keys);
+    turn([]);
+  }
+
+  function deleted({ id }) {
+    overlay.set(id, false);
+    turn(turned);
+  }
+
+  /** `choices` are pairs of a value and its text, of which the first stands for no choice. */
+  function select(label, choices, chosen, choose) {
+    const all = new Map([...choices, ...(new Map(choices).has(chosen) ? [] : [[chosen, chosen]])]);
     return html`
-      <select aria-label="Filter by ${key}" @change=${choose}>
-        ${option("", all, filter[key])}${[...choices].map((each) => option(each, each, filter[key]))}
+      <select aria-label=${label} @change=${change((control) => choose(control.value, control))}>
+        ${repeat(
+          all,
+          ([value]) => value,
+          ([value, text]) => option(value, text, chosen),
+        )}
       </select>`;
   }
 
-  function row(job) {
-    const hue = overlay.hue(job.id);
-    const { improvement_db: improvementDb = null, gain_db: gainDb } = job.result ?? {};
-    const deleted = () => {
-      overlay.set(job.id, false);
-      refresh();
+  function filters() {
+    const by = (key, all, choices) =>
+      select(`Filter by ${key}`, [["", all], ...choices], filter[key], (value) =>
+        narrow({ [key]: value }),
+      );
+    const tags = page.items.flatMap((job) => Object.entries(job.tags));
+    const pairs = tags.map((tag) => tag.join("=")).filter((pair) => !filter.tag.includes(pair));
+    const addTag = (pair, control) => {
+      control.value = "";
+      narrow({ tag: [...filter.tag, pair] });
     };
-    const apply = html`<button class="quiet" @click=${act(() => applyWinner(job))}>Apply</button>`;
+    const chip = (pair) => html`
+      <span class="chip">
+        <span>${pair}</span>
+        <button class="quiet icon" aria-label="Drop the filter ${pair}"
+          @click=${() => narrow({ tag: filter.tag.filter((each) => each !== pair) })}>${icon.close}</button>
+      </span>`;
+    const groupings = [
+      ["", "No groups"],
+      ...Object.keys(GROUPINGS).map((key) => [key, `Group by ${key}`]),
+      ...tags.map(([name]) => [`tag:${name}`, `Group by tag ${name}`]),
+    ];
+    const regroup = (value) => {
+      group = value;
+      turn(turned);
+    };
     return html`
-      <tr>
-        <td class="pick">
-          <label class="tick">
-            <input type="checkbox" aria-label="Compare ${title(job)}" .checked=${Boolean(hue)}
-              style=${hue ? `accent-color: var(--${hue})` : nothing}
-              ?disabled=${!hue && (overlay.full || !job.measurements)}
-              @change=${change((box) => overlay.set(job.id, box.checked))}>
-          </label>
-        </td>
-        <td class="name">
-          <a href=${link("jobs", job.id)}>${title(job)}</a>
-          <small>${method(job)} · ${source(job)}</small>
-        </td>
-        <td>${badge(job.state)}</td>
-        <td class="optional muted">${moment(job.created_at)}</td>
-        <td class="number">${count(job.measurements)}</td>
-        <td class="number optional">${fixed(gainDb)}</td>
-        <td class="number"><b>${improvementDb === null ? NONE : signed(improvementDb)}</b></td>
-        <td class="actions">
-          ${canApply(job) ? apply : nothing}
-          <button class="quiet icon" title="Export" aria-label="Export"
-            @click=${() => exportJob(job)}>${icon.download}</button>
-          <button class="quiet icon" title="Delete" aria-label="Delete" ?disabled=${job.state === "running"}
-            @click=${() => deleteJob(job, deleted)}>${icon.trash}</button>
-        </td>
-      </tr>`;
+      <div class="row filters">
+        ${by("oracle", "All oracles", asThemselves(directory.oracles.map(({ name }) => name)))}
+        ${by("kind", "All kinds", Object.entries(KINDS))}
+        ${by(
+          "state",
+          "All states",
+          STATES.map((state) => [state, capital(state)]),
+        )}
+        ${pairs.length ? select("Filter by tag", [["", "With a tag…"], ...asThemselves(pairs.sort())], "", addTag) : nothing}
+        ${filter.tag.map(chip)}${select("Group by", groupings, group, regroup)}
+      </div>`;
   }
-
-  const table = () => html`
-    <div class="scroll">
-      <table>
-        <thead>
-          <tr>
-            <th><span class="unseen">Compare</span></th><th>Job</th><th>State</th>
-            <th class="optional">Submitted</th><th class="number">Readings</th>
-            <th class="number optional">Gain (dB)</th><th class="number">Improvement (dB)</th>
-            <th><span class="unseen">Actions</span></th>
-          </tr>
-        </thead>
-        <tbody>${repeat(page.items, (job) => job.id, row)}</tbody>
-      </table>
-    </div>`;
 
   const pager = () => html`
     <div class="row end">
@@ -119,32 +125,31 @@ export function jobsView({ query, signal }) {
         @click=${() => turn([...turned, page.next])}>Older</button>
     </div>`;
 
+  const isFiltered = () => Object.values(filter).some((value) => value.length);
+
   function none() {
-    if (filter.oracle || filter.state) return empty("No job matches", "Widen the filters above.");
-    return empty(
-      "No jobs yet",
-      html`<a href=${link("optimize")}>Start one</a>; the defaults are enough.`,
-    );
+    if (isFiltered()) return empty("No job matches", "Widen the filters above.");
+    const advice = html`<a href=${link("optimize")}>Start one</a>; the defaults are enough.`;
+    return empty("No jobs yet", advice);
   }
 
   return () => {
     if (!page) return nothing;
+    const any = page.items.length > 0;
+    const plot = () => (group ? groups.draw(group) : overlay.draw());
     return html`
       <header class="heading">
         <h1>Jobs</h1>
         <div class="row">
-          ${select(
-            "oracle",
-            "All oracles",
-            directory.oracles.map(({ name }) => name),
-          )}
-          ${select("state", "All states", STATES)}
+          <button ?disabled=${!any} @click=${() => exportJobs(filter)}>
+            ${icon.download}Export ${isFiltered() ? "these" : "all"}
+          </button>
           <a class="button primary" href=${link("optimize")}>${icon.plus}New job</a>
         </div>
       </header>
-      ${page.items.length || overlay.ids.length ? overlay.draw() : nothing}
+      ${any || isFiltered() ? filters() : nothing}${any || overlay.ids.length ? plot() : nothing}
       <section class="panel" aria-label="Jobs">
-        ${page.items.length ? table() : none()}
+        ${any ? jobTable(page.items, group ? null : overlay, deleted) : none()}
         ${turned.length || page.next !== null ? pager() : nothing}
       </section>`;
   };

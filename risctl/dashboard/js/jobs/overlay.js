@@ -1,14 +1,15 @@
 // The curves of several jobs in one chart.
 
-import { change, guard, html, nothing } from "../screen.js";
+import { Chart } from "../plots/chart.js";
+import { plotPanel } from "../plots/panel.js";
+import { HUES } from "../plots/plot.js";
+import { change, html, nothing } from "../screen.js";
 import { get } from "../service/api.js";
 import { poll } from "../service/poll.js";
-import { Chart } from "../widgets/chart.js";
 import { icon } from "../widgets/icons.js";
-import { empty, panel, swatch } from "../widgets/parts.js";
-import { isOpen, levelName, method, title } from "./describe.js";
+import { empty, swatch } from "../widgets/parts.js";
+import { commonAxis, isOpen, method, title } from "./describe.js";
 
-const HUES = ["signal", "on", "blue", "pink", "green", "violet", "gold", "text"];
 const EVERY_MS = 1000;
 
 /** The best so far after each of these numbers of readings, as jobs are thinned at different ones. */
@@ -70,14 +71,19 @@ export class Overlay {
     return stale.length ? EVERY_MS : undefined;
   }
 
-  #plot(entries) {
-    const shape = {
-      x: { label: "Readings", log: this.#logarithmic },
-      y: [...new Set(entries.map(({ job }) => levelName(job)))].join(" or "),
-      series: entries.map(({ job, hue }) => ({ label: title(job), hue, style: "steps" })),
-    };
+  #model(entries) {
     const counts = [...new Set(entries.flatMap(({ curve }) => curve.index))].sort((a, b) => a - b);
-    return this.chart.show(shape, [counts, ...entries.map(({ curve }) => bestAt(counts, curve))]);
+    const line = ({ job, hue, curve }) => ({
+      label: title(job),
+      hue,
+      style: "steps",
+      values: bestAt(counts, curve),
+    });
+    return {
+      x: { label: "Readings", log: this.#logarithmic, values: counts },
+      y: commonAxis(entries.map(({ job }) => job)),
+      series: entries.map(line),
+    };
   }
 
   draw() {
@@ -94,12 +100,17 @@ export class Overlay {
     });
     const scale = html`
       <label class="tick">
-        <input type="checkbox" .checked=${this.#logarithmic} @change=${toggle}>Logarithmic readings
+        <input type="checkbox" .checked=${this.#logarithmic} @change=${toggle}>Logarithmic
       </label>`;
     const changes = [this.#logarithmic, ...drawn.map(({ curve }) => curve)];
-    const body = html`
-      ${drawn.length ? guard(changes, () => this.#plot(drawn)) : empty("Compare jobs", "Tick jobs below to overlay their curves.")}
-      <ul class="row" aria-label="Jobs in the chart">${loaded.map(key)}</ul>`;
-    return panel("Best reading so far", drawn.length ? scale : nothing, body, "overlay");
+    const shown = drawn.length
+      ? this.chart.show(changes, () => this.#model(drawn))
+      : empty("Compare jobs", "Tick jobs below to overlay their curves.");
+    return plotPanel("Best reading so far", shown, {
+      subject: "jobs",
+      tools: drawn.length ? scale : nothing,
+      footer: html`<ul class="row" aria-label="Jobs in the chart">${loaded.map(key)}</ul>`,
+      kind: "plot overlay",
+    });
   }
 }

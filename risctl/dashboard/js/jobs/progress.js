@@ -10,8 +10,10 @@ const STAGES = {
   fitting: "Fitting the twin",
 };
 
-function stage({ state, waiting_for: ahead, progress }) {
+function stage({ id, kind, state, waiting_for: ahead, progress }) {
+  if (ahead === id) return "Held since the service started";
   if (ahead) return html`Waiting behind <a href=${link("jobs", ahead)}>${ahead}</a>`;
+  if (state === "running" && kind === "recording") return "Recording a script's readings";
   if (state === "running") return STAGES[progress.stage] ?? progress.stage;
   return { queued: "Queued", paused: "Paused", interrupted: "Interrupted" }[state];
 }

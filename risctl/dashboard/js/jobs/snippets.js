@@ -1,12 +1,33 @@
 // A job's request as a shell command and as Python, ready to run.
 
-import { queryString } from "../service/api.js";
+import { asQuery, queryString } from "../service/api.js";
 import { token } from "../service/token.js";
 import { leanRequest } from "./describe.js";
 
 const TABLE = "readings.csv";
 
-const isFromTable = (job) => job.kind === "calibration" && !("jobs" in job.request);
+/** For each kind of job that a request can repeat: its route, and the client's method. */
+const CALLS = {
+  optimization: ["/v1/jobs", "optimize"],
+  calibration: ["/v1/calibrations", "calibrate"],
+  scan: ["/v1/scans", "scan"],
+  track: ["/v1/tracks", "track"],
+};
+
+/** If the job began with a file: its name, the rest of the route, and the client's argument. */
+function upload({ kind, request }) {
+  if (kind === "calibration" && !("jobs" in request)) return [TABLE, "table", "table"];
+  return kind === "scan" && "filename" in request
+    ? [request.filename || TABLE, "file", "patterns"]
+    : null;
+}
+
+/** A recording is its script's work, and a request keeps no list of patterns that it was sent. */
+export function canRepeat(job) {
+  const { random, codebook, patterns_bytes: hasList } = job.request;
+  if (job.kind === "scan") return Boolean(random || codebook || upload(job));
+  return job.kind in CALLS && !hasList;
+}
 
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
@@ -29,14 +50,15 @@ function ordered(job) {
 
 export function asCurl(job) {
   const lines = ordered(job).map(([key, value]) => `    "${key}": ${literal(value)}`);
-  let path = job.kind === "calibration" ? "/v1/calibrations" : "/v1/jobs";
+  let [path] = CALLS[job.kind];
   let body = [
     "-H 'Content-Type: application/json'",
     `-d ${quoted(`{\n${lines.join(",\n")}\n  }`)}`,
   ];
-  if (isFromTable(job)) {
-    path += `/table${queryString(leanRequest(job))}`;
-    body = [`--data-binary @${TABLE}`];
+  if (upload(job)) {
+    const [file, route] = upload(job);
+    path += `/${route}${queryString(asQuery(leanRequest(job)))}`;
+    body = [`--data-binary ${quoted(`@${file}`)}`];
   }
   const authorization = token() ? ['-H "Authorization: Bearer $RISCTL_TOKEN"'] : [];
   return [`curl ${quoted(location.origin + path)}`, ...authorization, ...body].join(" \\\n  ");
@@ -44,12 +66,14 @@ export function asCurl(job) {
 
 export function asPython(job) {
   const python = (value) => literal(value, { null: "None", true: "True", false: "False" });
-  const keys = [...ordered(job), ...(isFromTable(job) ? [["table", TABLE]] : [])];
+  const [file, , argument] = upload(job) ?? [];
+  const given = ordered(job).filter(([key]) => key !== "filename");
+  const keys = file ? [...given, [argument, file]] : given;
   return [
     "from risctl import Client",
     "",
     `client = Client(${python(location.origin)})${token() ? "  # reads RISCTL_TOKEN" : ""}`,
-    `job = client.${job.kind === "calibration" ? "calibrate" : "optimize"}(`,
+    `job = client.${CALLS[job.kind][1]}(`,
     ...keys.map(([key, value]) => `    ${key}=${python(value)},`),
     ")",
   ].join("\n");

@@ -1,5 +1,6 @@
 // What the live view has seen of an oracle. It outlasts a visit to another view.
 
+import { linksOf } from "../levels.js";
 import { recall, remember } from "../memory.js";
 
 export const SPANS_S = { 60: "1 min", 300: "5 min", 1800: "30 min" };
@@ -7,17 +8,15 @@ const KEPT_MS = Math.max(...Object.keys(SPANS_S)) * 1000;
 const UNDO_STEPS = 200;
 const notebooks = new Map();
 
-function traceOf({ s21_re: re, s21_im: im }) {
-  if (!(re?.length > 1)) return null;
-  return re.map((real, at) => 10 * Math.log10(Math.max(real ** 2 + im[at] ** 2, 1e-40)));
-}
-
 class Notebook {
-  /** Each is `{time, db, fromJob}`. */
+  /** Each is `{time, fromJob, level, phase}`, the last two with one number for each link. */
   readings = [];
-  /** The latest reading's level at each frequency, if it covers a band. */
-  trace = null;
-  peakDb = null;
+  /** The latest reading in full, as `linksOf` gives it. */
+  latest = null;
+  /** The highest level of each link. */
+  peaksDb = [];
+  /** The number of the link that the readout shows. */
+  link = 0;
   held = false;
   /** Earlier patterns, for undo. */
   earlier = [];
@@ -25,31 +24,28 @@ class Notebook {
 
   constructor(key) {
     this.#key = `reference.${key}`;
-    /** `{db, trace}`. Until the user sets one, the first reading. */
+    /** In the form of `latest`. Until the user sets one, the first reading. */
     this.reference = recall(this.#key);
   }
 
-  get latest() {
-    return this.readings.at(-1) ?? null;
-  }
-
-  add(reading, { fromJob = false } = {}) {
-    const [time, db] = [Date.now(), reading.gain_db];
-    this.readings.push({ time, db, fromJob });
+  add(measurement, { fromJob = false } = {}) {
+    const [time, links] = [Date.now(), linksOf(measurement)];
+    const level = links.map(({ db }) => db);
+    this.readings.push({ time, fromJob, level, phase: links.map(({ phase }) => phase[0]) });
     while (this.readings[0].time < time - KEPT_MS) this.readings.shift();
-    this.trace = traceOf(reading);
-    this.peakDb = Math.max(this.peakDb ?? db, db);
-    this.reference ??= { db, trace: this.trace };
+    this.latest = links;
+    this.peaksDb = level.map((db, link) => Math.max(this.peaksDb[link] ?? db, db));
+    this.reference ??= links;
   }
 
-  setReference(db, trace = null) {
-    this.reference = { db, trace };
+  setReference(links) {
+    this.reference = links;
     this.resetPeak();
-    remember(this.#key, this.reference);
+    remember(this.#key, links);
   }
 
   resetPeak() {
-    this.peakDb = this.latest?.db ?? null;
+    this.peaksDb = this.latest?.map(({ db }) => db) ?? [];
   }
 
   keepForUndo(pattern) {
@@ -58,8 +54,12 @@ class Notebook {
   }
 }
 
-export function notebook({ name, elements, frequencies_hz: hz }) {
-  const key = [name, elements, hz.length, hz[0], hz.at(-1)].join();
+/** Differs between oracles whose readings cannot be compared. */
+export const identity = ({ name, rows, columns, frequencies_hz: hz, links, unit, geometry }) =>
+  [name, rows, columns, hz.length, hz[0], hz.at(-1), links, unit, !geometry?.tx].join();
+
+export function notebook(oracle) {
+  const key = identity(oracle);
   if (!notebooks.has(key)) notebooks.set(key, new Notebook(key));
   return notebooks.get(key);
 }

@@ -2,7 +2,7 @@
 
 import { isActive } from "../jobs/describe.js";
 import { redraw } from "../screen.js";
-import { connection, get, post } from "../service/api.js";
+import { connection, get, post, put } from "../service/api.js";
 import { poll } from "../service/poll.js";
 import { notebook } from "./notebook.js";
 
@@ -76,12 +76,20 @@ export class Session {
     return this.#inTurn(() => this.#measure({ pattern }));
   }
 
-  /** Submit or steer a job with no reading under way, and follow the job that `call` returns. */
-  steer(call) {
+  /** Submit or command a job with no reading under way, and follow the job that `call` returns. */
+  command(call) {
     return this.#inTurn(async () => {
       this.#job = await call();
       await this.#loadJobs();
     }).finally(this.wake);
+  }
+
+  /** Put a simulator's receiver somewhere else, which also works while a job runs. */
+  moveReceiver(rx) {
+    return this.#inTurn(async () => {
+      const { geometry } = await put(`${this.path}/antennas`, { rx });
+      this.oracle = { ...this.oracle, geometry };
+    });
   }
 
   #inTurn(task) {
@@ -111,12 +119,9 @@ export class Session {
     }
     if (job.progress.gain_db === null || job.state !== "running") return;
     if (before?.id === id && before.measurements === job.measurements) return;
-    let reading = job.progress;
-    if (this.oracle.frequencies_hz.length > 1) {
-      const last = { after: job.measurements - 1, limit: 1 };
-      reading = (await get(`/v1/jobs/${id}/measurements`, last)).items[0] ?? reading;
-    }
-    this.notebook.add(reading, { fromJob: true });
+    const last = { after: job.measurements - 1, limit: 1 };
+    const [reading] = (await get(`/v1/jobs/${id}/measurements`, last)).items;
+    if (reading) this.notebook.add(reading, { fromJob: true });
   }
 
   async #step(signal) {

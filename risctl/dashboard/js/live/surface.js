@@ -3,10 +3,11 @@
 import { count } from "../format.js";
 import { countOn, fromText, inverted, random, toHex } from "../patterns.js";
 import { html, nothing, redraw } from "../screen.js";
+import { post } from "../service/api.js";
 import { copyButton } from "../widgets/clipboard.js";
 import { Grid } from "../widgets/grid.js";
 import { icon } from "../widgets/icons.js";
-import { complain, notify } from "../widgets/notices.js";
+import { attempt, notify } from "../widgets/notices.js";
 import { panel, swatch } from "../widgets/parts.js";
 import { savedPatterns } from "./saved.js";
 
@@ -20,22 +21,32 @@ export function surfacePanel(session, signal) {
 
   function edit(pattern, undoable = true) {
     if (undoable && pattern !== session.pattern) notebook.keepForUndo(session.pattern);
-    session.apply(pattern).catch(complain);
+    attempt(() => session.apply(pattern));
   }
 
   function undo() {
     if (session.editable && notebook.earlier.length) edit(notebook.earlier.pop(), false);
   }
 
-  async function enter(text) {
-    const before = session.pattern;
-    try {
+  const enter = (text) =>
+    attempt(async () => {
+      const before = session.pattern;
       await session.measure(fromText(text, elements));
       if (session.pattern !== before) notebook.keepForUndo(before);
       draft = null;
-    } catch (error) {
-      complain(error);
-    }
+    });
+
+  /** The service reads the file, so that the grid takes whatever the command line takes. */
+  const load = ({ target }) =>
+    attempt(async () => {
+      const [file] = target.files;
+      if (file) edit((await post(`${session.path}/pattern-file`, file)).pattern);
+    });
+
+  function chooseFile({ currentTarget }) {
+    const input = currentTarget.form.elements.file;
+    input.value = ""; // or the same file, corrected, would not count as a change
+    input.click();
   }
 
   function onKey(event) {
@@ -90,6 +101,9 @@ export function surfacePanel(session, signal) {
           @input=${(event) => setDraft(event.target.value)} @blur=${() => setDraft(null)}
           @paste=${session.editable ? pasteWhole : nothing}>
         ${copyButton("Copy hex", hex)}
+        <button type="button" class="icon" title="Import a pattern from a file" aria-label="Import a file"
+          ?disabled=${!session.editable} @click=${chooseFile}>${icon.upload}</button>
+        <input name="file" type="file" hidden @change=${load}>
       </form>`;
   }
 

@@ -1,7 +1,9 @@
 // The view for someone at the bench: the surface, the signal, and one button to retune.
 
+import { hasBand } from "../levels.js";
 import { html, nothing } from "../screen.js";
 import { note, warnings } from "../widgets/parts.js";
+import { beamPanel, canSteer } from "./beam.js";
 import { stripChart, traceChart } from "./charts.js";
 import { readout } from "./readout.js";
 import { Session } from "./session.js";
@@ -21,12 +23,15 @@ export function liveView({ oracle, signal }) {
   const session = new Session(oracle, signal);
   const surface = surfacePanel(session, signal);
   const charts = [stripChart(session, signal)];
-  if (oracle.frequencies_hz.length > 1) charts.push(traceChart(session, signal));
+  if (hasBand(oracle)) charts.push(traceChart(session, signal));
+  const beam = canSteer(oracle) ? beamPanel(session, signal) : null;
+  const layout = oracle.columns >= 3 * oracle.rows ? "wide" : "";
   return () => html`
+    <h1 class="unseen">Live view of ${oracle.name}</h1>
     ${reason(session)}${warnings(session.oracle.warnings)}
-    <div class="live ${oracle.columns >= 3 * oracle.rows ? "wide" : ""}">
+    <div class="live ${layout} ${beam ? "steerable" : ""}">
       <section class="panel signal" aria-label="Signal">${readout(session)}${tuning(session)}</section>
-      ${surface()}
+      ${beam?.()}${surface()}
       <div class="charts">${charts.map((draw) => draw())}</div>
     </div>`;
 }

@@ -1,15 +1,17 @@
 // What an oracle is made of.
 
-import { band, geometry, splitKey } from "../format.js";
+import { band, gridSize, splitKey } from "../format.js";
 import { html } from "../screen.js";
 import { facts } from "../widgets/parts.js";
+import { kindName } from "./kinds.js";
 
 export function summary(oracle) {
   const points = oracle.frequencies_hz.length;
   const parts = [
-    oracle.kind,
-    `${geometry(oracle)} elements`,
+    kindName(oracle.kind),
+    `${gridSize(oracle)} elements`,
     band(oracle.frequencies_hz) + (points > 1 ? `, ${points} points` : ""),
+    oracle.links.length > 1 && `${oracle.links.length} links`,
     oracle.magnitude_only && "magnitude only",
   ];
   return parts
@@ -21,7 +23,7 @@ export function summary(oracle) {
 function identity(device) {
   if (device.idn) return device.idn.split(",").slice(0, 2).join(" ");
   if (device.protocol) return `${device.protocol} on ${device.device ?? device.port}`;
-  return device.path ?? device.kind ?? "";
+  return device.device ?? device.path ?? device.kind ?? "";
 }
 
 /** A line for each instrument, which opens to its settings. */

@@ -1,6 +1,7 @@
 // Calls to the service's public API.
 
 import { redraw } from "../screen.js";
+import { saveFile } from "./files.js";
 import { askForToken, token } from "./token.js";
 
 const GET_TIMEOUT_MS = 15_000;
@@ -27,10 +28,19 @@ function gone() {
 
 const orGone = (promise) => promise.catch(() => Promise.reject(gone()));
 
-/** Keys without a value are left out. */
+/** Keys without a value are left out, and a list repeats its key. */
 export function queryString(keys) {
-  const given = Object.entries(keys).filter(([, value]) => (value ?? "") !== "");
+  const pairs = Object.entries(keys).flatMap(([key, all]) =>
+    [all].flat().map((each) => [key, each]),
+  );
+  const given = pairs.filter(([, value]) => (value ?? "") !== "");
   return given.length ? `?${new URLSearchParams(given)}` : "";
+}
+
+/** A request's keys for an upload, whose body is the file: anything but a text goes as JSON. */
+export function asQuery(request) {
+  const asText = ([key, value]) => [key, typeof value === "string" ? value : JSON.stringify(value)];
+  return Object.fromEntries(Object.entries(request).map(asText));
 }
 
 async function send(path, options, timeoutMs) {
@@ -67,14 +77,13 @@ export const get = (path, query = {}) =>
   call("GET", path + queryString(query), undefined, GET_TIMEOUT_MS);
 export const post = (path, body) => call("POST", path, body);
 export const put = (path, body) => call("PUT", path, body);
+export const patch = (path, body) => call("PATCH", path, body);
 export const remove = (path) => call("DELETE", path);
 
-/** A plain link could not carry the token. */
-export async function download(path) {
+/** A plain link could not carry the token. `stem` replaces that of the service's file name. */
+export async function download(path, stem = "") {
   const response = await send(path, {});
-  const anchor = document.createElement("a");
-  anchor.download = /filename="(.*)"/.exec(response.headers.get("content-disposition"))[1];
-  anchor.href = URL.createObjectURL(await orGone(response.blob()));
-  anchor.click();
-  setTimeout(() => URL.revokeObjectURL(anchor.href), 60_000);
+  const name = /filename="([^"]*)"/.exec(response.headers.get("content-disposition"))[1];
+  const extension = name.slice(name.lastIndexOf("."));
+  saveFile(await orGone(response.blob()), stem ? stem + extension : name);
 }

@@ -8,9 +8,17 @@ const EVERY_MS = 2000;
 export const directory = {
   /** Null until the service has answered. */
   oracles: null,
+  /** The optimizers and objectives, with their parameters. */
+  optimizers: [],
+  objectives: [],
   find: (name) => directory.oracles.find((oracle) => oracle.name === name),
   async refresh() {
-    directory.oracles = await get("/v1/oracles");
+    const oracles = await get("/v1/oracles");
+    if (!directory.optimizers.length) {
+      const methods = await Promise.all([get("/v1/optimizers"), get("/v1/objectives")]);
+      [directory.optimizers, directory.objectives] = methods;
+    }
+    directory.oracles = oracles;
   },
   /** Refresh now rather than at the next turn. */
   look: poll(new AbortController().signal, () => directory.refresh().then(() => EVERY_MS)),
@@ -30,6 +38,7 @@ export function covers(surface, other) {
 export const readsLike = (surface, other) =>
   covers(surface, other) &&
   covers(other, surface) &&
+  String([surface.links, surface.unit]) === String([other.links, other.unit]) &&
   surface.magnitude_only === other.magnitude_only &&
   (surface.frequencies_hz.length || 1) === (other.frequencies_hz.length || 1);
 

@@ -1,5 +1,5 @@
 import { redraw } from "../screen.js";
-import { complain } from "../widgets/notices.js";
+import { complain, withdraw } from "../widgets/notices.js";
 
 const RETRY_MS = 1000;
 
@@ -12,6 +12,7 @@ export function poll(signal, step) {
   let timer;
   let running = false;
   let again = false;
+  let complaint = null;
 
   async function run() {
     clearTimeout(timer);
@@ -21,8 +22,10 @@ export function poll(signal, step) {
     let restMs = RETRY_MS;
     try {
       restMs = await step();
+      withdraw(complaint);
+      complaint = null;
     } catch (error) {
-      if (error.status !== 0 && !signal.aborted) complain(error);
+      if (error.status !== 0 && !signal.aborted) complaint = complain(error);
     }
     running = false;
     redraw();

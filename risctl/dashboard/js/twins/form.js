@@ -1,6 +1,6 @@
 // The form that starts a calibration.
 
-import { geometry, hertz, moment, plural } from "../format.js";
+import { gridSize, hertz, moment, plural } from "../format.js";
 import { isActive, source, title } from "../jobs/describe.js";
 import { jobForm } from "../jobs/form.js";
 import { nameField } from "../oracles/create.js";
@@ -24,22 +24,36 @@ const KEYS = {
   oracle: { budget: whole("automatic", "Patterns to measure."), seed },
   jobs: { seed },
   table: {
-    frequency_hz: { type: "number", description: "Which one to fit, if the table has several." },
+    frequency_hz: {
+      type: "number",
+      description: "Fit only this one of a band.",
+      placeholder: "all",
+    },
+    columns: {
+      type: "string",
+      placeholder: "from the header",
+      description: "What they hold, as in pattern,power_dbm or Level=power_dbm.",
+    },
     elements: whole("automatic", "Needed only if hex patterns leave it open."),
     rows: whole("automatic", "Rows of the surface."),
     seed,
   },
 };
 
+/** A list of patterns goes first in the same body. */
+function uploadTable(keys, table, patterns) {
+  const query = queryString({ ...keys, patterns_bytes: patterns?.size });
+  const body = patterns ? new File([patterns, table], table.name) : table;
+  return post(`/v1/calibrations/table${query}`, body);
+}
+
 /** `jobs()` gives the jobs to choose from. */
 export function calibrationForm(preferred, jobs) {
-  const measurable = () => directory.oracles.filter((oracle) => !oracle.magnitude_only);
-  const usable = () =>
-    jobs().filter((job) => job.measurements && !isActive(job) && !job.surface.magnitude_only);
+  const usable = () => jobs().filter((job) => job.measurements && !isActive(job));
   const name = freeName("twin");
   const ticked = new Set();
   let from = "oracle";
-  let oracleName = (directory.find(preferred) ?? measurable()[0])?.name;
+  let oracleName = (directory.find(preferred) ?? directory.oracles[0])?.name;
 
   const tickedJobs = () => usable().filter(({ id }) => ticked.has(id));
 
@@ -47,7 +61,7 @@ export function calibrationForm(preferred, jobs) {
     const { elements } = form;
     const keys = {
       name: elements.name.value,
-      ...(elements.frequency && { frequency_hz: Number(elements.frequency.value) }),
+      ...(elements.frequency?.value && { frequency_hz: Number(elements.frequency.value) }),
       ...readFields(form, { properties: KEYS[from] }, "twin"),
     };
     if (from === "jobs" && !tickedJobs().length) throw new Problem("tick the jobs to fit");
@@ -56,7 +70,7 @@ export function calibrationForm(preferred, jobs) {
       jobs: tickedJobs().map(({ id }) => id),
     };
     const job = await (from === "table"
-      ? post(`/v1/calibrations/table${queryString(keys)}`, elements.table.files[0])
+      ? uploadTable(keys, elements.table.files[0], elements.patterns.files[0])
       : post("/v1/calibrations", { ...keys, ...readings }));
     go("jobs", job.id);
   }
@@ -64,17 +78,13 @@ export function calibrationForm(preferred, jobs) {
   function frequencyField(surface) {
     const axis = surface?.frequencies_hz ?? [];
     if (axis.length < 2) return nothing;
-    const middle = axis[Math.floor(axis.length / 2)];
-    const select = () =>
-      keyed(
-        middle,
-        html`<select name="frequency">${axis.map((hz) => option(hz, hertz(hz), middle))}</select>`,
-      );
-    return field(
-      "Frequency",
-      guard([axis.length, axis[0], middle], select),
-      "A twin holds one frequency.",
-    );
+    const choices = () => axis.map((hz) => option(hz, hertz(hz), null));
+    const select = html`
+      <select name="frequency">
+        <option value="">the whole band</option>
+        ${guard([axis.length, axis[0], axis.at(-1)], choices)}
+      </select>`;
+    return field("Frequency", select, "One frequency is fitted faster.");
   }
 
   function jobChoices(surface) {
@@ -86,13 +96,13 @@ export function calibrationForm(preferred, jobs) {
         <span>
           ${title(job)}
           <small>
-            ${source(job)} · ${geometry(job.surface)} · ${plural(job.measurements, "reading")} ·
+            ${source(job)} · ${gridSize(job.surface)} · ${plural(job.measurements, "reading")} ·
             ${moment(job.created_at)}
           </small>
         </span>
       </label>`;
     if (usable().length) return html`<div class="scroll short">${usable().map(choice)}</div>`;
-    return empty("No job has readings with phase yet", "Run one, or measure an oracle now.");
+    return empty("No job has readings yet", "Run one, or measure an oracle now.");
   }
 
   function oracleField() {
@@ -100,23 +110,36 @@ export function calibrationForm(preferred, jobs) {
       oracleName = value;
       ticked.clear();
     });
-    const choices = measurable().map((oracle) => option(oracle.name, oracle.name, oracleName));
+    const choices = directory.oracles.map((oracle) => option(oracle.name, oracle.name, oracleName));
     const select = html`<select name="oracle" required @change=${choose}>${choices}</select>`;
-    return field("Oracle", select, "It must measure phase.");
+    return field(
+      "Oracle",
+      select,
+      directory.find(oracleName)?.magnitude_only
+        ? "It reads no phase, so its twin predicts levels only."
+        : "",
+    );
   }
 
   function chooseSource(value) {
     from = value;
     ticked.clear();
+    if (from === "jobs" && usable().length) ticked.add(usable()[0].id);
     redraw();
   }
 
   const tableField = field(
     "Table",
     html`<input name="table" type="file" required>`,
-    "A CSV file with a pattern and its S21 in each row, as re and im or as dB and phase.",
+    "A pattern and its reading in each row, with or without phase: CSV, .xlsx, .mat or .npz.",
     "wide",
   );
+
+  const patternsField = html`
+    <details class="wide">
+      <summary>The table gives its patterns by id</summary>
+      ${field("Patterns", html`<input name="patterns" type="file">`, "The file that lists them.")}
+    </details>`;
 
   const form = jobForm(submit);
   return () => {
@@ -127,7 +150,7 @@ export function calibrationForm(preferred, jobs) {
       (refusal) => html`
         ${from === "jobs" ? jobChoices(surface) : nothing}
         <div class="fields">
-          ${from === "table" ? tableField : nothing}${from === "oracle" ? oracleField() : nothing}
+          ${from === "table" ? [tableField, patternsField] : nothing}${from === "oracle" ? oracleField() : nothing}
           ${nameField(name)}${frequencyField(surface)}
           ${keyed(from, schemaFields({ properties: KEYS[from] }, "twin"))}
         </div>

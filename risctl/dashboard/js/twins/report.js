@@ -15,12 +15,14 @@ function noise(noiseDb) {
 export function fitFigures(report) {
   const { error_db: errorDb, affine_error_db: affineDb, noise_db: noiseDb } = report;
   const margin = `the twin is ${fixed(Math.abs(affineDb - errorDb), 1)} dB ${errorDb <= affineDb ? "better" : "worse"}`;
+  const level = () =>
+    figure("Level error", fixed(report.level_error_db), "dB", "rms, on held-out readings");
   const drift = () => figure("Drift", fixed(report.drift_db, 1), "dB", "taken out before the fit");
   return html`
     <div class="panel figures">
       ${figure("Twin's error", fixed(errorDb, 1), "dB", `${report.model} model, on held-out readings`, "lead")}
       ${figure("Affine fit's error", fixed(affineDb, 1), "dB", margin)}
-      ${noise(noiseDb)}
+      ${report.level_error_db === undefined ? nothing : level()}${noise(noiseDb)}
       ${report.drift_db === null ? nothing : drift()}
       ${figure("Readings", count(report.readings), "", `${count(report.readings_held_out)} held out`)}
     </div>`;
@@ -41,7 +43,7 @@ export function fitModels({ candidates, model: winner }) {
       <tbody>${candidates.map(row)}</tbody>
     </table>
     <p class="muted">
-      Errors are relative to how much S21 varies between patterns, and lower is better. These are
+      Errors are relative to how much the readings vary between patterns, and lower is better. These are
       taken on the readings set aside for choosing a model.
     </p>`;
   return panel("Models tried", nothing, body);

@@ -29,10 +29,15 @@ export function dialog({ title, body, action, submit, danger = false, required =
     draw();
   }
 
+  function onInput() {
+    error = "";
+    draw();
+  }
+
   function draw() {
     const cancel = html`<button type="button" @click=${() => element.close()}>Cancel</button>`;
     const form = html`
-      <form class="stack" aria-busy=${busy || nothing} @submit=${onSubmit} @input=${draw}>
+      <form class="stack" aria-busy=${busy || nothing} @submit=${onSubmit} @input=${onInput}>
         <h2>${title}</h2>
         ${typeof body === "function" ? body(element.querySelector("form")) : body}
         ${error ? html`<p class="note error" role="alert">${error}</p>` : nothing}

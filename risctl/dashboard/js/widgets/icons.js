@@ -1,6 +1,13 @@
 import { html } from "../screen.js";
 
 const PATHS = {
+  alert: "M10 3l8 14H2zM10 8.5v4M10 14.7v.1",
+  chip: "M5 5h10v10H5zM8 2v3M12 2v3M8 15v3M12 15v3M2 8h3M2 12h3M15 8h3M15 12h3",
+  edit: "M3.5 16.5l1-4 9-9 3 3-9 9zM11.5 5.5l3 3",
+  list: "M7 5h10M7 10h10M7 15h10M3 5h.5M3 10h.5M3 15h.5",
+  pulse: "M2 10h3.5L8 4l4 12 2.5-6H18",
+  reload: "M16 10a6 6 0 11-2-4.5M14.5 2v4h-4",
+  twins: "M3 3h9v9H3zM8 8h9v9H8z",
   check: "M4 10.5l4 4 8-9",
   close: "M5 5l10 10M15 5L5 15",
   copy: "M7.5 7.5h9v9h-9zM4.5 12.5h-1v-9h9v1",

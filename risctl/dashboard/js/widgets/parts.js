@@ -1,6 +1,6 @@
 // Small pieces that several views show.
 
-import { capital, hertz, NONE, splitKey } from "../format.js";
+import { capital, hertz, NONE, splitKey, withUnit } from "../format.js";
 import { html, nothing } from "../screen.js";
 
 export const badge = (state, text = state) =>
@@ -36,7 +36,7 @@ export const empty = (title, advice) =>
 
 export const figure = (label, value, unit = "", detail = "", kind = "") => html`
   <div class="figure ${kind}" role="group" aria-label=${label}>
-    <h3>${label}</h3>
+    <h2>${label}</h2>
     <p><b>${value}</b> ${value === NONE ? "" : unit}</p>
     <small>${detail}</small>
   </div>`;
@@ -50,12 +50,12 @@ export const panel = (title, aside, body, kind = "") => html`
 export const swatch = (hue, text, kind = "") =>
   html`<span class="key ${kind}" style="--hue: var(--${hue})">${text}</span>`;
 
-/** One of a few choices, all in view. `choices` maps values to their texts. */
-export const segments = (label, choices, chosen, choose) => html`
+/** One of a few choices, all in view. `choices` maps values to texts, `barred` some to true. */
+export const segments = (label, choices, chosen, choose, barred = {}) => html`
   <div class="segments" role="group" aria-label=${label}>
     ${Object.entries(choices).map(
       ([value, text]) => html`
-        <button type="button" aria-pressed=${value === String(chosen)}
+        <button type="button" aria-pressed=${value === String(chosen)} ?disabled=${barred[value]}
           @click=${() => choose(value)}>${text}</button>`,
     )}
   </div>`;
@@ -76,7 +76,7 @@ function fact([key, value]) {
   else if (typeof value === "boolean") text = value ? "yes" : "no";
   else if (typeof value === "number" && unit === "Hz") text = hertz(value);
   else if (typeof value === "number") {
-    text = `${Number.isInteger(value) ? value : Number(value.toPrecision(5))} ${unit}`;
+    text = withUnit(String(Number.isInteger(value) ? value : Number(value.toPrecision(5))), unit);
   }
   return html`<dt>${name}</dt><dd>${text}</dd>`;
 }

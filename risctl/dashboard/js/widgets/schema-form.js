@@ -1,4 +1,6 @@
 // Form fields from a JSON Schema, and their values back. An empty field stands for the default.
+// Beyond the standard keys, a property may have a `label`, a `placeholder`, an `initial` value,
+// `words` for its choices, and `required`.
 
 import { capital, splitKey } from "../format.js";
 import { html, nothing } from "../screen.js";
@@ -12,7 +14,7 @@ function resolve(property, root) {
   return { ...(form.$ref ? root.$defs[form.$ref.split("/").at(-1)] : form), ...property };
 }
 
-const properties = (schema, root) =>
+export const properties = (schema, root) =>
   Object.entries(schema.properties)
     .map(([key, property]) => [key, resolve(property, root)])
     .filter(([key, property]) => !(key === "name" && "const" in property));
@@ -25,7 +27,8 @@ function control(name, property) {
   const hint = fallback === null ? (property.placeholder ?? "") : asText;
   const choices = property.type === "boolean" ? [true, false] : property.enum;
   if (choices) {
-    const text = (choice) => ({ true: "yes", false: "no" })[choice] ?? choice;
+    const words = { true: "yes", false: "no", ...property.words };
+    const text = (choice) => words[choice] ?? choice?.toString().replaceAll("_", " ");
     return html`
       <select name=${name}>
         <option value="">${text(fallback) ?? "default"}</option>
@@ -36,12 +39,30 @@ function control(name, property) {
     return html`
       <input name=${name} type="number" step=${property.type === "integer" ? 1 : "any"}
         min=${property.minimum ?? nothing} max=${property.maximum ?? nothing}
-        placeholder=${hint || "default"}>`;
+        ?required=${property.required === true}
+        placeholder=${property.required ? nothing : hint || "default"} value=${property.initial ?? nothing}>`;
   }
   return html`
     <input name=${name} autocomplete="off" autocapitalize="off" spellcheck="false"
       maxlength=${property.maxLength ?? nothing} placeholder=${hint}
-      list=${name.endsWith("_hz") ? "frequencies" : nothing}>`;
+      value=${property.initial ?? nothing} list=${name.endsWith("_hz") ? "frequencies" : nothing}>`;
+}
+
+const isTicks = (property) => Boolean(property.items?.enum);
+
+/** A box for each item that a list may hold. All are ticked at first. */
+function ticks(name, { items, initial = items.enum }) {
+  const tick = (item) => html`
+    <label class="tick">
+      <input type="checkbox" name=${name} value=${item} ?checked=${initial.includes(item)}>${item}
+    </label>`;
+  return html`<div class="row ticks">${items.enum.map(tick)}</div>`;
+}
+
+function readTicks(form, name, { items }) {
+  const ticked = new FormData(form).getAll(name);
+  if (!ticked.length) throw new Problem(`${name}: tick at least one`);
+  return ticked.length === items.enum.length ? "" : ticked;
 }
 
 /** Fields named `prefix.key`. Those for frequencies offer the page's `frequencies` list, if any. */
@@ -52,11 +73,15 @@ export function schemaFields(schema, prefix, root = schema) {
     if (property.properties) {
       return html`
         <fieldset class="wide">
-          <legend>${name} <small>${help}</small></legend>
+          <legend>${property.label ?? name} <small>${help}</small></legend>
           <div class="fields">${schemaFields(property, `${prefix}.${key}`, root)}</div>
         </fieldset>`;
     }
-    const label = unit && unit !== "Hz" ? `${name} (${unit})` : name;
+    if (isTicks(property)) {
+      const boxes = ticks(`${prefix}.${key}`, property);
+      return html`<div class="field wide" role="group" aria-label=${name}><span>${name}</span>${boxes}</div>`;
+    }
+    const label = property.label ?? (unit && unit !== "Hz" ? `${name} (${unit})` : name);
     return field(label, control(`${prefix}.${key}`, property), help);
   });
 }
@@ -77,6 +102,7 @@ export function readFields(form, schema, prefix, root = schema) {
       const inner = readFields(form, property, name, root);
       return [key, Object.keys(inner).length || schema.required?.includes(key) ? inner : ""];
     }
+    if (isTicks(property)) return [key, readTicks(form, name, property)];
     const text = form.elements[name]?.value.trim() ?? "";
     if (text === "" || property.type === "string") return [key, text];
     if (isNumber(key, property)) return [key, Number(text)];

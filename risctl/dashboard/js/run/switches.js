@@ -33,7 +33,12 @@ export function switchesPanel(surface, signal) {
     entered[key] = value;
     [labels, frozen] = [groupLabels(), fromRanges(entered.frozen, elements)];
   }
-  enter("groups", "none");
+  // A map that works, to edit: each row is a group.
+  const line = (_, row) =>
+    Array(columns)
+      .fill(row + 1)
+      .join(" ");
+  enter("map", Array.from({ length: surface.rows }, line).join("\n"));
 
   const grid = new Grid(surface, signal, {
     label: "Frozen elements. Arrow keys move, Space freezes or frees.",
