@@ -1,56 +1,108 @@
-"""The affine model: one complex weight for each switch, by ridge regression."""
+"""The affine model: for each link, one complex weight for each switch and then the direct path."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from risctl.oracle import Reading, mean_gain
+from risctl.oracle import Reading, power
 from risctl.physics.mnt import Matrix
+from risctl.twins.ports import Ports
 from risctl.twins.readings import Sample
+from risctl.twins.retrieval import Regression, enough, regress
 
 _RIDGES = (1e-9, 0.01, 0.04, 0.15, 0.5, 2, 10)  # noise over signal, as a Gaussian prior sees it
 
 
+@dataclass(frozen=True, eq=False)
 class Affine:
-    """Weights end with the direct path."""
+    """Both have a row for each link, and are products of feeds that the links share."""
 
-    def __init__(self, training: Sample, validation: Sample) -> None:
-        size = training.switches + 1
-        self._gram, self._moments = np.zeros((size, size)), np.zeros((size, 2))
-        self._add(training)
-        fits = []
-        for ridge in _RIDGES:
-            weights = self._solve(ridge)
-            fits.append((ridge, weights, validation.s21 - predict(weights, validation)))
-        #: The fit to the training readings, and how it misses each validation reading.
-        ridge, self.weights, self.misses = min(fits, key=lambda fit: mean_gain(fit[2]))
-        self._add(validation)
-        #: The fit to both.
-        self.final_weights = self._solve(ridge)
+    #: The fit to the training readings.
+    weights: Matrix
+    #: The fit to the validation readings too.
+    final_weights: Matrix
 
-    def _add(self, sample: Sample) -> None:
+    @classmethod
+    def of(cls, sample: Sample, aside: int, rng: np.random.Generator) -> "Affine":
+        """The first `aside` patterns are for validation."""
+        ports = sample.ports
+        if sample.magnitude_only:
+            links = [_retrieved(sample.only(link), aside, rng) for link in range(len(ports.pairs))]
+            fits = [_aligned(np.array(fit), ports) for fit in zip(*links, strict=True)]
+        else:
+            fits = _regressed(sample.part(slice(aside, None)), sample.part(slice(aside)))
+        return cls(*(np.c_[ports.products(ports.factors(w[:, :-1])), w[:, -1]] for w in fits))
+
+
+def predict(weights: Matrix, sample: Sample) -> Reading:
+    slopes, direct = weights[:, :-1].T, weights[:, -1]
+    return np.concatenate([signs @ slopes + direct for _, signs in sample.batches()])
+
+
+def uncoupled(weights: Matrix, ports: Ports, log_ratios: Reading | float = 0.0) -> Matrix:
+    """The same model as a scattering matrix.
+
+    A weight is the product of a switch's two paths. `log_ratios` is the log of their quotient on
+    the first link.
+    """
+    feeds, tilt = ports.factors(weights[:, :-1]), np.exp(np.asarray(log_ratios) / 2)
+    feeds[: ports.transmitters] *= tilt
+    feeds[ports.transmitters :] /= tilt
+    return ports.scattering(np.zeros((feeds.shape[1],) * 2, complex), feeds, weights[:, -1])
+
+
+def _regressed(training: Sample, validation: Sample) -> list[Matrix]:
+    """Ridge regression, with the ridge that suits each link's validation readings."""
+    size, links = training.switches + 1, np.arange(training.s21.shape[1])
+    gram, moments = np.zeros((size, size)), np.zeros((size, len(links)), complex)
+
+    def add(sample: Sample) -> None:
         for chunk, signs in sample.batches():
             terms = np.c_[signs, np.ones(len(signs), np.float32)]
-            self._gram += terms.T @ terms  # whole numbers, so exact in single precision
-            self._moments += terms.T @ np.c_[sample.s21[chunk].real, sample.s21[chunk].imag]
+            gram[:] += terms.T @ terms  # whole numbers, so exact in single precision
+            moments[:] += terms.T @ sample.s21[chunk]
 
-    def _solve(self, ridge: float) -> Reading:
-        switches = len(self._gram) - 1
-        prior = np.diag(np.r_[np.full(switches, ridge * switches), 0])
-        real, imag = cho_solve(cho_factor(self._gram + prior), self._moments).T
-        return np.asarray(real + 1j * imag)
+    def solve(ridge: float) -> Matrix:
+        prior = np.diag(np.r_[np.full(size - 1, ridge * (size - 1)), 0])
+        parts = cho_solve(cho_factor(gram + prior), moments.view(float))
+        return np.ascontiguousarray(parts).view(complex).T
+
+    add(training)
+    fits = np.array([solve(ridge) for ridge in _RIDGES])
+    errors = [power(validation.s21 - predict(fit, validation)).sum(axis=0) for fit in fits]
+    chosen = np.argmin(errors, axis=0)
+    add(validation)
+    finals = {index: solve(_RIDGES[index]) for index in set(chosen)}
+    return [fits[chosen, links], np.array([finals[chosen[link]][link] for link in links])]
 
 
-def predict(weights: Reading, sample: Sample) -> Reading:
-    return np.concatenate([signs @ weights[:-1] + weights[-1] for _, signs in sample.batches()])
+def _retrieved(sample: Sample, aside: int, rng: np.random.Generator) -> tuple[Reading, Reading]:
+    parts = sample.part(slice(aside, None)), sample.part(slice(aside)), sample
+    training, validation, both = (
+        Regression(part, part.signs().astype(np.complex64)) for part in map(enough, parts)
+    )
+    weights, ridge = regress(training, validation, rng)
+    return weights, both.solve(weights, ridge)
 
 
-def uncoupled(weights: Reading, log_ratios: Reading | float = 0.0) -> Matrix:
-    """The same model as a scattering matrix over the switches, transmitter and receiver.
+def _aligned(weights: Matrix, ports: Ports) -> Matrix:
+    """Magnitudes leave each link's phase and its sign open. Make those agree around each loop."""
 
-    A weight is the product of a switch's two paths. `log_ratios` is the log of their quotient.
-    """
-    count = len(weights) - 1
-    root, tilt = np.sqrt(weights[:count]), np.exp(np.asarray(log_ratios) / 2)
-    lower = np.zeros((count + 2, count + 2), complex)
-    lower[-2, :count], lower[-1, :count], lower[-1, -2] = root * tilt, root / tilt, weights[-1]
-    return lower + lower.T
+    def overlaps(weights: Matrix) -> Matrix:
+        """With the phases that the other links imply, for the weights and for their conjugates."""
+        slopes = weights[:, :-1]
+        implied = ports.products(ports.factors(np.exp(1j * np.angle(slopes)), sweeps=0))
+        return np.array([np.vecdot(implied, slopes), np.vecdot(implied, slopes.conj())])
+
+    def agreement(weights: Matrix) -> float:
+        return float(np.abs(overlaps(weights)).max(axis=0).sum())
+
+    links = np.arange(len(weights))
+    for link in [*links, *links]:
+        mirrored = np.where(links[:, None] == link, weights.conj(), weights)
+        if agreement(mirrored) > 1.001 * agreement(weights):
+            weights = mirrored
+    plain, conjugate = np.abs(overlaps(weights))
+    weights = np.where((conjugate > 1.001 * plain)[:, None], weights.conj(), weights)
+    return np.asarray(weights * np.exp(-1j * np.angle(overlaps(weights)[0]))[:, None])

@@ -1,30 +1,39 @@
 """Where a fitted twin should not be trusted, in words for its user."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from risctl.physics.mnt import MntModel
-from risctl.twins.design import shortfalls
+from risctl.twins.design import Needs
 from risctl.twins.readings import Indices
 from risctl.twins.report import FitReport
-from risctl.twins.switches import Switches
+from risctl.twins.switches import SwitchSet
 
 _LISTED = 8
 _CROWDED = 0.7
 _FEW_HELD_OUT = 30
 _POOR_DB = -5.0
 _GOOD_DB = -20.0
+_CLEAR_DB = 10.0
 
 
-def about_amount(switches: Switches, readings: int, patterns: int) -> list[str]:
+def about_amount(report: FitReport, switches: SwitchSet, patterns: int) -> list[str]:
     parts = "groups" if len(switches.tied) else "elements"
-    if patterns < 0.8 * readings:  # repeats lower the noise, but settle no further unknown
-        if 2 * patterns > 2 ** len(switches.leaders):
-            return []
-        return shortfalls(len(switches.leaders), patterns, parts, "different patterns")
-    return shortfalls(len(switches.leaders), readings, parts)
+    needs = Needs(len(switches.leaders), report.links, report.magnitude_only)
+    on_board = any(
+        tried.model == "board" and tried.validation_error_db < report.affine_error_db - _CLEAR_DB
+        for tried in report.candidates
+    )
+    if patterns >= 0.8 * report.readings:
+        return needs.shortfalls(report.readings, parts, on_board=on_board)
+    # Repeats lower the noise, but settle no further unknown.
+    if 2 * patterns > 2 ** len(switches.leaders):
+        return []
+    return needs.shortfalls(patterns, parts, "different patterns", on_board)
 
 
-def about_patterns(switches: Switches, spread: float, held_out: int) -> list[str]:
+def about_patterns(switches: SwitchSet, spread: float, held_out: int) -> list[str]:
     warnings = []
     if len(switches.fixed):
         warnings.append(
@@ -54,14 +63,26 @@ def about_patterns(switches: Switches, spread: float, held_out: int) -> list[str
     return warnings
 
 
-def about_result(report: FitReport, model: MntModel) -> list[str]:
+def about_result(report: FitReport, models: Sequence[MntModel]) -> list[str]:
     warnings = []
-    if report.error_db > _POOR_DB:
+    if report.magnitude_only:
+        warnings.append(
+            "The readings have no phase, so the twin predicts magnitudes only. It cannot know a "
+            "link's phase or even that phase's sign, and so neither delays nor the phase between "
+            "links or frequencies. The phases in its export are arbitrary."
+        )
+    lowest_db = min(map(min, report.link_errors_db.values()))
+    if lowest_db <= _POOR_DB and (poor := _poor_parts(report)):
+        warnings.append(
+            f"The twin predicts {poor} poorly; see `link_errors_db`. The surface may do too little "
+            "there to stand out from the noise."
+        )
+    elif lowest_db > _POOR_DB:
         noisy = report.noise_db is not None and report.noise_db > report.error_db - 3
         remedy = (
             "Repeated readings differ about as much, so lower the IF bandwidth or average more."
             if noisy
-            else "Measure more patterns, and check that the phase is stable and the room still."
+            else "Measure more patterns, and check that the readings are stable and the room still."
         )
         warnings.append(
             f"The twin predicts poorly: its held-out error is {report.error_db:.1f} dB, where "
@@ -79,12 +100,39 @@ def about_result(report: FitReport, model: MntModel) -> list[str]:
             "was taken out, and the twin describes the bench as it was at the last reading."
         )
     doubtful = report.model != "affine" and report.error_db > _GOOD_DB
-    if doubtful and (norm := float(np.linalg.norm(model.s_ss, 2))) > 1:
+    if doubtful and (norm := max(np.linalg.norm(model.s_ss, 2) for model in models)) > 1:
         warnings.append(
             f"The fitted coupling has a norm of {norm:.2f}. Above 1 a resonance cannot be ruled "
             "out, so trust a predicted gain only once the bench confirms it."
         )
     return warnings
+
+
+def about_elements(report: FitReport) -> list[str]:
+    warnings, link = [], report.held_out.link
+    if dead := report.element_map.dead:
+        warnings.append(
+            f"{_named(np.array(dead) - 1)} had next to no effect on {link}, as if dead or stuck. "
+            "Check the diodes and the control lines there, and that nothing shades the board."
+        )
+    if miswired := report.element_map.miswired:
+        warnings.append(
+            f"{_named(np.array(miswired) - 1)} answered out of phase with the rest of the board, "
+            "as if miswired. Check for exchanged states or control lines. The twin describes the "
+            "board as it is wired."
+        )
+    return warnings
+
+
+def _poor_parts(report: FitReport) -> str:
+    """Such as "S31 at 4 of 21 frequencies"."""
+    parts = []
+    for link, errors in report.link_errors_db.items():
+        if poor := sum(error > _POOR_DB for error in errors):
+            parts.append(
+                link if poor == len(errors) else f"{link} at {poor} of {len(errors)} frequencies"
+            )
+    return ", ".join(parts)
 
 
 def _named(elements: Indices) -> str:

@@ -1,97 +1,131 @@
-"""The models with coupling: between neighbours, shrunk towards zero, and in full."""
+"""The models with a free coupling: between neighbours, shrunk, and in full."""
 
-from operator import attrgetter
+from dataclasses import replace
 
 import numpy as np
 
 from risctl.oracle import Floats, Reading
 from risctl.physics.mnt import Matrix
 from risctl.twins.affine import uncoupled
-from risctl.twins.descent import EXACT, Estimate, Fitter, prior_variance
+from risctl.twins.descent import EXACT, Estimate, Fitter, best_of
+from risctl.twins.entries import Entries
+from risctl.twins.propagation import Propagation
 from risctl.twins.ratios import likely_ratios, pair_weights
 from risctl.twins.readings import Sample
 from risctl.twins.switches import Pairs
-from risctl.twins.waves import Waves
 
-_error = attrgetter("error")
 _SHRINKING = (1, 1 / 4, 1 / 16, 1 / 64)
 _TYPICAL_COUPLING = 0.15  # the power that one bounce passes on, at mu_n of about 0.75
 _LOOSE_COUPLING = 0.5
 _ATTEMPTS = 6
+_RESTARTS = 16
+_SMALL = 48  # such surfaces have the most local minima, and are the cheapest to try again
 
 
 def neighbour(
-    fitter: Fitter, affine: Estimate, weights: Reading, pairs: Pairs, rng: np.random.Generator
+    fitter: Fitter, affine: Estimate, weights: Matrix, pairs: Pairs, rng: np.random.Generator
 ) -> Estimate:
     """Coupling between the switches that touch, and no others."""
     # Equal paths are a saddle point, so they start a little apart.
     real, imag = rng.normal(0, 0.1, (2, len(pairs)))
-    start = uncoupled(weights, real + 1j * imag)
-    coupling = _TYPICAL_COUPLING * pairs * len(pairs) / max(pairs.sum(), 1)
-    return _shrunk(fitter, affine, start, np.zeros_like(coupling), coupling, 30)
+    start = uncoupled(weights, fitter.training.ports, real + 1j * imag)
+    variance = _TYPICAL_COUPLING * pairs * len(pairs) / max(pairs.sum(), 1)
+    return _shrunk(fitter, affine, Entries(start, 0 * variance), variance, 30)
 
 
 def regularized(fitter: Fitter, simpler: Estimate) -> Estimate:
     """Coupling between all pairs, as little as explains what the simpler model missed."""
-    held = simpler.variance[:-2, :-2]
-    coupling = np.full_like(held, min(simpler.error, _TYPICAL_COUPLING) / len(held))
-    return _shrunk(fitter, simpler, simpler.scattering, held, coupling, 8)
+    n, start = fitter.training.switches, simpler.parameters
+    if not isinstance(start, Entries):
+        start = Entries(start.scattering, np.zeros((n, n)), mean=start.scattering[:n, :n])
+    variance = np.full((n, n), min(simpler.error, _TYPICAL_COUPLING) / n)
+    return _shrunk(fitter, simpler, start, variance, 8)
 
 
-def _shrunk(
-    fitter: Fitter, rival: Estimate, start: Matrix, held: Floats, added: Floats, steps: int
-) -> Estimate:
+def _shrunk(fitter: Fitter, rival: Estimate, start: Entries, added: Floats, steps: int) -> Estimate:
     """Tighten the prior on the added coupling for as long as the validation error falls."""
     tried: list[Estimate] = []
     for factor in _SHRINKING:
-        variance = prior_variance(held + factor * added)
-        tried.append(fitter.improve(start, variance, rival.error, steps=2, patience=1))
+        loosened = replace(start, variance=start.variance + factor * added)
+        tried.append(fitter.improve(loosened, rival.errors, steps=2, patience=1))
         if len(tried) > 1 and tried[-1].error > tried[-2].error:
             break
-    best = min(tried, key=_error)
+    best = best_of(*tried)
     if best.error > 0.9 * rival.error:
         return best
-    further = fitter.improve(best.scattering, best.variance, best.error, steps, patience=3)
-    return min(best, further, key=_error)
+    return best_of(best, fitter.improve(best.parameters, best.errors, steps, patience=3))
 
 
 def full(
     fitter: Fitter,
     simpler: Estimate,
-    weights: Reading,
+    weights: Matrix,
     places: Floats,
-    floor: float,
+    floors: Floats,
+    on_board: bool,
     rng: np.random.Generator,
 ) -> Estimate:
-    """Coupling between all pairs. Starts afresh until the error nears `floor` or stays put."""
-    count = fitter.training.switches
-    # Small surfaces have the most local minima, and are the cheapest to try again.
-    tries = 4 if count <= 48 else 1
-    known, best, idle = uncoupled(weights), None, 0
+    """Coupling between all pairs. Starts afresh until the errors near `floors` or stay put.
+
+    The hard part is how each weight splits into two paths. A board model has found that already,
+    and with several links descent finds it unaided, so both go on from the simpler model first.
+    """
+    count, ports = fitter.training.switches, fitter.training.ports
+    tries = 4 if count <= _SMALL else 1
+    known, best, idle = uncoupled(weights, ports), None, 0
     for _ in range(_ATTEMPTS):
-        regression = _regress(fitter.training, known)
-        ratios, profile = likely_ratios(*regression, places, rng, fitter.training.checkpoint)
-        variance = prior_variance(_LOOSE_COUPLING / count * profile)
-        starts = [uncoupled(weights, guess) for guess in (ratios, ratios.conj())]
-        leads = [fitter.improve(start, variance, simpler.error, 4, patience=4) for start in starts]
-        lead = min(leads, key=_error)
-        found = fitter.improve(lead.scattering, variance, lead.error, 60, patience=2 + 2 * tries)
-        found = min(lead, found, key=_error)
+        if best is None and (len(weights) > 1 or on_board):
+            variance = np.full((count, count), _LOOSE_COUPLING / count)
+            starts = [Entries(simpler.parameters.scattering, variance)]
+        else:
+            starts = _likely_starts(fitter.training, known, weights, places, rng)
+        found = best_of(*(fitter.improve(s, simpler.errors, 4, patience=4) for s in starts))
+        further = fitter.improve(found.parameters, found.errors, 60, patience=2 + 2 * tries)
+        found = best_of(found, further)
         idle = idle + 1 if best and found.error > 0.8 * best.error else 0
-        best = min(best or found, found, key=_error)
-        if best.error < max(floor, EXACT) or idle >= tries:
+        best = best_of(best or found, found)
+        if (best.errors < np.maximum(floors, EXACT)).all() or idle >= tries:
             break
-        known = best.scattering
+        known = best.parameters.scattering
     assert best is not None
     return best
 
 
+def restarted(fitter: Fitter, best: Estimate, floors: Floats, rng: np.random.Generator) -> Estimate:
+    """Full coupling from random ratios, since magnitudes mislead the search for likely ones."""
+    count, ports = fitter.training.switches, fitter.training.ports
+    variance = np.full((count, count), _LOOSE_COUPLING / count)
+    for _ in range(_RESTARTS if count <= _SMALL else 0):
+        if (best.errors < np.maximum(floors, EXACT)).all():
+            break
+        _, feeds, direct = ports.blocks(best.parameters.scattering)
+        weights = np.c_[ports.products(feeds), direct]
+        ratios = rng.normal(0, 0.5, count) + 2j * np.pi * rng.random(count)
+        start = Entries(uncoupled(weights, ports, ratios), variance)
+        noise = np.full(len(weights), _TYPICAL_COUPLING)
+        best = best_of(best, fitter.improve(start, noise, 60, patience=10))
+    return best
+
+
+def _likely_starts(
+    training: Sample, known: Matrix, weights: Matrix, places: Floats, rng: np.random.Generator
+) -> list[Entries]:
+    """Uncoupled models whose feeds have the ratios that the first link's pairs suggest."""
+    ports = training.ports
+    regression = _regress(training.only(0), ports.only(known, 0))
+    ratios, profile = likely_ratios(*regression, places, rng, training.checkpoint)
+    variance = _LOOSE_COUPLING / training.switches * profile
+    return [
+        Entries(uncoupled(weights, ports, guess), variance) for guess in (ratios, ratios.conj())
+    ]
+
+
 def _regress(training: Sample, known: Matrix) -> tuple[Reading, Matrix]:
     """The regression runs on what `known` misses, so that later bounces disturb it less."""
-    misses = Waves(training).misses(known.astype(np.complex64), 0.01)
-    if misses is None:
-        known, misses = np.zeros_like(known), training.s21.astype(np.complex64)
-    weights, pairs = pair_weights(training, misses)
+    residuals = Propagation(training).residuals(known.astype(np.complex64), 0.01)
+    if residuals is None:
+        known, residuals = np.zeros_like(known), training.s21.astype(np.complex64)
+    weights, pairs = pair_weights(training, residuals[:, 0] * (1 + training.magnitude_only))
     paths = np.outer(known[-2, :-2], known[-1, :-2])
     pairs += known[:-2, :-2] * (paths + paths.T)
     return weights + paths.diagonal(), pairs

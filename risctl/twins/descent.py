@@ -1,120 +1,120 @@
-"""Levenberg-Marquardt on the scattering matrix, under a Gaussian prior."""
+"""Levenberg-Marquardt under a Gaussian prior, for any model that has a scattering matrix."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 import numpy.typing as npt
-from scipy.sparse.linalg import LinearOperator, cg
 
 from risctl.oracle import Floats
 from risctl.physics.mnt import Matrix
+from risctl.twins.ports import Ports
+from risctl.twins.propagation import Propagation, Single
 from risctl.twins.readings import Sample
-from risctl.twins.waves import Single, Waves, energy
 
 EXACT = 1e-9  # an error of -90 dB, near the end of single precision
-_INNER_STEPS = 15
 _RETRIES = 6
 _PROGRESS = 0.98  # a step that leaves more of the error than this has stalled
+
+#: From a damping to the parameters one step on, and the fall in cost that the step should bring.
+Stepper = Callable[[float], tuple["Parameters", float]]
+
+
+class Parameters(ABC):
+    """The values of a model's unknowns, with their prior."""
+
+    scattering: Matrix
+
+    @abstractmethod
+    def penalty(self) -> float:
+        """The prior's negative logarithm, up to a constant."""
+
+    @abstractmethod
+    def linearized(self, propagation: Propagation, residuals: Single, noise: float) -> Stepper:
+        """Gauss-Newton steps on the cost |residuals|² + noise * penalty."""
+
+    @abstractmethod
+    def with_feeds(self, ports: Ports, feeds: Matrix, direct: Matrix) -> "Parameters":
+        """The same coupling, seen through other antennas."""
+
+    def refreshed(self) -> "Parameters":
+        """The same values, with whatever the prior learns from them brought up to date."""
+        return self
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A scattering matrix, its prior's variance for each entry, and its validation misses."""
+    """Fitted parameters, and their residuals on the validation readings: a column for each link."""
 
-    scattering: Matrix
-    variance: Floats
-    misses: npt.NDArray[np.complexfloating]
+    parameters: Parameters
+    residuals: npt.NDArray[np.complexfloating]
     #: True if further steps would not overfit.
     settled: bool = False
 
     @property
+    def errors(self) -> Floats:
+        """The mean squared residual of each link."""
+        return np.asarray(np.mean(np.abs(self.residuals).astype(float) ** 2, axis=0) + 1e-30)
+
+    @property
     def error(self) -> float:
-        return energy(self.misses) / len(self.misses)
+        """Their geometric mean, so that a link of mere noise hides no progress on the others."""
+        return float(np.exp(np.log(self.errors).mean()))
 
 
-def prior_variance(coupling: Floats) -> Floats:
-    """Add the antennas' entries, for readings of variance 1. A variance of 0 fixes an entry."""
-    variance = np.pad(coupling, (0, 2), constant_values=len(coupling) ** -0.5)
-    variance[-2:, -2:] = math.inf
-    np.fill_diagonal(variance, 0)
-    return variance
-
-
-def solve_normal(
-    product: Callable[[Single], Single],
-    target: Single,
-    inverse_diagonal: npt.NDArray[np.floating],
-    tolerance: float,
-) -> Single:
-    """A few conjugate-gradient steps. Entries whose `inverse_diagonal` is 0 stay at 0."""
-    root = np.sqrt(inverse_diagonal)
-
-    def scaled(flat: Single) -> Single:
-        return np.asarray(root * product(root * flat.reshape(root.shape))).ravel()
-
-    operator = LinearOperator((root.size, root.size), scaled, dtype=np.complex64)
-    with np.errstate(all="ignore"):
-        flat, _ = cg(operator, (root * target).ravel(), rtol=tolerance, maxiter=_INNER_STEPS)
-    if not np.isfinite(flat).all():  # degenerate readings; no step ends the descent
-        flat[:] = 0
-    return np.asarray(root * flat.reshape(root.shape), np.complex64)
+def best_of(*estimates: Estimate) -> Estimate:
+    return min(estimates, key=lambda estimate: estimate.error)
 
 
 class Descent:
-    """Improves `start` on the training readings. `noise` weighs the prior against them."""
+    """Improves `start` on a sample. `noise`, one for each link, weighs the prior against it."""
 
-    def __init__(self, training: Sample, start: Matrix, variance: Floats, noise: float) -> None:
-        self.noise = noise
-        self._free = variance > 0
-        # Halved, because each parameter stands twice in a symmetric matrix.
-        self._precision = (self._free / np.where(self._free, 2 * variance, 1)).astype(np.float32)
-        self._waves = Waves(training)
-        self._start = start.astype(np.complex64)
+    def __init__(self, training: Sample, start: Parameters, noise: Floats) -> None:
+        self.noise, self._start = noise, start
+        self._propagation = Propagation(training)
 
     @property
     def tolerance(self) -> float:
-        return 0.04 * math.pow(max(self.noise, EXACT), 0.25)
+        return 0.04 * math.pow(max(self.noise.min(), EXACT), 0.25)
 
-    def __iter__(self) -> Iterator[Matrix]:
-        scattering, damping = self._start, 0.1
-        misses = self._waves.misses(scattering, self.tolerance)
-        while misses is not None:
-            prior = np.float32(max(self.noise, EXACT)) * self._precision
-            downhill = self._waves.gradient(misses) - prior * scattering
-            diagonal = self._waves.sensitivity() + prior + np.float32(1e-12)
-            before = energy(misses) + energy(np.sqrt(prior) * scattering)
+    def __iter__(self) -> Iterator[Parameters]:
+        here, damping = self._start, 0.1
+        residuals = self._residuals(here)
+        while residuals is not None:
+            noises = np.maximum(self.noise, EXACT)
+            self._propagation.weights[:] = noises.min() / noises
+            # A magnitude holds one of the noise's two components.
+            noise = float(noises.min()) * (2 if self._propagation.sample.magnitude_only else 1)
+            before = self._cost(here, residuals, noise)
+            step = here.linearized(self._propagation, residuals, noise)
             for _ in range(_RETRIES):
-                step = self._step(downhill, diagonal, prior + damping * diagonal)
-                trial = scattering + step
-                misses = self._waves.misses(trial, self.tolerance)
-                after = math.inf if misses is None else energy(misses)
-                saved = before - after - energy(np.sqrt(prior) * trial)
+                trial, expected = step(damping)
+                residuals = self._residuals(trial)
+                saved = before - self._cost(trial, residuals, noise)
                 if saved > 0:
                     break
                 damping = max(5 * damping, 1e-3)
-                self._waves.misses(scattering, self.tolerance)
+                self._residuals(here)
             else:
                 return
-            promised = float(np.vdot(step, downhill + damping * diagonal * step).real)
-            damping *= max(1 / 3, 1 - (2 * min(saved / max(promised, 1e-30), 1) - 1) ** 3)
-            scattering = trial
-            yield scattering.astype(complex)
+            damping *= max(1 / 3, 1 - (2 * min(saved / max(expected, 1e-30), 1) - 1) ** 3)
+            here = trial
+            yield here
             if saved < 1e-4 * before:
                 return
 
-    def _step(
-        self,
-        downhill: Single,
-        diagonal: npt.NDArray[np.float32],
-        stiffness: npt.NDArray[np.float32],
-    ) -> Single:
-        def product(step: Single) -> Single:
-            return self._waves.curvature(step) + stiffness * step
+    def _residuals(self, parameters: Parameters) -> Single | None:
+        scattering = parameters.scattering.astype(np.complex64)
+        return self._propagation.residuals(scattering, self.tolerance)
 
-        return solve_normal(product, downhill, self._free / diagonal, 0.1)
+    def _cost(self, parameters: Parameters, residuals: Single | None, noise: float) -> float:
+        if residuals is None:
+            return math.inf
+        squares = np.vecdot(residuals.T, residuals.T).real
+        return float(squares @ self._propagation.weights) + noise * parameters.penalty()
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,23 +125,35 @@ class Fitter:
     validation: Sample
     on_step: Callable[[], None]
 
-    def improve(
-        self, start: Matrix, variance: Floats, noise: float, steps: int, patience: int
-    ) -> Estimate:
-        descent, waves = Descent(self.training, start, variance, noise), Waves(self.validation)
-        best = Estimate(start, variance, np.full(len(self.validation), 1e9 + 0j))
-        errors = [math.inf]
-        for scattering in islice(descent, steps):
+    def only(self, link: int) -> "Fitter":
+        return replace(
+            self, training=self.training.only(link), validation=self.validation.only(link)
+        )
+
+    def score(self, parameters: Parameters) -> Estimate:
+        scattering = parameters.scattering.astype(np.complex64)
+        residuals = Propagation(self.validation).residuals(scattering, 1e-3)
+        return self._failed(parameters) if residuals is None else Estimate(parameters, residuals)
+
+    def improve(self, start: Parameters, noise: Floats, steps: int, patience: int) -> Estimate:
+        """Take at most `steps`, and stop once `patience` of them have brought no progress."""
+        descent, propagation = Descent(self.training, start, noise), Propagation(self.validation)
+        best, errors = self._failed(start), [math.inf]
+        for parameters in islice(descent, steps):
             self.on_step()
-            misses = waves.misses(scattering.astype(np.complex64), descent.tolerance)
-            if misses is None:
+            scattering = parameters.scattering.astype(np.complex64)
+            residuals = propagation.residuals(scattering, descent.tolerance)
+            if residuals is None:
                 break
-            latest = Estimate(scattering, variance, misses)
-            best = min(best, latest, key=lambda estimate: estimate.error)
+            latest = Estimate(parameters, residuals)
+            best = best_of(best, latest)
             errors.append(latest.error)
             # Whatever is not explained yet acts as noise, so the prior fades as the fit improves.
-            descent.noise = min(descent.noise, latest.error)
+            descent.noise = np.minimum(descent.noise, latest.errors)
             earlier = min(errors[:-patience], default=math.inf)
             if best.error > _PROGRESS * earlier or best.error < EXACT:
                 break
-        return Estimate(best.scattering, variance, best.misses, errors[-1] < 1.02 * best.error)
+        return replace(best, settled=errors[-1] < 1.02 * best.error)
+
+    def _failed(self, parameters: Parameters) -> Estimate:
+        return Estimate(parameters, np.full(self.validation.s21.shape, 1e9 + 0j))

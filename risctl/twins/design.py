@@ -1,39 +1,108 @@
 """What to measure for a calibration, and what that many readings can support."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.oracle import ONE_LINK
 from risctl.patterns import Pattern, random_patterns
+from risctl.twins.ports import Ports
 from risctl.twins.readings import FEWEST_PATTERNS
 
-WAVES = 2**25  # patterns times elements in a coupled fit, which then holds 512 MiB
+WAVES = 2**25  # patterns times elements in a coupled fit of one link, which then holds 512 MiB
 FULL_ELEMENTS = 288  # beyond this, too few patterns fit in that for full coupling
-COUPLED_ELEMENTS = 512  # beyond this, even a simpler coupled model takes too long
+COUPLED_ELEMENTS = 512  # beyond this, a free coupling takes too long
+BOARD_UNKNOWNS = 3200  # the board model's normal equations then hold 160 MiB
 _READINGS_PER_UNKNOWN = 2
+_BOARD_READINGS_PER_ELEMENT = 7
+_LONGEST_RUN = 14_000  # readings; no default budget aims at a model that needs more
 _BATCH = 256
 _REFERENCES = 4
 _REFERENCE_EVERY = 40
 
 
-def unknowns(elements: int) -> int:
-    """Complex parameters of the full model: each pair, two paths an element, the direct path."""
-    return elements * (elements - 1) // 2 + 2 * elements + 1
+@dataclass(frozen=True)
+class Needs:
+    """How many readings each model takes. A magnitude tells half as much as a complex reading."""
+
+    elements: int
+    links: Sequence[str] = ONE_LINK
+    magnitude_only: bool = False
+
+    @property
+    def unknowns(self) -> int:
+        """Complex parameters of the full model: each pair, each feed, and the direct paths."""
+        return self.elements * (self.elements - 1) // 2 + self._paths
+
+    @property
+    def _paths(self) -> int:
+        return self.elements * Ports.of(self.links).count + len(self.links)
+
+    @property
+    def affine(self) -> int:
+        return (8 if self.magnitude_only else 4) * self.elements
+
+    @property
+    def board(self) -> int | None:
+        """None if that model is too large to fit."""
+        if self.elements - 1 + self._paths > BOARD_UNKNOWNS:
+            return None
+        factor = 1.5 if self.magnitude_only else 1
+        return _round_up(factor * _BOARD_READINGS_PER_ELEMENT * self.elements)
+
+    def full(self, readings_per_unknown: float = _READINGS_PER_UNKNOWN) -> int:
+        """Links share the coupling, but those between the same antennas tell partly the same."""
+        independent = Ports.of(self.links).count - 1 if not self.magnitude_only else 0.5
+        return _round_up(readings_per_unknown * self.unknowns / min(independent, len(self.links)))
+
+    def shortfalls(
+        self, readings: int, parts: str = "elements", rows: str = "readings", on_board: bool = False
+    ) -> list[str]:
+        """What these readings lack. `parts` and `rows` name what the two numbers count.
+
+        `on_board` says that the board model has proved good, so full coupling is not missed.
+        """
+        warnings, size = [], f"{self.elements} {parts} have {self.unknowns:,} unknowns"
+        if self.board is None and self.elements > COUPLED_ELEMENTS:
+            instead = "A simpler model with no coupling is fitted."
+        elif self.board is None:
+            instead = "A simpler model is chosen by held-out error."
+        else:
+            instead = (
+                f"A planar board in an open room needs only about {self.board:,}, for the board "
+                "model. Elsewhere expect a simpler model, chosen by held-out error."
+            )
+        if self.elements > FULL_ELEMENTS and not on_board:
+            warnings.append(
+                f"No number of readings can support full coupling here: {size}, and it is fitted "
+                f"for at most {FULL_ELEMENTS} elements. {instead}"
+            )
+        elif readings < self.full() and not on_board:
+            warnings.append(
+                f"{readings:,} {rows} cannot support full coupling: {size}, which take about "
+                f"{self.full():,} {rows}. {instead}"
+            )
+        if readings < self.affine and not on_board:
+            warnings.append(
+                f"Even an affine model of {self.elements} {parts} is rough with {readings:,} "
+                f"{rows}; use {self.affine:,} or more."
+            )
+        return warnings
 
 
-def readings_for_coupling(elements: int) -> int:
-    """How many readings it takes to fit every pair's coupling."""
-    return _round_up(_READINGS_PER_UNKNOWN * unknowns(elements))
-
-
-def default_budget(elements: int) -> int:
-    """Enough for full coupling up to about 120 elements, and for a simpler model beyond."""
-    if readings_for_coupling(elements) > 14_000:
-        return _round_up(16 * elements)
-    return max(500, _round_up(3 * unknowns(elements)))
+def default_budget(
+    elements: int, links: Sequence[str] = ONE_LINK, magnitude_only: bool = False
+) -> int:
+    """Enough for full coupling on a small surface, and for the board model on a large one."""
+    needs = Needs(elements, links, magnitude_only)
+    simpler = max(needs.board or 0, 2 * needs.affine)
+    if needs.full() > _LONGEST_RUN or elements > FULL_ELEMENTS:
+        return _round_up(max(simpler, 2000))
+    return _round_up(max(simpler, 500, needs.full(3)))
 
 
 def _round_up(count: float) -> int:
@@ -51,7 +120,7 @@ def calibration_patterns(rng: np.random.Generator, elements: int, count: int) ->
         yield batch
 
 
-def check_size(elements: int, readings: int) -> None:
+def check_size(elements: int, readings: int, links: Sequence[str], points: int) -> None:
     if not 1 <= elements <= limits.SIMULATED_ELEMENTS:
         raise InputError(
             f"a twin has 1 to {limits.SIMULATED_ELEMENTS} elements, not {elements}; "
@@ -61,51 +130,33 @@ def check_size(elements: int, readings: int) -> None:
         raise InputError(
             f"a fit takes at most {limits.READINGS:,} readings, not {readings:,}; use fewer"
         )
+    # Both the models and the readings must fit in memory.
+    most = limits.MODEL_ENTRIES // max(elements**2, readings * len(links))
+    if points > most:
+        raise InputError(
+            f"a twin of {elements} elements from {readings:,} readings holds at most {most} "
+            f"frequencies, not {points}; fit fewer with `points`, or a narrower band"
+        )
 
 
-def forecast(elements: int, readings: int) -> list[str]:
+def forecast(
+    elements: int,
+    readings: int,
+    links: Sequence[str] = ONE_LINK,
+    magnitude_only: bool = False,
+    points: int = 1,
+) -> list[str]:
     """Warnings about a calibration of this size. Raises InputError if it cannot be fitted."""
-    check_size(elements, readings)
+    check_size(elements, readings, links, points)
     if 2**elements < 2 * FEWEST_PATTERNS:
         raise InputError(
             f"{elements} elements have only {2**elements} patterns, too few to fit and to test a "
             "twin; measure them all instead"
         )
-    fewest = max(2 * FEWEST_PATTERNS, math.ceil(1.25 * (elements + 1)))
+    fewest = max(2 * FEWEST_PATTERNS, math.ceil((2.5 if magnitude_only else 1.25) * (elements + 1)))
     if readings < fewest:
         raise InputError(
-            f"{readings} readings are too few for any model of {elements} elements; "
-            f"use at least {fewest}, and better {default_budget(elements):,}"
+            f"{readings} readings are too few for any model of {elements} elements; use at least "
+            f"{fewest}, and better {default_budget(elements, links, magnitude_only):,}"
         )
-    return shortfalls(elements, readings)
-
-
-def shortfalls(
-    elements: int, readings: int, parts: str = "elements", rows: str = "readings"
-) -> list[str]:
-    """What these readings lack. `parts` and `rows` name what the two numbers count."""
-    warnings = []
-    if elements > FULL_ELEMENTS:
-        simpler = (
-            "is chosen by held-out error"
-            if elements <= COUPLED_ELEMENTS
-            else "with no coupling is fitted"
-        )
-        warnings.append(
-            f"No number of readings can support full coupling here: {elements} {parts} have "
-            f"{unknowns(elements):,} unknowns, and it is fitted for at most {FULL_ELEMENTS} "
-            f"elements. A simpler model {simpler}."
-        )
-    elif readings < readings_for_coupling(elements):
-        warnings.append(
-            f"{readings:,} {rows} cannot support full coupling: {elements} {parts} have "
-            f"{unknowns(elements):,} unknowns, which take about "
-            f"{readings_for_coupling(elements):,} {rows}. Expect a simpler model, chosen by "
-            "held-out error."
-        )
-    if readings < 4 * elements:
-        warnings.append(
-            f"Even an affine model of {elements} {parts} is rough with {readings:,} {rows}; "
-            f"use {4 * elements:,} or more."
-        )
-    return warnings
+    return Needs(elements, links, magnitude_only).shortfalls(readings)

@@ -11,10 +11,20 @@ from risctl.twins.readings import Checkpoint, Repeats
 _DEGREE = 6
 _REPEATS_PER_TERM = 4
 _MOST_REPEATS = 20_000
+_FEW_REPEATS = 15
 _CERTAINTY = 8  # a correction's power must exceed that of its own error this many times
 
 
-def link_drift(s21: Reading, repeats: Repeats, checkpoint: Checkpoint) -> Reading | None:
+def without_drift(band: Reading, repeats: Repeats, checkpoint: Checkpoint) -> list[Reading]:
+    """`band` has a row of readings for each frequency of one link."""
+    drifts = [_drift(s21, repeats, checkpoint) for s21 in band]
+    # A real drift shows across the band, while chance fakes one at a few frequencies.
+    if 2 * sum(drift is not None for drift in drifts) <= len(band):
+        return list(band)
+    return [s21 if drift is None else s21 / drift for s21, drift in zip(band, drifts, strict=True)]
+
+
+def _drift(s21: Reading, repeats: Repeats, checkpoint: Checkpoint) -> Reading | None:
     """The factor on each reading, 1 at the last. None unless the repeats clearly show one."""
     degrees = min(_DEGREE, repeats.extra // _REPEATS_PER_TERM)
     if repeats.extra < 2 * _REPEATS_PER_TERM:
@@ -46,7 +56,9 @@ def link_drift(s21: Reading, repeats: Repeats, checkpoint: Checkpoint) -> Readin
         noise = power(target - terms[:, :degree] @ fitted).sum() / (freedom - degree)
         # Over the whole run, not only where patterns were repeated: P_k has power 1 / (2k + 1).
         norms = 1 / (2 * np.arange(1, degree + 1) + 1)
-        certain = power(fitted) @ norms > _CERTAINTY * noise * (inverse.diagonal() @ norms)
+        # Few repeats may understate the noise, so they must show a drift more clearly.
+        certainty = _CERTAINTY * (1 + _FEW_REPEATS / (freedom - degree))
+        certain = power(fitted) @ norms > certainty * noise * (inverse.diagonal() @ norms)
         schwarz = freedom * math.log(max(noise, 1e-300)) + degree * math.log(freedom)
         if certain and noise > 0 and schwarz < lowest:
             best, lowest = fitted, schwarz

@@ -7,67 +7,117 @@ from itertools import islice
 
 import numpy as np
 
-from risctl.oracle import Reading, decibels, power
+from risctl.oracle import Floats, decibels
 from risctl.physics.mnt import Matrix
 from risctl.twins import coupled
-from risctl.twins.affine import Affine, uncoupled
+from risctl.twins.affine import Affine, predict, uncoupled
+from risctl.twins.board_fit import fit_board
 from risctl.twins.descent import EXACT, Descent, Estimate, Fitter
-from risctl.twins.design import COUPLED_ELEMENTS, FULL_ELEMENTS, WAVES, unknowns
+from risctl.twins.design import BOARD_UNKNOWNS, COUPLED_ELEMENTS, FULL_ELEMENTS, WAVES
+from risctl.twins.entries import Entries
 from risctl.twins.readings import Sample
-from risctl.twins.report import Candidate, ModelName
-from risctl.twins.switches import Switches
+from risctl.twins.report import ModelName, TriedModel
+from risctl.twins.switches import SwitchSet
 
 _PLENTY = 20  # readings an unknown; more would lower the error by under 0.3 dB
+_BEYOND_NEIGHBOURS = 0.1  # of the affine error: a board this good leaves that model no chance
+_BOARD_MARGIN = 0.1  # of its error; for a smaller gain its structure is not given up
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
-    """The chosen model, the patterns it was fitted to, and the affine model beside it."""
+class Rung:
+    """A model of the ladder, fitted to the training readings."""
 
     name: ModelName
-    scattering: Matrix
-    patterns: int
-    affine_weights: Reading
-    candidates: list[Candidate]
+    unknowns: int
+    estimate: Estimate
+
+    @property
+    def candidate(self) -> TriedModel:
+        error_db = decibels(self.estimate.error)
+        return TriedModel(model=self.name, unknowns=self.unknowns, validation_error_db=error_db)
 
 
 class Ladder:
-    """`sample` is shuffled. Its first `aside` patterns choose, and the others train."""
+    """The models of one frequency.
 
-    def __init__(self, sample: Sample, aside: int, progress: Callable[[float], None]) -> None:
-        self._sample, self._aside, self._progress = sample, aside, progress
+    `sample` is shuffled. Its first `aside` patterns choose, and the others train.
+    """
+
+    def __init__(
+        self,
+        sample: Sample,
+        aside: int,
+        rng: np.random.Generator,
+        progress: Callable[[float], None],
+    ) -> None:
+        self._sample, self._aside, self._rng, self._progress = sample, aside, rng, progress
         self._done = 0.0
-        self._affine = Affine(sample.part(slice(aside, None)), sample.part(slice(aside)))
-        self._name: ModelName = "affine"
-        self._used = sample
-        self._candidates: list[Candidate] = []
+        self.affine = Affine.of(sample, aside, rng)
+        n, validation, weights = sample.switches, sample.part(slice(aside)), self.affine.weights
+        parameters = Entries(uncoupled(weights, sample.ports), np.zeros((n, n)))
+        estimate = Estimate(parameters, validation.residuals(predict(weights, validation)))
+        self.best = Rung("affine", n * (sample.ports.count - 1) + len(weights), estimate)
+        self.tried = [self.best]
 
-    def climb(self, switches: Switches, noise: float, rng: np.random.Generator) -> Choice:
-        count, weights = self._sample.switches, self._affine.weights
-        best = Estimate(uncoupled(weights), np.zeros((count + 2,) * 2), self._affine.misses)
-        self._list("affine", count + 1, best)
-        training, every = len(self._sample) - self._aside, unknowns(count)
-        if count <= COUPLED_ELEMENTS and best.error > EXACT:
-            pairs = switches.neighbours()
-            size = int(pairs.sum()) // 2 + 2 * count + 1
-            near = coupled.neighbour(self._fitter(size, 0.2), best, weights, pairs, rng)
-            best = self._judge("neighbour", size, near, best)
-            shrunk = coupled.regularized(self._fitter(every, 0.4), best)
-            best = self._judge("regularized", every, shrunk, best)
-            if count <= FULL_ELEMENTS and 2 * training >= every:
-                # Fitting the noise raises a perfect model's error by this factor.
-                floor = 1.3 * noise * training / max(training - every, 0.2 * training)
-                free = coupled.full(
-                    self._fitter(every, 0.95), best, weights, switches.places, floor, rng
-                )
-                best = self._judge("full", every, free, best)
-        final = self._affine.final_weights
-        scattering = uncoupled(final) if self._name == "affine" else self._finish(best)
-        return Choice(self._name, scattering, len(self._used), final, self._candidates)
+    def climb(self, switches: SwitchSet, noise: Floats) -> None:
+        """Try every model that the size allows. `noise` is each link's, or 0 if it is unknown."""
+        sample, weights, rng = self._sample, self.affine.weights, self._rng
+        n, affine, grid = sample.switches, self.tried[0].estimate, switches.grid
+        if affine.errors.max() < EXACT:
+            return
+        paths = n * sample.ports.count + len(weights)
+        if grid and (size := math.prod(grid.shape) - 1 + paths) <= BOARD_UNKNOWNS:
+            board = fit_board(self._fitter(size, 0.4), grid, weights, affine, rng)
+            if board:
+                self._judge(Rung("board", size, board))
+        on_board = self.best.name == "board"
+        if n > COUPLED_ELEMENTS:
+            return
+        pairs, every = switches.neighbours(), n * (n - 1) // 2 + paths
+        if self.best.estimate.error > _BEYOND_NEIGHBOURS * affine.error:
+            size = int(pairs.sum()) // 2 + paths
+            near = coupled.neighbour(self._fitter(size, 0.5), affine, weights, pairs, rng)
+            self._judge(Rung("neighbour", size, near))
+        shrunk = coupled.regularized(self._fitter(every, 0.6), self.best.estimate)
+        self._judge(Rung("regularized", every, shrunk))
+        if n <= FULL_ELEMENTS:
+            self._try_full(every, switches, noise, on_board)
+
+    def _try_full(self, size: int, switches: SwitchSet, noise: Floats, on_board: bool) -> None:
+        sample, weights, rng = self._sample, self.affine.weights, self._rng
+        # In complex numbers, of which a magnitude is half.
+        equations = (len(sample) - self._aside) * len(weights) / (1 + sample.magnitude_only)
+        if 2 * equations < size:
+            return
+        # Fitting the noise raises a perfect model's error by this factor.
+        floors = 1.3 * noise * equations / max(equations - size, 0.2 * equations)
+        fitter, simpler = self._fitter(size, 0.95), self.best.estimate
+        free = coupled.full(fitter, simpler, weights, switches.places, floors, on_board, rng)
+        if sample.magnitude_only and equations > 2 * size and not on_board:
+            free = coupled.restarted(fitter, free, floors, rng)
+        self._judge(Rung("full", size, free))
+
+    def follow(self, rung: Rung) -> None:
+        """Try only the model of a neighbouring frequency, starting from its parameters."""
+        start, fitter = rung.estimate.parameters.refreshed(), self._fitter(rung.unknowns, 0.4)
+        estimate = fitter.improve(start, rung.estimate.errors, steps=15, patience=2)
+        self.tried.append(Rung(rung.name, rung.unknowns, estimate))
+        if estimate.error < self.best.estimate.error:  # it has proved itself already
+            self.best = self.tried[-1]
+
+    def finish(self) -> tuple[Matrix, int]:
+        """The best model, fitted to the readings that chose it too, and the patterns used."""
+        if self.best.name == "affine":
+            return uncoupled(self.affine.final_weights, self._sample.ports), len(self._sample)
+        estimate, used = self.best.estimate, self._enough(self.best.unknowns)
+        steps = {"board": 2, "full": 5 if estimate.settled else 0}.get(self.best.name, 0)
+        descent = Descent(used, estimate.parameters, estimate.errors)
+        return [estimate.parameters, *islice(descent, steps)][-1].scattering, len(used)
 
     def _enough(self, size: int) -> Sample:
-        most = min(max(_PLENTY * size, 20_000), WAVES // self._sample.switches)
-        return self._sample.part(slice(self._aside + most))
+        fitting = 2 * WAVES // (self._sample.switches * self._sample.ports.count)
+        return self._sample.part(slice(self._aside + min(max(_PLENTY * size, 20_000), fitting)))
 
     def _fitter(self, size: int, until: float) -> Fitter:
         def on_step() -> None:  # nobody knows how many steps a descent takes
@@ -77,22 +127,12 @@ class Ladder:
         sample, aside = self._enough(size), self._aside
         return Fitter(sample.part(slice(aside, None)), sample.part(slice(aside)), on_step)
 
-    def _list(self, name: ModelName, size: int, estimate: Estimate) -> None:
-        error_db = decibels(estimate.error)
-        self._candidates.append(Candidate(model=name, unknowns=size, validation_error_db=error_db))
-
-    def _judge(self, name: ModelName, size: int, estimate: Estimate, simpler: Estimate) -> Estimate:
+    def _judge(self, rung: Rung) -> None:
         """A richer model must win by more than the standard error of the comparison."""
-        self._list(name, size, estimate)
-        gains = power(simpler.misses.astype(complex)) - power(estimate.misses.astype(complex))
-        if gains.mean() <= gains.std(ddof=1) / math.sqrt(len(gains)):
-            return simpler
-        self._name, self._used = name, self._enough(size)
-        return estimate
-
-    def _finish(self, best: Estimate) -> Matrix:
-        """The choice is made, so the readings that made it can now be fitted too."""
-        if self._name != "full" or not best.settled:
-            return best.scattering
-        descent = Descent(self._used, best.scattering, best.variance, best.error)
-        return [best.scattering, *islice(descent, 5)][-1]
+        self.tried.append(rung)
+        old, new = self.best.estimate, rung.estimate
+        squares = [np.abs(estimate.residuals).astype(float) ** 2 for estimate in (old, new)]
+        gains = ((squares[0] - squares[1]) / old.errors).mean(axis=1)
+        margin = _BOARD_MARGIN if self.best.name == "board" else 0
+        if gains.mean() > max(gains.std(ddof=1) / math.sqrt(len(gains)), margin):
+            self.best = rung

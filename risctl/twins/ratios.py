@@ -16,9 +16,9 @@ from scipy.spatial.distance import cdist
 
 from risctl.oracle import Floats, Reading, power
 from risctl.physics.mnt import Matrix
-from risctl.twins.descent import solve_normal
+from risctl.twins.entries import solve_normal
+from risctl.twins.propagation import Single
 from risctl.twins.readings import Checkpoint, Sample
-from risctl.twins.waves import Single
 
 _STARTS = 2
 _SWEEPS = 3

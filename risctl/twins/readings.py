@@ -1,7 +1,8 @@
 """Checking a table of readings, merging its repeats and splitting it."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy.typing as npt
 from risctl.errors import InputError
 from risctl.oracle import Reading, power
 from risctl.patterns import Pattern
+from risctl.twins.ports import Ports
 
 Indices = npt.NDArray[np.intp]
 Signs = npt.NDArray[np.float32]
@@ -29,14 +31,17 @@ def chunks(count: int, checkpoint: Checkpoint) -> Iterator[slice]:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Some rows of a table of patterns, which is never copied, and a reading for each."""
+    """Some rows of a table of patterns, which is never copied, and one frequency's readings."""
 
     table: Pattern
     rows: Indices
     #: The element that stands for each switch.
     columns: Indices
+    #: A column for each link.
     s21: Reading
     checkpoint: Checkpoint
+    ports: Ports = field(default_factory=Ports)
+    magnitude_only: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -46,8 +51,18 @@ class Sample:
         return len(self.columns)
 
     def part(self, which: slice) -> Self:
-        rows, s21 = self.rows[which], self.s21[which]
-        return type(self)(self.table, rows, self.columns, s21, self.checkpoint)
+        return replace(self, rows=self.rows[which], s21=self.s21[which])
+
+    def only(self, link: int) -> Self:
+        return replace(self, s21=self.s21[:, [link]], ports=Ports())
+
+    def residuals(self, predictions: npt.NDArray[np.complexfloating]) -> Reading:
+        """Readings minus predictions. A magnitude is given the phase of its prediction."""
+        phases = np.exp(1j * np.angle(predictions)) if self.magnitude_only else 1
+        return np.asarray(self.s21 * phases - predictions)
+
+    def signs(self) -> Signs:
+        return np.concatenate([signs for _, signs in self.batches()])
 
     def batches(self) -> Iterator[tuple[slice, Signs]]:
         """The loads, -1 or +1, a few rows at a time."""
@@ -61,11 +76,19 @@ def held_out(patterns: int) -> int:
     return min(max(patterns // 10, 5), _MOST_HELD_OUT)
 
 
-def check_readings(patterns: Pattern, s21: Reading, checkpoint: Checkpoint) -> None:
-    if s21.shape != (len(patterns),):
+def checked_readings(
+    patterns: Pattern,
+    s21: Reading,
+    links: Sequence[str],
+    frequencies_hz: Sequence[float],
+    checkpoint: Checkpoint,
+) -> Reading:
+    """By reading, link and frequency. Readings that all have one phase become magnitudes."""
+    shape = len(patterns), len(links), len(frequencies_hz) or 1
+    if s21.shape[:1] != shape[:1] or s21.size != math.prod(shape):
         raise InputError(
-            f"{len(patterns)} patterns came with readings of shape {s21.shape}; "
-            "give one S21, at one frequency, for each pattern"
+            f"{len(patterns)} patterns came with readings of shape {s21.shape}; give one S21 for "
+            f"each pattern, link ({shape[1]} named) and frequency ({shape[2]} named)"
         )
     for chunk in chunks(len(patterns), checkpoint):
         stray = ((patterns[chunk] != 0) & (patterns[chunk] != 1)).any(axis=1)
@@ -74,21 +97,21 @@ def check_readings(patterns: Pattern, s21: Reading, checkpoint: Checkpoint) -> N
                 f"pattern {chunk.start + stray.argmax() + 1} has a state other than 0 and 1; "
                 "correct it"
             )
-    if not np.isfinite(s21).all():
-        raise InputError(
-            f"reading {np.isfinite(s21).argmin() + 1} is not a finite number; remove it"
-        )
-    largest = s21[np.abs(s21).argmax()]
-    if not largest or np.abs(s21 / largest - 1).max() < 1e-12:
-        raise InputError(
-            "S21 is the same in every reading, so there is nothing to fit; "
-            "check that the surface switches and that the analyzer sweeps"
-        )
-    if np.abs((s21 / largest).imag).max() < 1e-12:
-        raise InputError(
-            "the readings are magnitudes with no phase, and a twin adds up complex paths; "
-            "measure complex S21, or run the optimizer 'auto' on the bench, which needs no phase"
-        )
+    readings = s21.reshape(shape)
+    if not (finite := np.isfinite(readings).all(axis=(1, 2))).all():
+        raise InputError(f"reading {finite.argmin() + 1} is not a finite number; remove it")
+    has_phase = False
+    for link, point in np.ndindex(shape[1:]):
+        values = readings[:, link, point]
+        largest = values[np.abs(values).argmax()]
+        if not largest or np.abs(values / largest - 1).max() < 1e-12:
+            where = f" at {frequencies_hz[point] / 1e9:g} GHz" if shape[2] > 1 else ""
+            raise InputError(
+                f"{links[link]} is the same in every reading{where}, so there is nothing to fit; "
+                "check that the surface switches and that the analyzer sweeps"
+            )
+        has_phase |= bool(np.abs(values / largest - np.abs(values / largest)).max() > 1e-12)
+    return readings if has_phase else np.abs(readings).astype(complex)
 
 
 def fingerprint_keys(count: int) -> npt.NDArray[np.uint64]:
@@ -118,6 +141,8 @@ class Repeats:
             )
         #: Readings beyond the first of each pattern.
         self.extra = len(patterns) - len(self.first)
+        #: True if they are enough to tell the noise.
+        self.show_noise = self.extra >= 8
 
     def means(self, values: Reading) -> Reading:
         """One value for each distinct pattern."""
@@ -127,6 +152,6 @@ class Repeats:
     def deviations(self, values: Reading) -> Reading:
         return values - self.means(values)[self.pattern]
 
-    def scatter(self, s21: Reading) -> float | None:
-        """The variance of a reading about its pattern's mean, if enough were repeated."""
-        return float(power(self.deviations(s21)).sum()) / self.extra if self.extra >= 8 else None
+    def scatter(self, s21: Reading) -> float:
+        """The variance of a reading about its pattern's mean, or 0 if too few were repeated."""
+        return float(power(self.deviations(s21)).sum()) / self.extra if self.show_noise else 0.0

@@ -1,8 +1,10 @@
+import json
+
 import numpy as np
 import pytest
 
 from risctl import ConflictError, InputError, build_oracle, optimize
-from risctl.patterns import to_bits
+from risctl.patterns import random_patterns, to_bits
 from tests.channels import ROOM, stored_s21, true_s21
 
 BITS = "110" * 8
@@ -56,12 +58,63 @@ def test_too_few_readings_are_said_before_the_job_starts_and_a_cancel_makes_no_t
 
 def test_a_twin_of_a_band_holds_the_frequency_asked_for(shared):
     client = shared.client
-    with pytest.raises(InputError, match="frequency_hz: a twin holds one frequency"):
-        client.calibrate("band", name="slice")
+    with pytest.raises(InputError, match="frequency_hz: the oracle measures no frequency there"):
+        client.calibrate("band", name="slice", frequency_hz="6 GHz")
     client.calibrate("band", name="slice", budget=500, frequency_hz="5.52 GHz", seed=1)
     assert client.oracle("slice").frequencies_hz == [5.52e9]
     result = client.optimize("band", "tabu", twin="slice", seed=1).result
     assert result.predicted_gain_db == pytest.approx(result.objective_db, abs=0.3)
+
+
+def test_a_twin_holds_a_whole_band_or_some_of_its_points(shared):
+    client = shared.client
+    whole = client.calibrate("band", name="whole", budget=300, seed=1)
+    assert client.oracle("whole").frequencies_hz == client.oracle("band").frequencies_hz
+    result = client.optimize("band", "tabu", twin="whole", seed=1).result
+    assert result.predicted_gain_db == pytest.approx(result.gain_db, abs=0.3)
+    client.calibrate(name="ends", jobs=[whole.id], start_hz="5.51 GHz", points=2)
+    assert client.oracle("ends").frequencies_hz == [5.51e9, 5.54e9]
+
+
+def test_a_twin_holds_the_links_asked_for_though_they_form_no_matrix(shared):
+    client, links = shared.client, ["S42", "S31", "S32"]
+    client.create_oracle("mimo", **ROOM | {"elements": 12, "receivers": 2, "transmitters": 2})
+    scan = client.scan("mimo", random=300, seed=1)
+    client.calibrate(name="three", jobs=[scan.id], links=links, seed=1)
+    twin, true = (client.measure(name, BITS[:12]).links for name in ("three", "mimo"))
+    assert list(twin) == links
+    assert stored_s21(twin.values()) == pytest.approx(stored_s21(map(true.get, links)), rel=0.01)
+    objective = {"name": "max_gain", "link": "S31"}
+    found, best = (
+        client.optimize("mimo", "tabu", objective=objective, seed=1, **keys).result.pattern
+        for keys in ({"twin": "three"}, {})
+    )
+    assert found == best
+    with pytest.raises(InputError, match="links: the oracle has no link 'S21'"):
+        client.calibrate("mimo", name="none", links=["S21"])
+
+
+def test_a_labs_table_of_powers_with_pattern_ids_gives_a_twin_that_reports_powers(shared, tmp_path):
+    client, room = shared.client, ROOM | {"elements": 12, "coupling": 0.2}
+    bits = [to_bits(row) for row in random_patterns(np.random.default_rng(0), 300, 12)]
+    dbm = 20 * np.log10(np.abs(true_s21(bits, room)))
+    table, listing = tmp_path / "scan.csv", tmp_path / "patterns.json"
+    table.write_text("".join(f"{i % 7};{i + 1};{level:.3f};\n" for i, level in enumerate(dbm)))
+    listing.write_text(json.dumps([{"id": i + 1, "pattern": row} for i, row in enumerate(bits)]))
+    columns = "height_cm,pattern_id,power_dbm"
+    job = client.calibrate(name="powers", table=table, patterns=listing, columns=columns, seed=1)
+
+    assert job.measurement_tags == {"height_cm": "number"}
+    assert any("power_dbm" in line or "dBm" in line for line in job.result.report["columns"])
+    assert any("magnitudes only" in warning for warning in job.warnings)
+    twin, reading = client.oracle("powers"), client.measure("powers", bits[0])
+    assert (twin.magnitude_only, twin.unit, twin.links) == (True, "dBm", ["power"])
+    assert reading.s21_im == [0] and reading.gain_db == pytest.approx(dbm[0], abs=0.2)
+
+    client.create_oracle("in-db", **room)
+    other = client.scan("in-db", random=10)
+    with pytest.raises(InputError, match=f"job {other.id} is in dB, not dBm"):
+        client.calibrate(name="mixed", jobs=[job.id, other.id])
 
 
 def test_a_bad_table_names_its_line_and_leaves_nothing_behind(shared):

@@ -1,63 +1,15 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from risctl import InputError, MntModel, build_oracle, optimize
+from risctl import InputError, optimize
 from risctl.oracle import decibels, mean_gain
 from risctl.patterns import parse_pattern, random_patterns
 from risctl.physics.model_oracle import ModelOracle
-from risctl.twins import FitReport, calibration_patterns, default_budget, fit, forecast
-from risctl.twins.readings import Sample
-from risctl.twins.waves import Waves
-
-
-def rng(seed=0):
-    return np.random.default_rng(seed)
-
-
-def channel(elements=16, **settings):
-    usual = {"kind": "mnt", "coupling": 0.7, "snr_db": 45, "seed": 1, "passive": False}
-    return build_oracle(usual | {"elements": elements} | settings)
-
-
-def design(elements, count):
-    return np.vstack(list(calibration_patterns(rng(), elements, count)))
-
-
-def measured(oracle, count):
-    patterns = design(oracle.elements, count)
-    return patterns, oracle.measure_many(patterns)[:, 0]
-
-
-def s21(model, patterns):
-    return model.channels(patterns)[:, 0, 0]
-
-
-def noise(count, deviation):
-    return deviation * rng(7).standard_normal(2 * count).view(complex) / 2**0.5
-
-
-def error_db(twin, truth, patterns=None):
-    if patterns is None:
-        patterns = random_patterns(rng(99), 400, truth.elements)
-    true = s21(truth, patterns)
-    return decibels(mean_gain(s21(twin, patterns) - true) / true.var())
-
-
-def warned(report, words):
-    return any(words in warning for warning in report.warnings)
-
-
-def board(side, reach):
-    """A board in line of sight: plane waves, and coupling that falls with the distance."""
-    places = np.column_stack(np.divmod(np.arange(side**2), side))
-    distance = np.linalg.norm(places[:, None] - places, axis=2)
-    coupled = (distance > 0) & (distance <= reach)
-    s_ss = coupled * np.exp(-1j * np.pi * distance) / np.maximum(distance, 1) ** 2
-    s_st, s_rs = (0.02 * np.exp(1j * places @ slope) for slope in ([0.9, -0.4], [-0.8, 0.7]))
-    s_ss *= 0.6 / np.linalg.norm(s_ss, 2)
-    return MntModel(np.array([[1e-3 + 0j]]), s_rs[None], s_ss, s_st[:, None])
+from risctl.twins import FitReport, default_budget, fit, forecast
+from tests.twins.rooms import board, channel, design, error_db, measured, noise, rng, s21, warned
 
 
 @pytest.fixture(scope="module")
@@ -93,8 +45,9 @@ def test_a_board_in_line_of_sight_is_fitted_down_to_the_noise():
     assert error_db(twin.model, truth) < -33
 
 
-def test_few_readings_of_a_large_board_give_neighbour_coupling():
+def test_few_readings_of_a_large_board_with_no_line_of_sight_give_neighbour_coupling():
     truth, patterns = board(9, reach=1.5), design(81, 1000)
+    truth = replace(truth, s_st=truth.s_st * np.exp(2j * np.pi * rng(1).random((81, 1))))
     report = fit(patterns, s21(truth, patterns), rng()).report
     assert report.model == "neighbour"
     assert report.error_db < report.affine_error_db - 3
@@ -247,8 +200,6 @@ def test_odd_tables_give_a_finite_twin_and_a_report_in_plain_json(seed):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda p, s: (p, np.abs(s)), "no phase"),
-        (lambda p, s: (p, np.abs(s) * np.exp(1j)), "no phase"),
         (lambda p, s: (p, 0 * s), "same in every reading"),
         (lambda p, s: (p, np.where(np.arange(600) == 4, np.nan, s)), "reading 5 is not a finite"),
         (lambda p, s: (p, s[:-1]), "one S21"),
@@ -265,51 +216,3 @@ def test_unusable_readings_are_refused_with_the_reason(table, spoil, words):
 def test_rows_must_divide_the_surface(table):
     with pytest.raises(InputError, match="rows: must divide"):
         fit(*table, rng(), rows=5)
-
-
-def test_the_forecast_gives_the_numbers():
-    (warning,) = forecast(256, 2000)
-    assert all(words in warning for words in ("33,153 unknowns", "67,000 readings", "simpler"))
-    assert forecast(256, 67_000) == forecast(32, 2000) == forecast(100, 15_000) == []
-    assert "at most 288" in forecast(1024, 10**6)[0]
-
-
-@pytest.mark.parametrize(
-    ("elements", "readings", "words"),
-    [(256, 100, "at least 322"), (4096, 10**5, "1 to 2048"), (4, 500, "only 16 patterns")],
-)
-def test_the_forecast_refuses_what_cannot_be_fitted(elements, readings, words):
-    with pytest.raises(InputError, match=words):
-        forecast(elements, readings)
-
-
-def test_the_default_budget_supports_full_coupling_up_to_116_elements():
-    assert [n for n in range(6, 2049) if not forecast(n, default_budget(n))] == list(range(6, 117))
-
-
-def test_patterns_come_in_small_batches_that_a_seed_fixes():
-    batches = list(calibration_patterns(rng(), 40, 1000))
-    patterns = np.vstack(batches)
-    assert max(map(len, batches)) <= 256
-    assert (patterns.shape, patterns.dtype) == ((1000, 40), np.uint8)
-    assert np.array_equal(patterns[:300], design(40, 300))
-    assert 970 < len(np.unique(patterns, axis=0)) < 990
-
-
-def test_the_derivatives_match_finite_differences():
-    def symmetric(seed, size):
-        upper = np.triu(size * rng(seed).standard_normal((8, 16)).view(complex), 1)
-        return upper + upper.T
-
-    def predict(scattering):
-        return s21(MntModel.from_scattering(scattering, [6], [7]), patterns)
-
-    patterns, values = random_patterns(rng(), 600, 6), noise(600, 1)
-    scattering, step = symmetric(1, 0.12), symmetric(2, 1)
-    waves = Waves(Sample(patterns, np.arange(600), np.arange(6), values, lambda: None))
-    misses = waves.misses(scattering.astype(np.complex64), 1e-5)
-    assert np.allclose(misses, values - predict(scattering), atol=1e-5)
-    slope = (predict(scattering + 1e-7 * step) - predict(scattering)) / 1e-7
-    assert np.vdot(step, waves.gradient(misses)) == pytest.approx(np.vdot(slope, misses), rel=1e-3)
-    curved = waves.curvature(step.astype(np.complex64))
-    assert np.vdot(step, curved) == pytest.approx(np.vdot(slope, slope), rel=1e-3)
