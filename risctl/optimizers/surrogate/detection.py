@@ -16,12 +16,13 @@ from risctl.optimizers.surrogate.lattice import Lattice
 from risctl.optimizers.surrogate.posterior import Posterior
 from risctl.optimizers.surrogate.wave_model import WaveModel
 from risctl.oracle import Floats, power
-from risctl.physics.wave_fit import find_wave
-from risctl.physics.wave_magnitudes import find_wave_in_magnitudes
+from risctl.physics.wave_fit import find_wave, refine_wave
+from risctl.physics.wave_magnitudes import find_wave_in_magnitudes, refine_wave_in_magnitudes
+from risctl.physics.waves import Wave
 
-MOST_MAGNITUDES = 256  # readings in a scan of magnitudes
 _MOST_COMPONENTS, _WEAKEST_COMPONENT = 3, 0.5
 _FEWEST_PATTERNS = 10
+_SAME_WAVE = 0.7  # a correlation
 
 
 class Candidate(NamedTuple):
@@ -39,7 +40,9 @@ def wave_in_residuals(
     """The best first wave of complex readings, or the best further wave for `model`."""
     patterns = _distinct(fit.states)
     design: Values = fit.states
-    residuals = fit.decorrelate(fit.residuals)
+    # Without a summary, the slopes' prior mean is at most a guess that would hide the wave.
+    residuals = fit.residuals if fit.summarized else fit.readings - fit.readings.mean(axis=0)
+    residuals = fit.decorrelate(residuals)
     if patterns < _FEWEST_PATTERNS or not residuals.any():
         return None
     if model and model.phasor:
@@ -50,25 +53,32 @@ def wave_in_residuals(
     count = min(int((sizes >= _WEAKEST_COMPONENT * sizes[0]).sum()), _MOST_COMPONENTS)
     near = model.waves[0] if model else None
     found = find_wave(design, components[:, :count], lattice.shape, near)
+    if (wave := lattice.resolved(found.wave)) != found.wave:
+        found = refine_wave(design, components[:, :count], lattice.shape, wave)
+    if model and _is_known(found.wave, model):
+        return None
     variance = float(power(found.amplitudes * sizes[:count]).sum()) / (2 * fit.residuals.shape[1])
     reals = (patterns - 1) * (2 if np.iscomplexobj(residuals) else 1)
     score = _score(count * found.explained, 2 * count, reals)
-    wave = found.wave
-    model = model.with_wave(wave, variance) if model else WaveModel.of(lattice, wave, variance)
+    if model:
+        model = model.with_wave(found.wave, variance)
+    else:
+        model = WaveModel.of(lattice, found.wave, variance)
     return _candidate(model, score, found.amplitudes[0])
 
 
 def wave_in_magnitudes(
-    fit: Posterior, lattice: Lattice, magnitudes: Floats, point: int
+    fit: Posterior, lattice: Lattice, magnitudes: Floats, point: int, count: int
 ) -> Candidate | None:
-    """The best first wave at one point of the readings."""
-    states, magnitudes = fit.states[:MOST_MAGNITUDES], magnitudes[:MOST_MAGNITUDES]
+    """The best first wave at one point of the oldest `count` readings."""
+    states, magnitudes = fit.states[:count], magnitudes[:count]
     if (patterns := _distinct(states)) < 2 * _FEWEST_PATTERNS or not np.ptp(magnitudes[:, point]):
         return None
     whitener = np.ascontiguousarray(fit.whitener[: len(states), : len(states)])
-    found = find_wave_in_magnitudes(
-        lattice.spread(states), magnitudes[:, point], lattice.shape, whitener
-    )
+    problem = lattice.spread(states), magnitudes[:, point], lattice.shape
+    found = find_wave_in_magnitudes(*problem, whitener)
+    if (wave := lattice.resolved(found.wave)) != found.wave:
+        found = refine_wave_in_magnitudes(*problem, wave, whitener)
     outputs_per_point = fit.residuals.shape[1] / magnitudes.shape[1]
     variance = abs(found.amplitude) ** 2 / (2 * outputs_per_point) + 1e-300
     model = WaveModel.of(lattice, found.wave, variance)
@@ -80,6 +90,13 @@ def _candidate(model: WaveModel, score: float, amplitude: complex) -> Candidate:
     lattice = model.lattice
     slopes = lattice.collect(amplitude * model.waves[-1].field(lattice.shape))
     return Candidate(model, score - math.log(lattice.switches), np.where(slopes.real > 0, 1.0, -1))
+
+
+def _is_known(wave: Wave, model: WaveModel) -> bool:
+    """The prior shrinks a wave's amplitude, which leaves a little of that wave in the residuals."""
+    shape = model.lattice.shape
+    field = wave.field(shape).conj()
+    return any(abs(np.mean(field * known.field(shape))) > _SAME_WAVE for known in model.waves)
 
 
 def _score(explained: float, fitted: int, reals: int) -> float:

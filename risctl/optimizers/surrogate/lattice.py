@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from risctl.optimizers.surrogate.kernel import Values
 from risctl.patterns import Grouping
-from risctl.physics.waves import Shape
+from risctl.physics.waves import Shape, Wave
 
 _REACH = 4.5  # in elements: coupling over longer distances is left to the kernel
 
@@ -33,6 +33,7 @@ class Lattice:
         other = self._owner[np.where(inside, elements + shifts, elements)]
         paired = self._free[:, None] & (other >= 0) & (other != self._owner[:, None])
         used = paired.any(axis=0)
+        self._resolves = used[down == 0].any(), used[across == 0].any()
         #: For each offset, its step in the elements' numbers and its length in elements.
         self.shifts, self.distances = shifts[used], np.hypot(down, across)[used]
         #: For each element and offset: True if there is a neighbour there with another switch.
@@ -40,6 +41,10 @@ class Lattice:
         #: The number of the element at each offset, and at its opposite; arbitrary off the grid.
         self.ahead = (elements + self.shifts) % len(elements)
         self.behind = (elements - self.shifts) % len(elements)
+
+    def resolved(self, wave: Wave) -> Wave:
+        """The wave with no tilt or curvature along rows or columns that switch as one."""
+        return Wave(*np.where(np.tile(self._resolves, 2), wave, 0.0).tolist())
 
     def spread(self, values: Values) -> Values:
         """From switches to elements along the last axis. Frozen elements get 0."""

@@ -65,7 +65,7 @@ class Learner:
 
     @property
     def waves(self) -> list[Wave]:
-        return self._structure.waves(abs(self._factor.item()) ** 2)
+        return self._structure.waves
 
     def to_check(self) -> list[Floats]:
         """States to read next, whatever else is planned: a likely wave's beam, and suspects."""
@@ -95,7 +95,7 @@ class Learner:
     def resume(self, states: Floats, readings: Values) -> None:
         """Add readings taken after a break, in which anything may have changed."""
         self._summarize(0, _CHANGE_IN_A_BREAK)
-        self._structure.start_afresh()
+        self._structure.restart_scans()
         self.outliers, self._taken = Outliers(), 0
         self.add(states, readings)
         self.repeat_variance = _repeat_variance(states, readings)
@@ -111,10 +111,6 @@ class Learner:
         for turn in range(8 if len(self.states) < 150 else 3):
             fit = self._posterior(0) if turn else self._screened(0)
             self._structure.update(fit, self.readings, self._basis, self._taken, last)
-            if fit.trend and self._summary.slopes.any() and not self._summarized:
-                # The waves explain the lead of a trusted start better than the guess did.
-                self._summary = replace(self._summary, slopes=0 * self._summary.slopes)
-                fit = self._posterior(0)
             signal = self._signal if self._summarized else self._variances[SLOPES]
             step = variance_step(fit, self._usual(signal), _SPREAD)
             self._variances = self._variances * np.exp(step)
@@ -145,7 +141,7 @@ class Learner:
         count = len(self.states) - kept
         found = fit.summary(self.states[count // 2 :].mean(axis=0))
         self._summary = replace(found, slopes=self.spectra(found.slopes))
-        self._structure.summarize(found.centre, abs(self._factor.item()) ** 2)
+        self._structure.summarize(found.centre)
         self._signal = float(
             (found.slopes.view(float) ** 2).mean(axis=1).sum() + found.variances.sum()
         )

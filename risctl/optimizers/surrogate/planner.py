@@ -58,7 +58,8 @@ class Planner:
         sizes = (fit.weights.conj() * fit.residuals).real.sum(axis=0).clip(_TINY)
         errors = sample_errors(self._rng, fit.weights) * np.sqrt(sizes / sizes.mean())
 
-        shortlist = self._shortlist(fit)
+        # Waves leave few optima, and make each descent dearer.
+        shortlist = self._shortlist(fit, 1 if fit.trend and left else _FRESH_STARTS)
         means, covariance = fit.joint(shortlist)
         variances = covariance.diagonal().clip(0)
         samples = self._costs(means + np.sqrt(variances)[:, None] * errors)
@@ -123,11 +124,11 @@ class Planner:
     def _costs(self, values: Values) -> Floats:
         return self._spectral_costs(self._learner.spectra(values))
 
-    def _shortlist(self, fit: Posterior) -> Floats:
+    def _shortlist(self, fit: Posterior, fresh_starts: int) -> Floats:
         """Patterns that may be the best: optima of the model, and the best that were read."""
         learner, rng = self._learner, self._rng
         read = np.argsort(self._spectral_costs(learner.readings), kind="stable")[:4]
-        afresh = rng.choice([-1.0, 1.0], (_FRESH_STARTS, len(self._start)))
+        afresh = rng.choice([-1.0, 1.0], (fresh_starts, len(self._start)))
         optima = [descend(fit, self._costs, state) for state in (self._favourite, *afresh)]
         best = min(optima, key=lambda found: found[0])
         path = sorted(tabu_walk(fit, self._costs, best[1], _TABU_MOVES), key=lambda found: found[0])

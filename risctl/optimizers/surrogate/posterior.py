@@ -37,7 +37,8 @@ class Posterior:
         self.whitener: Floats = dtrtri(factor, lower=True, overwrite_c=True)[0]
         self.trend: Trend | None = None
         self._precision: Values | None = None
-        self._given: tuple[Values, Values] | None = None
+        self._prior_slopes: Values | None = None
+        self.summarized = bool(kernel.summary_variances.any())
 
     @property
     def precision(self) -> Values:
@@ -54,12 +55,17 @@ class Posterior:
     def set_trend(self, features: Sequence[Features]) -> None:
         self.trend = Trend(features, self.states, self._whiten) if features else None
         self._precision = None
-        if self._given:
-            self.condition(*self._given)
+        if self._prior_slopes is not None:
+            self.condition(self.readings, self._prior_slopes)
 
     def condition(self, readings: Values, slopes: Values) -> None:
-        """Take in the readings. `slopes` are the prior mean of the slopes."""
-        self._given = readings, slopes
+        """Take in the readings. `slopes` are the prior mean of the slopes.
+
+        Unless they come from a summary they are a guess, and a trend takes their place.
+        """
+        self.readings, self._prior_slopes = readings, slopes
+        if self.trend and not self.summarized:
+            slopes = np.zeros_like(slopes)
         self.residuals = readings - times(self.offsets, slopes)
         level = self.residuals.mean(axis=0)
         self.residuals -= level

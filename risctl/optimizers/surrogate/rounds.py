@@ -25,6 +25,7 @@ _ROUNDS = 28
 _SMALLEST_ROUND, _LARGEST_ROUND = 4, 192
 _CALM_ROUNDS = 3
 _POLISH_SWEEPS = 3
+_SAME_BEAM = 0.8  # the share of its lead over random patterns that the earlier winner keeps
 _CLEAR = 100  # a null worth polishing is this far below other readings, and above the noise
 
 # Values of `Round.relative_improvement`.
@@ -72,19 +73,11 @@ class _Rounds:
 
     def begin(self, patterns: Pattern, values: Values, trusted: bool, brief: bool) -> None:
         """Take in the first readings, after those of the earlier search if there is one."""
-        search, first = self._search, slice(LARGEST_OPENING)
+        states, first = to_states(patterns[:LARGEST_OPENING]), values[:LARGEST_OPENING]
         self._trusted = trusted
-        if learner := recall(search, self._view, self._lattice):
-            self._use(learner)
-            before = self._planner.plan(1, 1).relative_improvement(self._typical_cost)
-            if brief and before < _FINISHED:
-                self._enough = max(1.2 * before, self._enough)
-            learner.resume(to_states(patterns[first]), values[first])
-            self._use(learner)
-            self._trusted = search.stored is not None
-        else:
-            self._learn_afresh(to_states(patterns[first]), values[first])
-        catch_up(self._learner, patterns[first.stop :], values[first.stop :])
+        if not self._warm_start(states, first, brief):
+            self._learn_afresh(states, first)
+        catch_up(self._learner, patterns[LARGEST_OPENING:], values[LARGEST_OPENING:])
 
     def run(self) -> Pattern:
         search, calm = self._search, 0
@@ -104,12 +97,33 @@ class _Rounds:
             calm = calm + 1 if improvement <= self._enough else 0
             if improvement > _LOST and (null := self._null_to_polish()) is not None:
                 return polish(search, null)
-            states = np.array([*self._learner.to_check(), *found.to_read])[:left]
+            checks = self._learner.to_check()
+            if self._trusted and self._learner.waves and left <= 2 * len(found.to_read):
+                checks.append(to_states(self._start))  # or its lead could pass for drift
+            states = np.array([*checks, *found.to_read])[:left]
             self._learner.add(states, self._view.read(states))
 
     def _use(self, learner: Learner) -> None:
         self._learner = learner
         self._planner = Planner(learner, self._view.costs, self._search.rng, to_states(self._start))
+
+    def _warm_start(self, states: Floats, values: Values, brief: bool) -> bool:
+        """Build on the earlier search's model, unless there is none or it would mislead."""
+        learner = recall(self._search, self._view, self._lattice)
+        if learner is None:
+            return False
+        self._use(learner)
+        before, typical = self._planner.plan(1, 1), self._typical_cost
+        moved = typical - self._view.costs(values[:1]).item() < _SAME_BEAM * (typical - before.cost)
+        # A beam that has moved is soon found anew, and magnitudes are linear only near their beam.
+        if learner.waves and (moved or self._view.magnitude_only):
+            return False
+        if brief and (improvement := before.relative_improvement(typical)) < _FINISHED:
+            self._enough = max(1.2 * improvement, self._enough)
+        learner.resume(states, values)
+        self._use(learner)
+        self._trusted = self._search.stored is not None
+        return True
 
     def _learn_afresh(self, states: Floats, values: Values) -> None:
         self._use(Learner(states, values, self._search.checkpoint, self._lattice))

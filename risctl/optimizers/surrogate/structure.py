@@ -3,13 +3,13 @@
 Until one does, there is no trend, and the model is the plain Gaussian process of a chamber.
 """
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from risctl.optimizers.surrogate.detection import (
-    MOST_MAGNITUDES,
     Candidate,
     wave_in_magnitudes,
     wave_in_residuals,
@@ -27,8 +27,9 @@ _FEWEST_SWITCHES = 12  # below this, a wave has about as many unknowns as the sl
 _FIRST_MARGIN, _KEPT_MARGIN, _FURTHER_MARGIN = 8.0, 6.0, 4.5
 _KEPT_SIGNIFICANCE = 3.0  # of each wave but the strongest
 _MOST_WAVES, _ADDED_AT_ONCE = 12, 3
-_SCAN_GROWTH = 1.15  # of the readings, between two scans for a first wave
+_SCAN_GROWTH = 1.15  # of the readings, after a scan that found nothing
 _PROBING, _MOST_PROBES, _PROBE_MARGIN = 0.3, 8, 1.0  # the first is in readings for each switch
+_MAGNITUDES = (44, 64, 96, 256)  # readings in a scan of magnitudes
 _MOST_POINTS, _ALIKE = 3, 0.9
 
 
@@ -39,7 +40,7 @@ class Structure:
         # What a summary has taken over: its coupling terms, and its waves with their powers.
         self._coupling: list[WaveModel] = []
         self._summarized: list[tuple[float, Wave]] = []
-        self._scanned = self._probes = 0
+        self._scanned = self._scanned_further = self._found_at = self._probes = 0
         #: The beam of a wave that is likely but not proven. One reading of it settles the matter.
         self.probe: Floats | None = None
         self._outputs = 1
@@ -48,9 +49,10 @@ class Structure:
     def features(self) -> list[Features]:
         return [model.features for model in self._models + self._coupling]
 
-    def waves(self, factor: float) -> list[Wave]:
-        """The strongest first. `factor` is the share of the summary's power that still holds."""
-        return [wave for _, wave in self._ranked(factor)]
+    @property
+    def waves(self) -> list[Wave]:
+        """The strongest first."""
+        return [wave for _, wave in self._ranked()]
 
     def update(
         self, fit: Posterior, readings: Values, basis: Values, taken: int, last: bool
@@ -62,54 +64,60 @@ class Structure:
         if (lattice := self._lattice) is None or lattice.switches < _FEWEST_SWITCHES:
             return
         self._outputs = len(basis)
-        self._refit(fit, basis, 0 if last else _KEPT_MARGIN)
+        # The kernel's variances need a while to make room for a new wave.
+        self._refit(fit, basis, review=not last and taken > _SCAN_GROWTH * self._found_at)
         if last:
             self._refit(fit, basis)
         if taken > (1 if last or self.probe is not None else _SCAN_GROWTH) * self._scanned:
             # A search that ends with most slopes unknown has little to lose by a false wave.
             early_end = last and 2 * taken <= lattice.switches
             margin = _KEPT_MARGIN if early_end else _FIRST_MARGIN
+            known = len(self._models)
             best = self._add_first(fit, lattice, readings, basis, margin)
+            if len(self._models) > known:
+                self._found_at = taken
             self._scanned, self.probe = taken, None
             early = taken < _PROBING * lattice.switches and self._probes < _MOST_PROBES
             if early and best and best.margin > _PROBE_MARGIN:
                 self.probe, self._probes = best.beam, self._probes + 1
-        for _ in range(_ADDED_AT_ONCE):
-            if not self._add_further(fit, lattice, basis):
-                break
+        if self._models and (last or taken >= _SCAN_GROWTH * self._scanned_further):
+            for _ in range(_ADDED_AT_ONCE):
+                if not self._add_further(fit, lattice, basis):
+                    self._scanned_further = taken
+                    break
 
-    def summarize(self, centre: Floats, factor: float) -> None:
+    def summarize(self, centre: Floats) -> None:
         """A summary now holds the slopes at `centre`, with the waves in them."""
-        self._summarized = self._ranked(factor)
+        self._summarized = self._ranked()
         self._coupling = [model.coupling_alone(centre) for model in self._coupling or self._models]
         self._models = []
 
-    def start_afresh(self) -> None:
-        """After a break, the antennas may stand elsewhere."""
-        self._coupling, self._scanned = [], 0
+    def restart_scans(self) -> None:
+        self._scanned = self._scanned_further = self._found_at = 0
 
-    def _ranked(self, factor: float) -> list[tuple[float, Wave]]:
+    def _ranked(self) -> list[tuple[float, Wave]]:
         """With magnitudes each modelled point has its own waves, and the first point's count."""
-        earlier = [(factor * power, wave) for power, wave in self._summarized if factor > 0.25]
         present = [
             (float(variance) * self._outputs, wave)
             for model in self._models[:1]
             for variance, wave in zip(model.variances, model.waves, strict=True)
         ]
-        return sorted(earlier + present, reverse=True)[:_MOST_WAVES]
+        return sorted(self._summarized + present, reverse=True)[:_MOST_WAVES]
 
-    def _refit(self, fit: Posterior, basis: Values, margin: float = 0) -> None:
-        """A model goes if no wave clears `margin`, and its weakest wave if that has lost support."""
+    def _refit(self, fit: Posterior, basis: Values, review: bool = False) -> None:
+        """A model loses its least significant wave if that is weak, or fails a `review`."""
         if not (self._models and fit.trend):
             return
         models = []
         for model, block in zip(self._models, fit.trend.blocks, strict=False):
             means, root = fit.coefficients[block], fit.trend.root[block]
             significance = model.significance(means, root)
-            if significance.max() >= math.log(model.lattice.switches) + margin:
-                weakest = int(significance.argmin())
-                weak = len(model.waves) > 1 and significance[weakest] < _KEPT_SIGNIFICANCE
-                models.append(model.refitted(means, root, basis, weakest if weak else None))
+            bar = math.log(model.lattice.switches) + _KEPT_MARGIN if review else 0
+            lone = len(significance) == 1
+            if significance.max() >= bar and (lone or significance.min() >= _KEPT_SIGNIFICANCE):
+                models.append(model.refitted(means, root, basis, None))
+            elif not lone:
+                models.append(model.refitted(means, root, basis, int(significance.argmin())))
         self._models = models
         fit.set_trend(self.features)
 
@@ -118,17 +126,7 @@ class Structure:
     ) -> Candidate | None:
         """Add the first waves that clear `margin`. If there is still none, return the best try."""
         known, tries = len(self._models), []
-        if np.iscomplexobj(readings):
-            points: Sequence[int | None] = [] if known else [None]
-        else:
-            points = _spread_points(readings.shape[1]) if self._scanned < MOST_MAGNITUDES else []
-        for point in points:
-            if point is None:
-                found = wave_in_residuals(fit, lattice, None, basis)
-            elif any(_alike(readings, point, model.point) for model in self._models):
-                continue
-            else:
-                found = wave_in_magnitudes(fit, lattice, readings, point)
+        for found in self._first_candidates(fit, lattice, readings, basis):
             if found and found.margin > margin:
                 self._models.append(found.model)
             elif found:
@@ -137,6 +135,20 @@ class Structure:
             fit.set_trend(self.features)
             self._refit(fit, basis)
         return None if self._models else max(tries, key=lambda found: found.margin, default=None)
+
+    def _first_candidates(
+        self, fit: Posterior, lattice: Lattice, readings: Values, basis: Values
+    ) -> Iterator[Candidate | None]:
+        if np.iscomplexobj(readings):
+            if not self._models:
+                yield wave_in_residuals(fit, lattice, None, basis)
+        elif self._scanned < _MAGNITUDES[-1]:
+            # When many readings arrive at once, the random ones at their head show a wave best.
+            heads = [n for n in _MAGNITUDES[:-1] if not self._scanned and 2 * n <= len(readings)]
+            counts = [_MAGNITUDES[-1], *heads]
+            for point, count in itertools.product(_spread_points(readings.shape[1]), counts):
+                if not any(_alike(readings, point, model.point) for model in self._models):
+                    yield wave_in_magnitudes(fit, lattice, readings, point, count)
 
     def _add_further(self, fit: Posterior, lattice: Lattice, basis: Values) -> bool:
         added = False
@@ -159,4 +171,4 @@ def _spread_points(points: int) -> list[int]:
 
 def _alike(readings: Floats, point: int, other: int) -> bool:
     one, two = (readings[:, i] - readings[:, i].mean() for i in (point, other))
-    return bool(one @ two >= _ALIKE * np.linalg.norm(one) * np.linalg.norm(two))
+    return point == other or bool(one @ two >= _ALIKE * np.linalg.norm(one) * np.linalg.norm(two))
