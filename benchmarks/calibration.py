@@ -1,8 +1,8 @@
 """How well a twin predicts its channel, and how much of the best known gain its winner reaches.
 
 Each twin is searched by tabu, and the winner is scored on the noise-free channel. The best known
-gain is tabu's on the exact model. Figures are means over the realizations, with the worst in
-brackets; gains are ratios of means.
+gain is tabu's on the exact model. Figures are means over the rooms, with the worst in brackets;
+gains are ratios of means. With several links, the gain is their mean.
 """
 
 import argparse
@@ -10,29 +10,26 @@ import itertools
 import time
 import tracemalloc
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from risctl import ChannelOracle, InputError, build_oracle, optimize
+from benchmarks.calibration_measured import cross_validate
+from benchmarks.dipoles import DipoleArray
+from benchmarks.halls import hall
+from risctl import ChannelOracle, InputError, MntModel, build_oracle, optimize
 from risctl.oracle import decibels, mean_gain
 from risctl.patterns import parse_pattern, random_patterns
+from risctl.physics.geometry import Place
 from risctl.physics.model_oracle import ModelOracle
+from risctl.simulators.simulated import Channel, SimulatedOracle
+from risctl.simulators.statistical import MntSettings
 from risctl.twins import FitReport, calibration_patterns, fit
 
 FIRST_SEED = 1000  # the fit was developed on lower ones
-PAPER = {"kind": "mnt", "coupling": 0.75, "snr_db": 40}
-# Name: the channel, and the numbers of readings to try.
-CASES: dict[str, tuple[dict[str, object], tuple[int, ...]]] = {
-    "32": (PAPER | {"elements": 32}, (2000,)),
-    "100": (PAPER | {"elements": 100}, (2000, 5000, 7500, 10_000, 15_000)),
-    "256": (PAPER | {"elements": 256}, (2000,)),
-    "room": ({"kind": "heidelberg", "elements": 32, "frequency_hz": 5.5e9, "snr_db": 40}, (2000,)),
-}
-TARGETS_S = {("32", 2000): 60, ("100", 15_000): 900}
-TARGET_MARGIN_DB, TARGET_SHARE = 20, 0.98
 
 
 @dataclass(frozen=True)
@@ -45,67 +42,133 @@ class Trial:
     seconds: float
 
 
-def realizations(settings: dict[str, object]) -> Iterator[tuple[int, ChannelOracle]]:
+#: What all rooms together must show.
+Target = Callable[[list[Trial]], bool]
+
+
+def share(trials: list[Trial]) -> float:
+    return sum(t.reached for t in trials) / sum(t.best for t in trials)
+
+
+HALL: dict[str, Target] = {
+    "a mean error of -22 dB": lambda ts: np.mean([t.report.error_db for t in ts]) <= -22,
+    "no room above -18 dB": lambda ts: all(t.report.error_db <= -18 for t in ts),
+    "97 % of the best known gain": lambda ts: share(ts) >= 0.97,
+    "each fit within a minute": lambda ts: all(t.seconds <= 60 for t in ts),
+}
+POWER: dict[str, Target] = {"93 % of the best known gain": lambda ts: share(ts) >= 0.93}
+
+
+def chamber_targets(limit_s: float) -> dict[str, Target]:
+    return {
+        "a mean error 20 dB below the affine fit's": lambda ts: (
+            np.mean([t.report.affine_error_db - t.report.error_db for t in ts]) >= 20
+        ),
+        "98 % of the best known gain in each room": lambda ts: all(share([t]) >= 0.98 for t in ts),
+        f"each fit within {limit_s} s": lambda ts: all(t.seconds <= limit_s for t in ts),
+    }
+
+
+@dataclass(frozen=True)
+class Case:
+    room: Callable[[int], ChannelOracle]
+    budgets: tuple[int, ...]
+    targets: dict[int, dict[str, Target]] = field(default_factory=dict)
+
+
+def noisy(model: MntModel, rows: int, seed: int, **keys: bool) -> ChannelOracle:
+    settings = MntSettings(elements=model.elements, rows=rows, snr_db=30, seed=seed, **keys)
+    return SimulatedOracle(settings, Channel([model], []))
+
+
+def dipoles(seed: int) -> ChannelOracle:
+    """The array that nec2c solves, with the receiver somewhere in front of it."""
+    azimuth, elevation = np.random.default_rng(seed).uniform([-10, -25], [55, 25])
+    array = DipoleArray(rx=Place(azimuth_deg=azimuth, elevation_deg=elevation, distance_m=1.5))
+    return noisy(array.model(), array.shape[0], seed)
+
+
+def simulated(kind: str, elements: int, **keys: float) -> Callable[[int], ChannelOracle]:
+    settings = {"kind": kind, "elements": elements, "snr_db": 40} | keys
+    return lambda seed: build_oracle(settings | {"seed": seed})
+
+
+def chamber(elements: int, **keys: float) -> Callable[[int], ChannelOracle]:
+    return simulated("mnt", elements, coupling=0.75, **keys)
+
+
+CASES = {
+    "hall": Case(lambda seed: noisy(hall(seed), 16, seed), (1000, 2000), {2000: HALL}),
+    "hall-power": Case(
+        lambda seed: noisy(hall(seed), 16, seed, magnitude_only=True), (3000,), {3000: POWER}
+    ),
+    "dipoles": Case(dipoles, (500,)),
+    "32": Case(chamber(32), (2000,), {2000: chamber_targets(60)}),
+    "32-links": Case(chamber(32, receivers=2, transmitters=2), (500,)),
+    "32-power": Case(chamber(32, magnitude_only=True), (3400,)),
+    "100": Case(chamber(100), (2000, 5000, 7500, 10_000, 15_000), {15_000: chamber_targets(900)}),
+    "256": Case(chamber(256), (2000,)),
+    "room": Case(simulated("heidelberg", 32, frequency_hz=5.5e9), (2000,)),
+}
+
+
+def rooms(case: Case) -> Iterator[tuple[int, ChannelOracle]]:
     for seed in range(FIRST_SEED, 2 * FIRST_SEED):
         try:
-            oracle = build_oracle(settings | {"seed": seed})
+            yield seed, case.room(seed)
         except InputError:  # not passive at this coupling
             continue
-        yield seed, oracle
 
 
 def trial(oracle: ChannelOracle, readings: int, seed: int, best: float) -> Trial:
     rng = np.random.default_rng(seed)
     oracle.restart_noise(seed)
     patterns = np.vstack(list(calibration_patterns(rng, oracle.elements, readings)))
-    s21 = oracle.measure_many(patterns)[:, 0]
+    values = oracle.measure_many(patterns)
     start = time.process_time()
-    fitted = fit(patterns, s21, rng)
+    fitted = fit(patterns, values, rng, rows=oracle.rows, links=oracle.links)
     seconds = time.process_time() - start
 
-    twin, exact = ModelOracle([fitted.model]), ModelOracle(oracle.models)
+    twin, exact = ModelOracle(fitted.models), ModelOracle(oracle.models)
     others = random_patterns(rng, 1000, oracle.elements)
-    fresh = oracle.measure_many(others)
-    fresh_error_db = decibels(mean_gain(twin.measure_many(others) - fresh) / float(fresh.var()))
-    winner = optimize(twin, "tabu", seed=seed)
-    reached = mean_gain(exact.measure(parse_pattern(winner.pattern, oracle.elements)))
-    return Trial(fitted.report, fresh_error_db, winner.gain, reached, max(best, reached), seconds)
+    fresh, predicted = oracle.measure_many(others), twin.measure_many(others)
+    misses = (np.abs(predicted) if oracle.magnitude_only else predicted) - fresh
+    fresh_error_db = decibels(mean_gain(misses / fresh.std(axis=0)))
+    pattern = parse_pattern(optimize(twin, "tabu", seed=seed).pattern, oracle.elements)
+    promised, reached = (mean_gain(model.measure(pattern)) for model in (twin, exact))
+    return Trial(fitted.report, fresh_error_db, promised, reached, max(best, reached), seconds)
 
 
-def summary(case: str, readings: int, trials: list[Trial]) -> tuple[str, str | None]:
-    """A row of the table, and the verdict if the row has a target."""
+def best_known(oracle: ChannelOracle, seed: int) -> float:
+    exact = ModelOracle(oracle.models)
+    winner = optimize(exact, "tabu", seed=seed).pattern
+    return mean_gain(exact.measure(parse_pattern(winner, oracle.elements)))
+
+
+def row(name: str, readings: int, trials: list[Trial]) -> str:
     error, affine = np.array([(t.report.error_db, t.report.affine_error_db) for t in trials]).T
-    predicted, reached, best = np.array([(t.predicted, t.reached, t.best) for t in trials]).T
     fresh, seconds = np.array([(t.fresh_error_db, t.seconds) for t in trials]).T
-    margin, share, promise = affine - error, reached.mean() / best.mean(), predicted / reached
+    margin, ratios = affine - error, [t.predicted / t.reached for t in trials]
     chosen = Counter(t.report.model for t in trials).most_common()
+    named = sum(len(t.report.element_map.dead + t.report.element_map.miswired) for t in trials)
     cells = [
-        case,
+        name,
         f"{readings:,}",
-        ", ".join(f"{name} {count}" for name, count in chosen),
-        f"{error.mean():.1f}",
+        ", ".join(f"{model} {count}" for model, count in chosen),
+        f"{error.mean():.1f} ({error.max():.1f})",
         f"{fresh.mean():.1f}",
         f"{margin.mean():.1f} ({margin.min():.1f})",
-        f"{100 * share:.1f} ({100 * (reached / best).min():.1f})",
-        f"{promise.min():.2f} to {promise.max():.2f}",
+        f"{100 * share(trials):.1f} ({100 * min(share([t]) for t in trials):.1f})",
+        f"{min(ratios):.2f} to {max(ratios):.2f}",
+        str(named),
         f"{seconds.mean():.1f} ({seconds.max():.1f})",
     ]
-    verdict = None
-    if limit_s := TARGETS_S.get((case, readings)):
-        checks = {
-            f"{TARGET_MARGIN_DB} dB below affine": margin >= TARGET_MARGIN_DB,
-            f"{TARGET_SHARE:.0%} of the best known gain": reached / best >= TARGET_SHARE,
-            f"a fit within {limit_s} s": seconds <= limit_s,
-        }
-        verdict = f"{case} elements, {readings:,} readings: " + "; ".join(
-            f"{name} in {met.sum()} of {len(met)}" for name, met in checks.items()
-        )
-    return "| " + " | ".join(cells) + " |", verdict
+    return "| " + " | ".join(cells) + " |"
 
 
 def memory() -> None:
     """The peak that a fit allocates, beyond the table that it is given."""
-    oracle = next(realizations(CASES["32"][0]))[1]
+    oracle = next(rooms(CASES["32"]))[1]
     rng = np.random.default_rng(FIRST_SEED)
     batches = list(calibration_patterns(rng, oracle.elements, 1_000_000))
     s21 = np.concatenate([oracle.measure_many(batch)[:, 0] for batch in batches])
@@ -123,26 +186,28 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--realizations", type=int, default=10)
     parser.add_argument("--case", action="append", choices=[*CASES, "memory"])
+    parser.add_argument("--readings", action="append", type=int, help="only rows with this many")
+    parser.add_argument("--measured", type=Path, help="columns_power.csv; runs no other case")
     arguments = parser.parse_args()
-    wanted = arguments.case or [*CASES, "memory"]
+    if arguments.measured:
+        return cross_validate(arguments.measured, FIRST_SEED)
+    wanted, verdicts = arguments.case or [*CASES, "memory"], []
     print(
         "| Case | Readings | Chosen | Held-out error, dB | On fresh readings, dB | "
-        "Below affine, dB | Of best known gain, % | Predicted over true gain | Fit, CPU s |"
+        "Below affine, dB | Of best known gain, % | Predicted over true gain | "
+        "Sound elements named | Fit, CPU s |\n" + "|---" * 10 + "|"
     )
-    print("|---" * 9 + "|")
-    verdicts = []
-    for case in (case for case in CASES if case in wanted):
-        settings, budgets = CASES[case]
-        drawn = [
-            (seed, oracle, optimize(ModelOracle(oracle.models), "tabu", seed=seed).gain)
-            for seed, oracle in itertools.islice(realizations(settings), arguments.realizations)
-        ]
-        for readings in budgets:
-            trials = [trial(oracle, readings, seed, best) for seed, oracle, best in drawn]
-            row, verdict = summary(case, readings, trials)
-            print(row, flush=True)
-            verdicts.append(verdict)
-    print("", *filter(None, verdicts), sep="\n")
+    for name, case in ((name, case) for name, case in CASES.items() if name in wanted):
+        drawn = itertools.islice(rooms(case), arguments.realizations)
+        known = [(seed, oracle, best_known(oracle, seed)) for seed, oracle in drawn]
+        for readings in (n for n in case.budgets if n in (arguments.readings or [n])):
+            trials = [trial(oracle, readings, seed, best) for seed, oracle, best in known]
+            print(row(name, readings, trials), flush=True)
+            for words, met in case.targets.get(readings, {}).items():
+                verdicts.append(
+                    f"{name}, {readings:,}: {words}: {'met' if met(trials) else 'MISSED'}"
+                )
+    print("", *verdicts, sep="\n")
     if "memory" in wanted:
         memory()
 
