@@ -20,7 +20,7 @@ from risctl.physics.wave_scan import (
 )
 from risctl.physics.waves import Shape, Wave
 
-_CANDIDATES = 5
+_CANDIDATES = 8
 _DIRECT_SHARES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 0.999])
 
 
@@ -46,14 +46,18 @@ def find_wave_in_magnitudes(
     `whitener` is triangular or diagonal.
     """
     across, down = curvatures(shape[1]), curvatures(shape[0])
-    bends = np.linspace([0, 0], [across[-1], down[-1]], max(len(across), len(down)))
+    # The scan is shifted by a quarter step, so that mirror images fall between its tilts.
+    shift = [np.pi / (2 * OVERSAMPLING * side) for side in shape[::-1]]
+    last = [*shift, across[-1], down[-1]]
+    origins = np.linspace([*shift, 0, 0], last, max(len(across), len(down)))
     target = magnitudes**2 / max(float(np.mean(magnitudes**2)), 1e-300)
-    scores = np.array([_scan(states, target, shape, bend, whitener) for bend in bends])
-    scores[0, scanned_tilts(shape)[:, 0] < 0] = 0  # mirror images of the other plane waves
+    scores = np.array([_scan(states, target, shape, Wave(*each), whitener) for each in origins])
     best = scores.max(axis=0).reshape(OVERSAMPLING * shape[0], -1)
     peaks = best * (best == maximum_filter(best, 3, mode="wrap"))
     tilts = np.argsort(-peaks.ravel(), kind="stable")[:_CANDIDATES]
-    waves = [Wave(*scanned_tilts(shape)[tilt], *bends[scores[:, tilt].argmax()]) for tilt in tilts]
+    starts = origins[scores[:, tilts].argmax(axis=0)]
+    starts[:, :2] += scanned_tilts(shape)[tilts]
+    waves = [Wave(*start) for start in starts]
     fits = (refine_wave_in_magnitudes(states, magnitudes, shape, w, whitener) for w in waves)
     return max(fits, key=lambda fit: fit.explained)
 
@@ -83,10 +87,10 @@ def refine_wave_in_magnitudes(
 
 
 def _scan(
-    states: Floats, target: Floats, shape: Shape, bend: Floats, whitener: Floats | None
+    states: Floats, target: Floats, shape: Shape, origin: Wave, whitener: Floats | None
 ) -> Floats:
-    """For each tilt, the variance of `target` that Re z, Im z and |z|² explain."""
-    z = tilt_scan(states * Wave(0, 0, *bend).field(shape) / np.sqrt(states.shape[1]), shape)
+    """For each tilt added to `origin`, the variance of `target` that Re z, Im z and |z|² explain."""
+    z = tilt_scan(states * origin.field(shape) / np.sqrt(states.shape[1]), shape)
     matrix = None if whitener is None else (whitener / whitener.diagonal().max()).astype(np.float32)
 
     def whiten(columns: Floats) -> Floats:

@@ -17,6 +17,7 @@ Residuals = Callable[[Floats], tuple[Floats, Floats]]
 OVERSAMPLING = 2
 _CURVATURE_STEP = 1.6  # radians at the edge of the grid; half of it loses 5 % of a wave's power
 _MOST_CURVATURE_STEPS = 7
+_LIKELY_MOVE = 1.0  # radians at the edge of the grid, from the start of a refinement
 _EVALUATIONS = 12
 
 
@@ -59,8 +60,8 @@ def refine(residuals: Residuals, start: Floats, shape: Shape) -> tuple[Wave, Flo
     misfit = evaluate(start.tobytes())[0]
     halves = np.array(shape[::-1]) / 2
     weights = np.full(len(start), 1e-9)
-    weights[:4] = np.r_[halves, halves**2] / (2 * _CURVATURE_STEP)
-    weights *= math.sqrt(np.mean(misfit**2)) / 2
+    weights[:4] = np.r_[halves, halves**2] / _LIKELY_MOVE
+    weights *= math.sqrt(np.mean(misfit**2))
     found = leastsq(
         lambda p: np.concatenate([evaluate(p.tobytes())[0], weights * (p - start)]),
         start,
