@@ -1,4 +1,4 @@
-"""Gain per reading: `auto` against the paper's methods and three from outside risctl.
+"""Gain per reading in a chamber: `auto` against the paper's methods and three from outside risctl.
 
 Every method gets the same channels, noise and budget, and its winner is scored on the exact
 model. Results are kept in --cache, so the command resumes where it was stopped.
@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.comparison import cases, effort
 from benchmarks.comparison.cases import FIRST_SEED, Case
+from benchmarks.comparison.tables import print_table, share_with_error
 from benchmarks.comparison.trials import METHODS, Trials
 
 _ALLOWED_BEHIND_CD = 0.02
@@ -23,28 +24,22 @@ _RETUNED_ROOMS = 20
 _FIRST_RETUNED = 2 * FIRST_SEED  # two rooms from FIRST_SEED on informed auto's warm start
 
 
-def _print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(row) + " |", flush=True)
-
-
 def _levels(trials: Trials, case: Case, budget: int) -> np.ndarray:
+    """A row for each room: the reference, then the true level that each method reaches."""
     seeds = range(FIRST_SEED, FIRST_SEED + case.realizations)
-    return trials.levels(case, list(METHODS), budget, seeds)
+    best, runs = trials.runs(case, list(METHODS), [budget], seeds)
+    return np.c_[best, runs.level[:, 0]]
 
 
 def _compared(trials: Trials, case: Case) -> list[str]:
     levels = _levels(trials, case, case.budget)
     best, *means = levels.mean(axis=0)
     shares = np.array(means) / best
-    # The standard error of a ratio of means, to first order.
-    error = np.std(levels[:, 1] - shares[0] * levels[:, 0]) / best / np.sqrt(len(levels))
     if case.objective["name"] == "min_gain":
         cells = [f"{10 * np.log10(share):.1f} dB" for share in shares]
         lead = shares[1] / shares[0]
     else:
-        cells = [f"{shares[0]:.3f} ± {error:.3f}", *(f"{share:.3f}" for share in shares[1:])]
+        cells = [share_with_error(levels[:, 1], levels[:, 0]), *(f"{s:.3f}" for s in shares[1:])]
         lead = shares[0] / shares[1]
     if case.target:
         verdict = f"{case.target:.2f}, " + ("met" if shares[0] >= case.target else "MISSED")
@@ -82,7 +77,7 @@ def _print_retuning(trials: Trials, count: int) -> None:
         for move, (best, *gains, readings) in zip(effort.MOVES, means, strict=True)
     ]
     header = ["correlation", "old winner", *effort.RETUNING, "readings, warm"]
-    _print_table(f"Retuning at 20 dB in {count} rooms, with 100 readings or 500", header, rows)
+    print_table(f"Retuning at 20 dB in {count} rooms, with 100 readings or 500", header, rows)
 
 
 def _print_computing(trials: Trials) -> None:
@@ -94,7 +89,7 @@ def _print_computing(trials: Trials) -> None:
         numbers = f"{elements} {snr_db} {taken:.0f} {ms:.1f} {mib:.0f} {share:.3f}".split()
         rows.append([*numbers, "met" if ms < _ALLOWED_MS else "MISSED"])
     header = ["elements", "SNR, dB", "readings", "ms a reading", "peak MiB", "gain", "under 10 ms"]
-    _print_table("auto's own computing, one run each", header, rows)
+    print_table("auto's own computing, one run each", header, rows)
 
 
 def main() -> None:
@@ -117,7 +112,7 @@ def main() -> None:
         ("Other channels and objectives", cases.OTHER_PHYSICS, "CD − 2 %"),
     ]:
         rows = [_compared(trials, case) for case in sized(group)]
-        _print_table(title, ["case", "realizations", *METHODS.values(), goal], rows)
+        print_table(title, ["case", "realizations", *METHODS.values(), goal], rows)
     _draw(trials, sized(cases.DRAWN), arguments.figure)
     _print_computing(trials)
     _print_retuning(trials, arguments.realizations or _RETUNED_ROOMS)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.comparison import channels
+from benchmarks.comparison import channels, faults
 from risctl.oracle import ChannelOracle
 from risctl.simulators.simulated import Channel, SimulatedOracle
 from risctl.simulators.statistical import MntSettings
@@ -28,6 +28,8 @@ class Case:
     #: How far the room turns into another one during the run, as `channels.blend`'s angle.
     change: float = 0
     target: float | None = None
+    #: One of `faults.FAULTS`.
+    fault: str | None = None
 
     @property
     def channel_key(self) -> str:
@@ -40,10 +42,15 @@ class Case:
         settings = MntSettings(**{"coupling": 0.5, "seed": seed} | self.keys)
         if self.change:
             return channels.ChangingRoom(*rooms(settings, self.change), self.budget)
+        if self.fault:
+            return faults.LyingOracle(settings.build(), self.fault, self.budget)
         if self.physics is None:
             return settings.build()
         rng = np.random.default_rng(seed)
         return SimulatedOracle(settings, self.physics(rng, settings.elements))
+
+    def optimizer(self, method: str, seed: int) -> str:
+        return method
 
 
 def rooms(settings: MntSettings, angle: float) -> list[ChannelOracle]:
@@ -80,6 +87,10 @@ _FAULTY = {"dead_elements": tuple(range(1, 100, 5)), "loads": ((-0.7, 0.1), (0.3
 _LARGE = {"budget": 1500, "realizations": 25}
 _FEW = 20
 
+LIES = [
+    Case(fault or "all true", _NOISY, realizations=_FEW, fault=fault)
+    for fault in (None, *faults.FAULTS)
+]
 ROBUSTNESS = [
     Case(title, keys, **{"realizations": 50} | rest)
     for title, keys, rest in [

@@ -1,15 +1,14 @@
 """`auto` alone: its computing time and memory, and what retuning costs."""
 
-import time
 import tracemalloc
 
 import numpy as np
 
 import risctl
 from benchmarks.comparison.cases import rooms
-from benchmarks.comparison.trials import reference, true_level
-from risctl.oracle import ChannelOracle, Reading
-from risctl.patterns import Pattern, parse_pattern
+from benchmarks.comparison.trials import Timed, reference, true_level
+from risctl.oracle import ChannelOracle
+from risctl.patterns import parse_pattern
 from risctl.simulators.statistical import MntSettings
 
 _GAIN = {"name": "max_gain"}
@@ -20,21 +19,6 @@ MOVES = (1.0, 0.98, 0.8, 0.0)
 RETUNING = ("warm, 100", "current, 100", "cold, 100", "warm", "current", "cold")
 
 
-class _Timed(ChannelOracle):
-    def __init__(self, oracle: ChannelOracle) -> None:
-        self._oracle, self.seconds = oracle, 0.0
-        self.elements, self.batch_size = oracle.elements, oracle.batch_size
-
-    def measure(self, pattern: Pattern) -> Reading:
-        return self.measure_many(pattern[None])[0]
-
-    def measure_many(self, patterns: Pattern) -> Reading:
-        began = time.process_time()
-        readings = self._oracle.measure_many(patterns)
-        self.seconds += time.process_time() - began
-        return readings
-
-
 def _gain(oracle: ChannelOracle, result: risctl.Result) -> float:
     return true_level(oracle, _GAIN, parse_pattern(result.pattern, oracle.elements))
 
@@ -42,15 +26,14 @@ def _gain(oracle: ChannelOracle, result: risctl.Result) -> float:
 def computing(elements: int, budget: int, snr_db: float, seed: int) -> list[float]:
     """Readings taken, CPU ms for each outside the oracle, peak MiB, and share of the best gain."""
     oracle = MntSettings(elements=elements, coupling=0.5, snr_db=snr_db, seed=seed).build()
-    timed = _Timed(oracle)
+    timed = Timed(oracle)
     tracemalloc.start()
-    began = time.process_time()
     found = risctl.optimize(timed, budget=budget, seed=0)
-    seconds = time.process_time() - began - timed.seconds
+    ms = timed.ms_outside()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     share = _gain(oracle, found) / reference(oracle, _GAIN)
-    return [found.measurements, 1000 * seconds / found.measurements, peak / 2**20, share]
+    return [found.measurements, ms / found.measurements, peak / 2**20, share]
 
 
 def retuning(seed: int) -> list[list[float]]:

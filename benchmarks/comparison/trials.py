@@ -2,17 +2,19 @@
 
 import hashlib
 import json
+import time
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import risctl
-from benchmarks.comparison import peers  # noqa: F401  (defining an optimizer registers it)
+from benchmarks.comparison import beam_searches, peers  # noqa: F401  (they register themselves)
 from benchmarks.comparison.cases import Case
-from risctl.oracle import ChannelOracle
+from benchmarks.comparison.hall_cases import Hall
+from risctl.oracle import ChannelOracle, Reading, WrappedOracle
 from risctl.patterns import Pattern, parse_pattern, random_patterns
 from risctl.physics.model_oracle import ModelOracle
 from risctl.search.objectives import parse_objective
@@ -27,6 +29,40 @@ METHODS = {
     "nevergrad": "nevergrad",
     "pymoo": "pymoo",
 }
+
+
+class Runs(NamedTuple):
+    #: The winner's gain or contrast on the exact model.
+    level: np.ndarray
+    #: The optimizer's own CPU time for each reading.
+    ms: np.ndarray
+    warnings: np.ndarray
+
+
+class Timed(WrappedOracle):
+    """Tells the CPU time of an optimizer from that of its oracle."""
+
+    def __init__(self, oracle: ChannelOracle) -> None:
+        super().__init__(oracle)
+        self._began, self._inside = time.process_time(), 0.0
+
+    def restart_noise(self, seed: int, skip: int = 0) -> None:
+        self.inner.restart_noise(seed, skip)
+
+    def ms_outside(self) -> float:
+        return 1000 * (time.process_time() - self._began - self._inside)
+
+    def measure(self, pattern: Pattern) -> Reading:
+        return self._timed(self.inner.measure, pattern)
+
+    def measure_many(self, patterns: Pattern) -> Reading:
+        return self._timed(self.inner.measure_many, patterns)
+
+    def _timed(self, measure: Callable[[Pattern], Reading], patterns: Pattern) -> Reading:
+        began = time.process_time()
+        readings = measure(patterns)
+        self._inside += time.process_time() - began
+        return readings
 
 
 def true_level(oracle: ChannelOracle, objective: dict, patterns: Pattern) -> float:
@@ -58,36 +94,43 @@ class Trials:
         sources = [
             package / "optimizers/auto.py",
             *sorted(package.glob("optimizers/surrogate/*.py")),
+            *sorted(package.glob("physics/wave*.py")),
         ]
         self._version = hashlib.sha256(b"".join(p.read_bytes() for p in sources)).hexdigest()[:12]
 
-    def levels(self, case: Case, methods: Sequence[str], budget: int, seeds: range) -> np.ndarray:
-        """A row for each seed: the reference, then the true level that each method reaches."""
-        return np.array([self._row(case, methods, budget, seed) for seed in seeds])
+    def runs(
+        self, case: Case | Hall, methods: Sequence[str], budgets: Sequence[int], seeds: range
+    ) -> tuple[np.ndarray, Runs]:
+        """The reference for each seed, and the runs by seed, budget and method."""
+        best, runs = zip(*(self._room(case, methods, budgets, seed) for seed in seeds), strict=True)
+        return np.array(best), Runs(*np.moveaxis(runs, -1, 0))
 
     def of_auto(self, measure: Callable[..., Any], *arguments: object) -> Any:
         return self._kept(f"{measure.__name__}{arguments}/{self._version}", measure, *arguments)
 
-    def _row(self, case: Case, methods: Sequence[str], budget: int, seed: int) -> list[float]:
+    def _room(
+        self, case: Case | Hall, methods: Sequence[str], budgets: Sequence[int], seed: int
+    ) -> tuple[float, list]:
         oracle = cache(lambda: case.oracle(seed))
 
-        def reached(method: str) -> float:
+        def run(method: str, budget: int) -> list[float]:
+            optimizer, timed = case.optimizer(method, seed), Timed(oracle())
             # A seed of its own: the channel's would tie the start to the draw.
             found = risctl.optimize(
-                oracle(), method, objective=case.objective, budget=budget, seed=seed + 10**6
+                timed, optimizer, objective=case.objective, budget=budget, seed=seed + 10**6
             )
+            ms = timed.ms_outside() / found.measurements
             winner = parse_pattern(found.pattern, oracle().elements)
-            return true_level(oracle(), case.objective, winner)
+            return [true_level(oracle(), case.objective, winner), ms, len(found.warnings)]
 
-        row = [
-            self._kept(f"{case.channel_key}/{seed}", lambda: reference(oracle(), case.objective))
-        ]
-        for method in methods:
+        def kept(method: str, budget: int) -> list[float]:
             version = self._version if method == "auto" else ""
-            row.append(
-                self._kept(f"{case.title}/{method}{version}/{budget}/{seed}", reached, method)
+            return self._kept(
+                f"{case.title}:{method}{version}/{budget}/{seed}", run, method, budget
             )
-        return row
+
+        best = self._kept(f"{case.channel_key}/{seed}", lambda: reference(oracle(), case.objective))
+        return best, [[kept(method, budget) for method in methods] for budget in budgets]
 
     def _kept(self, key: str, measure: Callable[..., Any], *arguments: object) -> Any:
         if key not in self._known:
