@@ -39,7 +39,7 @@ def views(service):
         ("jobs?group=tag:floor", ".groups", "Export all"),
         (f"jobs/{band.id}", ".plots .uplot", None),
         (f"jobs/{scan.id}", ".drawing", "Edit"),
-        (f"jobs/{twin.id}", ".figures", None),
+        (f"jobs/{twin.id}", ".drawing", None),
         ("twins", ".entries", "Earlier jobs"),
         ("check/room", ".verdict", None),
         ("oracles", ".card", "New simulator"),

@@ -164,3 +164,12 @@ def test_empty_and_missing_things_say_what_to_do(page, provoked):
     }.items():
         page.goto(f"/#/{view}")
         expect(page.locator(".empty").last).to_contain_text(advice)
+
+
+@pytest.mark.slow
+def test_the_page_of_auto_gives_the_direction_that_it_found(page, service):
+    service.client.create_oracle("room", "geometric", rx={"azimuth_deg": -10}, snr_db=20)
+    job = service.client.optimize("room", budget=64, seed=1, progress=False)
+    page.goto(f"/#/jobs/{job.id}")
+    expect(figure(page, "Direction")).to_have_text(re.compile(r"−(9|10|11)°, −?[01]°"))
+    expect(figure(page, "SNR")).to_have_text(re.compile(r"\d+"))

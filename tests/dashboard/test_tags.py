@@ -1,10 +1,12 @@
 """Jobs by their tags."""
 
+import csv
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.browsing import button, plotted, region, shown
+from tests.dashboard.browsing import button, downloaded, plotted, region, shown
 
 
 def job_with(service, seed=0, optimizer="ds", **tags):
@@ -31,6 +33,11 @@ def test_jobs_are_filtered_grouped_and_exported_by_tag(page, service):
     assert last["near (dB)"] == pytest.approx(mean)
     assert last["near, mean + s (dB)"] == pytest.approx(mean + deviation)
     assert last["far (dB)"] == pytest.approx(far.result.objective_db)
+
+    button(page, "Export these").click()
+    lines = downloaded(page, button(page, "Download")).path().read_text().splitlines()
+    rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
+    assert sorted(row["place"] for row in rows) == ["far"] * 8 + ["near"] * 24
 
 
 @pytest.mark.slow

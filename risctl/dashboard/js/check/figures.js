@@ -7,6 +7,9 @@ import { figure } from "../widgets/parts.js";
 const timed = (label, seconds, ...rest) =>
   figure(label, ...duration(seconds).split(" ", 2), ...rest);
 
+const level = ({ gain_db: gainDb, unit }) =>
+  figure(unit === "dB" ? "Gain" : "Power", fixed(gainDb, 1), unit, "over random patterns");
+
 function noise({ snr_db: snrDb }) {
   if (snrDb === null) return figure("Noise", "none", "", "repeats are identical");
   return figure("SNR", fixed(snrDb, 1), "dB", "the level over the noise");
@@ -52,9 +55,9 @@ function outliers({ outliers: number, outlier_db: worstDb }) {
 const phase = ({ phase_locked: locked }) =>
   locked === false ? figure("Phase", "unlocked", "", "only levels can be used", "alarm") : nothing;
 
-export const findings = (found, unit) => html`
+export const findings = (found) => html`
   <div class="panel figures">
     ${timed("One reading", found.reading_s, "the median")}
-    ${figure(unit === "dB" ? "Gain" : "Power", fixed(found.gain_db, 1), unit, "over random patterns")}
+    ${level(found)}
     ${[noise, effect, drift, settling, lag, outliers, phase].map((each) => each(found))}
   </div>`;

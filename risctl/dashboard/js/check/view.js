@@ -13,23 +13,18 @@ import { complain } from "../widgets/notices.js";
 import { bars, empty, note, panel, prose, swatch } from "../widgets/parts.js";
 import { findings } from "./figures.js";
 
-const VERDICTS = {
-  good: ["Ready to use", icon.check],
-  caution: ["Usable, with care", icon.alert],
-  bad: ["Not ready", icon.close],
-};
+const VERDICTS = { good: icon.check, caution: icon.alert, bad: icon.close };
 
 function verdict({ verdict: level, summary, readings }, time) {
-  const [words, glyph] = VERDICTS[level];
   return html`
     <section class="panel verdict" data-level=${level} aria-label="Verdict">
-      ${glyph}
-      <div class="grow"><h2>${words}</h2><p>${prose(summary)}</p></div>
+      ${VERDICTS[level]}
+      <h2 class="grow">${prose(summary)}</h2>
       <small>${plural(readings, "reading")} at ${moment(time)}</small>
     </section>`;
 }
 
-function links(found, unit) {
+function links(found) {
   const row = ([name, { gain_db: gainDb, snr_db: snrDb, responds }]) => html`
     <tr>
       <td>${name}</td><td class="number">${fixed(gainDb, 1)}</td>
@@ -39,7 +34,7 @@ function links(found, unit) {
     <table>
       <thead>
         <tr>
-          <th>Link</th><th class="number">Level (${unit})</th><th class="number">SNR (dB)</th>
+          <th>Link</th><th class="number">Level (${found.unit})</th><th class="number">SNR (dB)</th>
           <th>Responds</th>
         </tr>
       </thead>
@@ -118,11 +113,11 @@ export function checkView({ oracle, signal }) {
       return html`<div class="panel">${empty("Can this bench be trusted?", advice)}</div>`;
     }
     return html`
-      ${verdict(found, time)}${findings(found, oracle.unit)}
+      ${verdict(found, time ?? Date.now())}${findings(found)}
       <div class="split top">
         <div class="stack">
           ${found.advice.length ? panel("Advice", nothing, list(found.advice)) : nothing}
-          ${links(found, oracle.unit)}${timing(found.stages_s)}${retries(found.retries)}
+          ${links(found)}${timing(found.stages_s)}${retries(found.retries)}
         </div>
         <div class="stack">
           ${deadPanel(found)}${panel("Instruments", nothing, instruments(found.instruments))}

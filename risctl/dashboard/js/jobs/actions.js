@@ -31,7 +31,8 @@ export function controls(job, run) {
   const verb = ["track", "recording"].includes(job.kind) ? "finish" : "cancel";
   return html`
     ${isActive(job) ? pause : resume}
-    <button title="Stop for good, and keep the readings" @click=${command(verb)}>${capital(verb)}</button>`;
+    <button title="Stop for good, and keep the readings"
+      @click=${command(verb)}>${capital(verb)}</button>`;
 }
 
 /** The same goal on the same switches, starting from what the job learned. */

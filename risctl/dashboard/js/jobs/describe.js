@@ -25,6 +25,7 @@ export function source(job) {
   const { oracle, jobs } = job.request;
   if (job.oracle) return job.oracle;
   if (oracle) return `inline ${oracle.kind}`;
+  if (job.kind !== "calibration") return "unknown oracle";
   return jobs ? "earlier jobs" : "uploaded table";
 }
 

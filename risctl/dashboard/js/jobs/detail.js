@@ -96,21 +96,26 @@ export function jobView({ subject, signal }) {
     }
     if (!job) return nothing;
     const report = job.result?.report;
-    const setup = Object.keys(job.instruments).length ? instruments(job.instruments) : null;
+    const { table, ...devices } = job.instruments;
+    const setup = Object.keys(devices).length ? instruments(devices) : null;
     if (report) parts.fit ??= fitPlots(job, signal);
     else if (job.result) parts.spectrum ??= spectrumPanel(job, signal);
     parts.byTag ??= tagPanel(() => job, signal);
     const readings = (!job.measurements && promisePanel(job)) || drawCurve(job, curve);
     const byTag = parts.byTag(job);
+    const beside = report ? fitModels(report, table?.columns) : patternPanel();
     const further = [byTag && readings, parts.spectrum?.(job)].filter(Boolean);
     return html`
       ${heading(job, refresh)}
       ${job.error ? note("error", job.error) : nothing}${warnings(job.warnings)}
       ${isOpen(job) ? html`<div class="panel">${progress(job)}</div>` : nothing}
       ${report ? [fitFigures(report), parts.fit(job)] : figures(job, curve)}
-      <div class="split">${byTag ?? readings}${report ? fitModels(report) : patternPanel()}</div>
+      <div class="split">${byTag ?? readings}${beside}</div>
       ${further.length ? html`<div class="plots">${further}</div>` : nothing}
       ${job.retry_count ? retries(job) : nothing}${job.changes.length ? changes(job) : nothing}
-      <div class="split">${canRepeat(job) ? requestPanel() : nothing}${setup ? panel("Instruments", nothing, setup) : nothing}</div>`;
+      <div class="split">
+        ${canRepeat(job) ? requestPanel() : nothing}
+        ${setup ? panel("Instruments", nothing, setup) : nothing}
+      </div>`;
   };
 }

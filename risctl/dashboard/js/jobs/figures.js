@@ -4,7 +4,7 @@ import { count, duration, fixed, plural, signed, splitKey, withUnit } from "../f
 import { trackState } from "../live/tracking.js";
 import { html, nothing } from "../screen.js";
 import { figure } from "../widgets/parts.js";
-import { followsGain, goal, objectiveAxis } from "./describe.js";
+import { followsGain, goal, isOpen, objectiveAxis } from "./describe.js";
 
 const STOPS = { budget: "budget spent", cancelled: "until cancelled" };
 const BASELINES = {
@@ -55,7 +55,7 @@ function tagText([name, value]) {
 function underWay(job, curve) {
   const { progress, request } = job;
   const lead =
-    job.kind === "track"
+    job.kind === "track" && isOpen(job)
       ? figure("State", trackState(job), "", goal(job), "lead")
       : figure(
           "Best reading",
@@ -64,9 +64,10 @@ function underWay(job, curve) {
           "not yet verified",
           "lead",
         );
+  const tags = Object.entries(progress.tags).map(tagText).join(" · ");
   const limit = request.budget ? `of at most ${count(request.budget)}` : "";
   return html`
-    ${lead}${gain(job, "Latest", progress.gain_db, Object.entries(progress.tags).map(tagText).join(" · "))}
+    ${lead}${gain(job, "Latest", progress.gain_db, tags)}
     ${before(job, curve?.baseline_gain_db)}${findings(progress.findings)}
     ${figure("Readings", count(job.measurements), "", limit)}`;
 }

@@ -4,13 +4,13 @@ import { count, fixed, NONE, plural, signed } from "../format.js";
 import { Chart } from "../plots/chart.js";
 import { plotPanel } from "../plots/panel.js";
 import { hueOf } from "../plots/plot.js";
-import { html, nothing, redraw } from "../screen.js";
+import { html, nothing } from "../screen.js";
 import { get } from "../service/api.js";
 import { poll } from "../service/poll.js";
 import { empty, swatch } from "../widgets/parts.js";
 import { commonAxis, optimizerName } from "./describe.js";
 
-export const MOST_GROUPED = 200;
+const MOST_GROUPED = 200;
 const POINTS = 200;
 const EVERY_MS = 3000;
 
@@ -104,7 +104,6 @@ export function groupsPanel(filter, signal) {
       curves.set(id, await get(`/v1/jobs/${id}/curve`, { points: POINTS }));
     }
     [jobs, complete] = [finished, page.next === null];
-    redraw();
     return EVERY_MS;
   });
 
@@ -132,11 +131,12 @@ export function groupsPanel(filter, signal) {
       [by, JSON.stringify(groups.map(({ name, jobs }) => [name, jobs.map(({ id }) => id)]))],
       () => model(groups, curves),
     );
+    const among = complete ? "" : ` among the newest ${MOST_GROUPED}`;
     const footer = html`
       ${table(groups, commonAxis(members))}
       <small>
         Lines are the mean of the best reading so far, shaded by one standard deviation. The table
-        gives means with their standard errors, over ${plural(members.length, "finished job")}${complete ? "" : ` among the newest ${MOST_GROUPED}`}.
+        gives means with their standard errors, over ${plural(members.length, "finished job")}${among}.
       </small>`;
     return plotPanel("Groups", chart, { ...options, footer });
   }

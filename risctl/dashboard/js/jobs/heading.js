@@ -20,10 +20,12 @@ function afterwards(job) {
   const apply = html`<button class="primary" @click=${act(() => applyWinner(job))}>Apply winner</button>`;
   if (job.kind !== "optimization") return canApply(job) ? apply : nothing;
   const retune = () => html`
-    <button title="Tune again, starting from this job" @click=${submit(retuneRequest(job))}>Retune</button>`;
+    <button title="Tune again, starting from this job"
+      @click=${submit(retuneRequest(job))}>Retune</button>`;
   return html`
     ${canApply(job) ? [apply, retune()] : nothing}
-    <button title="The same request, with the same seed" @click=${submit(job.request)}>Run again</button>`;
+    <button title="The same request, with the same seed"
+      @click=${submit(job.request)}>Run again</button>`;
 }
 
 /** `refresh` is called once the job has been changed. */

@@ -85,6 +85,7 @@ export function jobsView({ query, signal }) {
       );
     const tags = page.items.flatMap((job) => Object.entries(job.tags));
     const pairs = tags.map((tag) => tag.join("=")).filter((pair) => !filter.tag.includes(pair));
+    const tagChoices = [["", "With a tag…"], ...asThemselves(pairs.sort())];
     const addTag = (pair, control) => {
       control.value = "";
       narrow({ tag: [...filter.tag, pair] });
@@ -113,7 +114,7 @@ export function jobsView({ query, signal }) {
           "All states",
           STATES.map((state) => [state, capital(state)]),
         )}
-        ${pairs.length ? select("Filter by tag", [["", "With a tag…"], ...asThemselves(pairs.sort())], "", addTag) : nothing}
+        ${pairs.length ? select("Filter by tag", tagChoices, "", addTag) : nothing}
         ${filter.tag.map(chip)}${select("Group by", groupings, group, regroup)}
       </div>`;
   }

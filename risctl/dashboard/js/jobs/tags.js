@@ -36,7 +36,8 @@ export function tagsField(tags = {}) {
     `${written(name, true)} = ${typeof value === "string" ? written(value) : value}`;
   const area = html`
     <textarea name="tags" rows="3" spellcheck="false" autocapitalize="off"
-      placeholder=${"room = lab 2\ndistance_m = 3"} .value=${Object.entries(tags).map(line).join("\n")}></textarea>`;
+      placeholder=${"room = lab 2\ndistance_m = 3"}
+      .value=${Object.entries(tags).map(line).join("\n")}></textarea>`;
   return field("Tags", area, "One name = value on each line, to filter and group jobs by.", "wide");
 }
 
@@ -52,11 +53,13 @@ export function readTags(form) {
 
 export function editJob(job, afterwards) {
   const { label, notes } = job.request;
+  const area = html`
+    <textarea name="notes" class="words" rows="3" maxlength="10000" .value=${notes}></textarea>`;
   return dialog({
     title: "Describe this job",
     body: html`
       ${field("Label", html`<input name="label" maxlength="200" autocomplete="off" value=${label}>`)}
-      ${field("Notes", html`<textarea name="notes" class="words" rows="3" maxlength="10000" .value=${notes}></textarea>`)}
+      ${field("Notes", area)}
       ${tagsField(job.tags)}`,
     action: "Save",
     submit(form) {

@@ -45,7 +45,8 @@ export function createSimulator() {
       const kind = form?.elements.kind.value ?? SIMULATORS[0];
       return html`
         <div class="fields pair">
-          ${field("Kind", select, KINDS[kind].about, "wide")}${nameField(name, "wide")}${keyFields(kind)}
+          ${field("Kind", select, KINDS[kind].about, "wide")}${nameField(name, "wide")}
+          ${keyFields(kind)}
         </div>`;
     },
     action: "Create",
@@ -64,7 +65,8 @@ export function uploadTouchstone() {
     title: "Upload a Touchstone file",
     body: html`
       <div class="fields pair">
-        ${field("File", chooser, help, "wide")}${nameField(freeName("fullwave"))}${keyFields("touchstone")}
+        ${field("File", chooser, help, "wide")}${nameField(freeName("fullwave"))}
+        ${keyFields("touchstone")}
       </div>`,
     action: "Upload",
     async submit(form) {

@@ -30,8 +30,9 @@ function fill(context, hue, points) {
 
 function roundRange(series) {
   const levels = series.flatMap(({ values }) => values).filter((value) => value !== null);
-  const high = 5 * Math.ceil(Math.max(...levels) / 5);
-  return [high - Math.min(DEEPEST_DB, 10 * Math.ceil((high - Math.min(...levels) + 1) / 10)), high];
+  const high = 5 * Math.ceil(levels.reduce((a, b) => Math.max(a, b)) / 5);
+  const depth = 10 * Math.ceil((high - levels.reduce((a, b) => Math.min(a, b)) + 1) / 10);
+  return [high - Math.min(DEEPEST_DB, depth), high];
 }
 
 /**

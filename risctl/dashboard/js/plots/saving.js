@@ -38,7 +38,7 @@ function drawKey(context, { label, hue, style }, x, y, width) {
   if (isDot || style in MARKS) {
     context.save();
     context.translate(x + MARK_PX / 2, y);
-    if (style === "ring" || style === "sight") context.scale(0.5, 0.5);
+    if (style === "ring" || style === "sight") context.scale(0.42, 0.42);
     mark(context, { hue, style: isDot ? "disc" : style }, 0, 0);
     context.restore();
   } else {

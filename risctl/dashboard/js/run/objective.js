@@ -68,7 +68,8 @@ export function objectivePanel(oracle) {
       .map((hz) => html`<option value=${hertz(hz)}></option>`);
 
   function draw() {
-    const hint = ` Write frequencies as ${hertz(oracle.frequencies_hz[0] ?? 0)}; with none, the whole band counts.`;
+    const example = hertz(oracle.frequencies_hz[0] ?? 0).replace(" ", "\u00a0");
+    const hint = ` Write frequencies as ${example}; with none, the whole band counts.`;
     const fields = schemaFields(schema, "objective");
     const body = html`
       <p class="muted">${methodWords(chosen).does}${hasBand(oracle) ? hint : ""}</p>

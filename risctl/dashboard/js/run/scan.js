@@ -100,7 +100,8 @@ export function scanView({ oracle }) {
     const body = html`
       <p class="muted">${ABOUT[from]}</p>
       <div class="fields">
-        ${from === "file" ? fileField : nothing}${keyed(from, schemaFields({ properties: KEYS[from] }, from))}
+        ${from === "file" ? fileField : nothing}
+        ${keyed(from, schemaFields({ properties: KEYS[from] }, from))}
       </div>
       ${steerable ? nothing : unsteerable}`;
     const choice = segments("Patterns from", SOURCES, from, choose, { codebook: !steerable });

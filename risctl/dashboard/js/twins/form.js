@@ -150,7 +150,8 @@ export function calibrationForm(preferred, jobs) {
       (refusal) => html`
         ${from === "jobs" ? jobChoices(surface) : nothing}
         <div class="fields">
-          ${from === "table" ? [tableField, patternsField] : nothing}${from === "oracle" ? oracleField() : nothing}
+          ${from === "table" ? [tableField, patternsField] : nothing}
+          ${from === "oracle" ? oracleField() : nothing}
           ${nameField(name)}${frequencyField(surface)}
           ${keyed(from, schemaFields({ properties: KEYS[from] }, "twin"))}
         </div>

@@ -9,7 +9,7 @@ import { legend, plotPanel } from "../plots/panel.js";
 import { partChoice } from "../plots/spectrum.js";
 import { html, nothing } from "../screen.js";
 
-const STRENGTH = { label: "Strength", unit: "dB", range: [-20, 6] };
+const STRENGTH = { label: "Strength", unit: "dB", range: [-15, 5] };
 const ELEMENT_PHASE = { label: "Phase", unit: "°", range: [-180, 180], cyclic: true };
 const MOST_SPLITS = 8;
 

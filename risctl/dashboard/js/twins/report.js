@@ -2,7 +2,7 @@
 
 import { count, fixed } from "../format.js";
 import { html, nothing } from "../screen.js";
-import { badge, figure, panel } from "../widgets/parts.js";
+import { badge, figure, panel, prose } from "../widgets/parts.js";
 
 const ROUNDING_DB = -200;
 
@@ -28,13 +28,19 @@ export function fitFigures(report) {
     </div>`;
 }
 
-export function fitModels({ candidates, model: winner }) {
+/** `columns` says which column of an uploaded table served as what. */
+export function fitModels({ candidates, model: winner }, columns = []) {
   const row = ({ model, unknowns, validation_error_db: errorDb }) => html`
     <tr>
       <td>${model} ${model === winner ? badge("succeeded", "chosen") : nothing}</td>
       <td class="number">${count(unknowns)}</td>
       <td class="number">${fixed(errorDb, 1)}</td>
     </tr>`;
+  const reading = html`
+    <details open>
+      <summary>How the table was read</summary>
+      <ul>${columns.map((text) => html`<li>${prose(text)}</li>`)}</ul>
+    </details>`;
   const body = html`
     <table>
       <thead>
@@ -45,6 +51,7 @@ export function fitModels({ candidates, model: winner }) {
     <p class="muted">
       Errors are relative to how much the readings vary between patterns, and lower is better. These are
       taken on the readings set aside for choosing a model.
-    </p>`;
+    </p>
+    ${columns.length ? reading : nothing}`;
   return panel("Models tried", nothing, body);
 }

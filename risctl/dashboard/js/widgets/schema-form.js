@@ -40,7 +40,8 @@ function control(name, property) {
       <input name=${name} type="number" step=${property.type === "integer" ? 1 : "any"}
         min=${property.minimum ?? nothing} max=${property.maximum ?? nothing}
         ?required=${property.required === true}
-        placeholder=${property.required ? nothing : hint || "default"} value=${property.initial ?? nothing}>`;
+        placeholder=${property.required ? nothing : hint || "default"}
+        value=${property.initial ?? nothing}>`;
   }
   return html`
     <input name=${name} autocomplete="off" autocapitalize="off" spellcheck="false"
@@ -79,7 +80,8 @@ export function schemaFields(schema, prefix, root = schema) {
     }
     if (isTicks(property)) {
       const boxes = ticks(`${prefix}.${key}`, property);
-      return html`<div class="field wide" role="group" aria-label=${name}><span>${name}</span>${boxes}</div>`;
+      return html`
+        <div class="field wide" role="group" aria-label=${name}><span>${name}</span>${boxes}</div>`;
     }
     const label = property.label ?? (unit && unit !== "Hz" ? `${name} (${unit})` : name);
     return field(label, control(`${prefix}.${key}`, property), help);
