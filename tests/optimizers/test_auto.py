@@ -7,44 +7,12 @@ import risctl
 from risctl.optimizers.auto import Auto
 from risctl.optimizers.surrogate import learner
 from risctl.oracle import power
-from risctl.patterns import parse_pattern
+from risctl.physics.waves import Wave
 from risctl.search.groups import make_grouping
 from risctl.search.objectives import MaxGain, parse_objective
 from risctl.search.run import run_search
 from risctl.search.search import Search, Stop
-
-
-def simulator(elements=24, **keys):
-    return risctl.build_oracle({"kind": "mnt", "elements": elements, "coupling": 0.5} | keys)
-
-
-def gain(oracle, result):
-    pattern = parse_pattern(result.pattern, oracle.elements)
-    return power(oracle.models[0].channel(pattern)).item()
-
-
-def share(oracle, result):
-    return gain(oracle, result) / gain(oracle, risctl.optimize(oracle, "tabu", seed=0))
-
-
-class Bench(risctl.ChannelOracle):
-    """A lab's own oracle: any function of the states as ±1, and no model."""
-
-    def __init__(self, elements, channel, noise=0.0, points=1):
-        self.elements, self.channel, self.noise = elements, channel, noise
-        self.frequencies_hz = np.linspace(5e9, 6e9, points).tolist() if points > 1 else ()
-        self.rng = np.random.default_rng(1)
-
-    def measure(self, pattern):
-        exact = np.atleast_1d(self.channel(2.0 * pattern - 1))
-        return exact + self.noise * self.rng.standard_normal(2 * len(exact)).view(complex)
-
-    def exact(self, result):
-        return self.channel(2.0 * parse_pattern(result.pattern, self.elements) - 1)
-
-
-def paths(*shape):
-    return np.random.default_rng(0).standard_normal((*shape, 2)).view(complex)[..., 0]
+from tests.optimizers.benches import Bench, paths, share, simulator
 
 
 def every_state(elements):
@@ -62,12 +30,33 @@ def test_under_noise_it_nears_the_best_gain_where_cd_does_not(keys):
     assert auto > cd + 0.15
 
 
-@pytest.mark.parametrize("elements", [1, 2, 3, 16])
+@pytest.mark.parametrize("elements", [2, 16])
 def test_without_noise_it_finds_the_optimum_and_stops_early(elements):
     oracle = simulator(elements, coupling=None)
     result = risctl.optimize(oracle, budget=5000, seed=1)
     assert share(oracle, result) == pytest.approx(1)
     assert (result.stop_reason, result.measurements < 300) == ("converged", True)
+
+
+@pytest.mark.parametrize("magnitude_only", [False, True])
+@pytest.mark.parametrize("elements", [1, 3, 5])
+def test_without_noise_it_stops_once_it_has_read_every_pattern(elements, magnitude_only):
+    oracle = simulator(elements, coupling=None, magnitude_only=magnitude_only)
+    result = risctl.optimize(oracle, seed=1)
+    assert len(np.unique(result.patterns, axis=0)) == result.measurements - 1 == 2**elements
+    assert result.gain == pytest.approx(power(result.readings).max())
+    assert result.findings["snr_db"] is None
+
+
+def test_with_noise_it_reads_few_patterns_more_than_once():
+    assert risctl.optimize(simulator(3, coupling=None, snr_db=0), seed=1).measurements > 12
+
+
+@pytest.mark.parametrize("snr_db", [5, 25])
+def test_in_a_chamber_it_finds_the_noise_and_nothing_else(snr_db):
+    result = risctl.optimize(simulator(64, snr_db=snr_db), budget=100, seed=1)
+    assert result.findings == {"snr_db": pytest.approx(snr_db, abs=3.5), "waves": 0, "outliers": 0}
+    assert not result.warnings
 
 
 @pytest.mark.parametrize("budget", [1, 2, 3, 4, 5, 9, 17])
@@ -171,10 +160,10 @@ def test_readings_that_leave_the_window_still_count(monkeypatch):
 
 
 def test_it_steers_thousands_of_elements():
-    slopes = paths(4096)
-    bench = Bench(4096, lambda states: states @ slopes)
-    found = abs(bench.exact(risctl.optimize(bench, budget=40, seed=1)))
-    assert found > 1.5 * np.linalg.norm(slopes)
+    slopes = Wave(0.9, -0.4, -0.003, -0.002).field((64, 64))
+    bench = Bench(4096, lambda states: states @ slopes, noise=5)
+    found = abs(bench.exact(risctl.optimize(bench, budget=24, seed=1)))
+    assert found > 0.95 * 4096 * 2 / np.pi
 
 
 @pytest.fixture(scope="module")

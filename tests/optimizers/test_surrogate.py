@@ -3,9 +3,13 @@ import pytest
 
 from risctl.optimizers.surrogate.design import choose
 from risctl.optimizers.surrogate.kernel import NOISE, Kernel
+from risctl.optimizers.surrogate.lattice import Lattice
 from risctl.optimizers.surrogate.learner import Learner
 from risctl.optimizers.surrogate.posterior import Posterior
 from risctl.optimizers.surrogate.spectrum import principal_basis
+from risctl.optimizers.surrogate.wave_model import WaveModel
+from risctl.physics.waves import Wave
+from risctl.search.groups import Blocks, make_grouping
 
 
 @pytest.fixture
@@ -26,12 +30,64 @@ def test_the_shortcuts_for_single_flips_agree_with_the_full_posterior(rng):
     state = rng.choice([-1.0, 1.0], 30)
     means, covariance = fit.joint(np.r_[[state], state * (1 - 2 * np.eye(30))])
 
-    changes, doubts = fit.steps(state, -2 * state)
+    changes, spreads = fit.steps(state, -2 * state)
     assert np.allclose(changes, means[1:] - means[0])
-    assert np.allclose(doubts, covariance.diagonal()[1:] + covariance[0, 0] - 2 * covariance[0, 1:])
+    assert np.allclose(
+        spreads, covariance.diagonal()[1:] + covariance[0, 0] - 2 * covariance[0, 1:]
+    )
     here, roughly = fit.around(state)
     assert np.allclose(here, means[0])
     assert np.allclose(roughly, changes, atol=0.005)
+
+
+def wave_model(groups=None, frozen=None):
+    grouping = make_grouping((5, 6), groups, frozen, np.zeros(30, np.uint8))
+    model = WaveModel.of(Lattice((5, 6), grouping), Wave(1, -0.5, -0.02, 0), 0.1)
+    return model.with_wave(Wave(-2, 1), 0.01)
+
+
+def with_trend(rng, model, readings):
+    switches = model.lattice.switches
+    variances = np.array([1, 1, 0.2, 0.05, 0.01, 0.01, 0.01, 0.1])
+    kernel = Kernel(variances, np.full(switches, 1 / switches), np.zeros(switches))
+    states = rng.choice([-1.0, 1.0], (len(readings), switches))
+    fit = Posterior(kernel, states, np.linspace(1, 0, len(states)), np.zeros(switches))
+    fit.set_trend([model.features])
+    fit.condition(readings, np.zeros((switches, readings.shape[1]), readings.dtype))
+    return fit
+
+
+@pytest.mark.parametrize("magnitudes", [False, True])
+@pytest.mark.parametrize("keys", [{}, {"groups": Blocks(rows=2, columns=1), "frozen": [1, 9]}])
+def test_the_shortcuts_for_single_flips_hold_with_a_trend(rng, keys, magnitudes):
+    model, readings = wave_model(**keys), gaussian(rng, 40, 2)
+    if magnitudes:
+        model, readings = model.with_phasor(0, 2, 0.3j), np.abs(readings)
+    fit = with_trend(rng, model, readings)
+    state = rng.choice([-1.0, 1.0], model.lattice.switches)
+    means, covariance = fit.joint(np.r_[[state], state * (1 - 2 * np.eye(len(state)))])
+
+    changes, variances = fit.steps(state, -2 * state)
+    apart = covariance.diagonal()[1:] + covariance[0, 0] - 2 * covariance[0, 1:]
+    assert np.allclose(changes, means[1:] - means[0], atol=1e-5)
+    assert np.allclose(variances, apart, atol=1e-5)
+    assert np.allclose(fit.around(state)[0], means[0], atol=1e-5)
+
+
+def test_a_trend_adds_its_functions_outer_product_to_the_covariance(rng):
+    fit = with_trend(rng, wave_model(), gaussian(rng, 40, 1))
+    functions = fit.trend.at(fit.states)
+    covariance = np.linalg.inv(fit.whitener.T @ fit.whitener) + functions @ functions.conj().T
+    assert np.allclose(fit.precision @ covariance, np.eye(40))
+    assert np.allclose(covariance @ fit.weights, fit.residuals)
+
+
+def test_neighbours_pair_up_within_the_grid_and_never_around_its_edge():
+    lattice = wave_model().lattice
+    element, offset = np.nonzero(lattice.paired)
+    apart = np.subtract(np.divmod(lattice.ahead[element, offset], 6), np.divmod(element, 6))
+    assert np.allclose(np.hypot(*apart), lattice.distances[offset])
+    assert (lattice.distances[offset] == 1).sum() == 5 * 5 + 4 * 6
 
 
 def settle(learner):

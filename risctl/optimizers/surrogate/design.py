@@ -84,12 +84,11 @@ def choose(
     """Pick rows one by one, each to remove the most weighted variance that is left.
 
     Row 0 is the favourite, and the next `len(sensitivity)` its rivals. `first` are picked anyway.
+    Reading row k removes cov(rival - favourite, k)² / (var(k) + noise) from each difference.
     Returns the picks, and what each row would still remove after them.
     """
-    rivals = covariance[1 : 1 + len(sensitivity)] - covariance[0]
-    rivals = np.asfortranarray(
-        rivals * np.sqrt(sensitivity / max(sensitivity.max(), 1e-300))[:, None]
-    )
+    weights = np.sqrt(sensitivity / max(sensitivity.max(), 1e-300))[:, None]
+    rivals = np.asfortranarray((covariance[1 : 1 + len(weights)] - covariance[0]) * weights)
     variances = covariance.diagonal().copy()
     factor = np.zeros((count, len(variances)))
     picks = first[:count]
@@ -101,6 +100,5 @@ def choose(
         factor[turn] = (covariance[pick] - factor[:turn, pick] @ factor[:turn]) * scale
         rivals = dger(-scale, rivals[:, pick].copy(), factor[turn], a=rivals, overwrite_a=True)
         variances -= factor[turn] ** 2
-    return np.array(picks), np.einsum("ij,ij->j", rivals, rivals) / (
-        np.maximum(variances, 0) + noise
-    )
+    spread = np.maximum(variances, 0) + noise
+    return np.array(picks), np.einsum("ij,ij->j", rivals, rivals) / spread

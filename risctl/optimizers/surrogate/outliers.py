@@ -5,6 +5,7 @@ is read again: a surprise that repeats is the channel's own, and one that does n
 """
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,36 +58,18 @@ class Outliers:
         self._excused = state
 
     def screen(self, fit: Posterior, readings: Values) -> list[int]:
-        """The rows of `fit` to set aside. The worst goes first, as it makes others look bad too."""
-        weights, precision = fit.weights.copy(), fit.precision
-        diagonal, reals = precision.diagonal().real.copy(), weights.view(float).shape[1]
-        kept, cleared = np.ones(len(weights), bool), np.zeros(len(weights), bool)
-        if self._excused is not None:
-            cleared = (fit.states == self._excused).all(axis=1)
-        taken_out: list[Values] = []
-        while len(taken_out) < 2 + len(kept) // 8 and kept.sum() > _NEWEST:
-            scores = (np.abs(weights) ** 2).sum(axis=1) / np.maximum(diagonal, 1e-300) * kept
-            bound = max(_OVER_MEDIAN[reals > 1] * np.median(scores[kept]), _OVER_EXPECTED * reals)
-            scores[cleared] = 0
-            worst = int(scores.argmax())
-            if scores[worst] <= bound or 2 * (scores[-_NEWEST:] > bound).sum() > _NEWEST:
-                break
-            error = weights[worst] / diagonal[worst]
-            state, blatant = fit.states[worst].copy(), scores[worst] > _BEYOND_QUESTION * bound
-            distance = float(np.linalg.norm(error))
-            suspect = _Suspect(state, readings[worst].copy(), distance / 2, bool(blatant))
-            kept[worst] = False
+        """The rows of `fit` to set aside."""
+        kept = np.ones(len(readings), bool)
+        for row, distance, blatant in _surprises(fit):
+            state, kept[row] = fit.states[row].copy(), False
+            suspect = _Suspect(state, readings[row].copy(), distance / 2, blatant)
             others = [s.reading for s in self._suspects if np.array_equal(s.state, state)]
             others += list(readings[kept & (fit.states == state).all(axis=1)])
-            if others and suspect.is_confirmed_by(np.array(others)):
-                kept[worst] = cleared[worst] = True
-                continue
-            self._suspects.append(suspect)
-            # The precision without this reading is a rank-one update.
-            column = precision[:, worst] - sum(c * c[worst].conj() for c in taken_out)
-            weights -= np.outer(column, error)
-            taken_out.append(column / np.sqrt(diagonal[worst]))
-            diagonal -= np.abs(taken_out[-1]) ** 2
+            excused = self._excused is not None and np.array_equal(state, self._excused)
+            if excused or (others and suspect.is_confirmed_by(np.array(others))):
+                kept[row] = True
+            else:
+                self._suspects.append(suspect)
         self._judge(fit.states[kept], readings[kept])
         return [int(row) for row in np.flatnonzero(~kept)]
 
@@ -95,3 +78,29 @@ class Outliers:
             if not suspect.judged and (same := (states == suspect.state).all(axis=1)).any():
                 suspect.judged = True
                 self._refuted += not suspect.is_confirmed_by(readings[same])
+
+
+def _surprises(fit: Posterior) -> Iterator[tuple[int, float, bool]]:
+    """Each surprising row, its distance from the prediction, and whether it is beyond question.
+
+    With precision P and weights w = P y, row n's leave-one-out residual is w_n / P_nn, and its
+    variance 1 / P_nn. The worst row is left out of the rest, as it makes others look bad too.
+    """
+    weights, precision = fit.weights.copy(), fit.precision
+    diagonal, reals = precision.diagonal().real.copy(), weights.view(float).shape[1]
+    left = np.ones(len(weights), bool)
+    updates: list[Values] = []
+    while len(updates) < 2 + len(left) // 8 and left.sum() > _NEWEST:
+        scores = (np.abs(weights) ** 2).sum(axis=1) / np.maximum(diagonal, 1e-300) * left
+        bound = max(_OVER_MEDIAN[reals > 1] * np.median(scores[left]), _OVER_EXPECTED * reals)
+        worst = int(scores.argmax())
+        if scores[worst] <= bound or 2 * (scores[-_NEWEST:] > bound).sum() > _NEWEST:
+            return
+        error = weights[worst] / diagonal[worst]
+        yield worst, float(np.linalg.norm(error)), bool(scores[worst] > _BEYOND_QUESTION * bound)
+        # The precision without this row is a rank-one update.
+        column = precision[:, worst] - sum(each * each[worst].conj() for each in updates)
+        weights -= np.outer(column, error)
+        updates.append(column / np.sqrt(diagonal[worst]))
+        diagonal -= np.abs(updates[-1]) ** 2
+        left[worst] = False

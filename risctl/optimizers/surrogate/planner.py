@@ -14,12 +14,12 @@ from risctl.oracle import Floats
 _SINGLE_RIVALS = 160
 _OTHER_RIVALS = 12  # of each kind
 _FRESH_STARTS, _TABU_MOVES = 4, 30
-_PROBES = 128
+_CANDIDATES = 128
 _PARENTS_IN_A_ROUND, _PARENTS_OF_THE_NEXT = 8, 24
 _INDEPENDENT_RIVALS = 3
 _BOUNCES_AS_NOISE = 8
 _HORIZON = 2  # readings an element: with fewer left, the favourite moves less and less
-_PROOF = 2  # standard deviations
+_CLEARLY = 2  # standard deviations
 _TINY = 1e-300
 
 
@@ -70,7 +70,7 @@ class Planner:
         favourite = self._favourite = shortlist[0]
         gap = covariance[0, 0] + variances[order[0]] - 2 * covariance[0, order[0]]
         deviation = self._costs(here + np.sqrt(max(gap, 0)) * errors).std()
-        beats_start = bool(expected[0] - cost > _PROOF * deviation)
+        beats_start = bool(expected[0] - cost > _CLEARLY * deviation)
 
         changes, flip_variances = fit.steps(favourite, -2 * favourite)
         self._learner.weigh_elements(changes, flip_variances)
@@ -110,8 +110,8 @@ class Planner:
         )
         again = self._rng.random() < 0.3  # reading the favourite now and then shows drift
         for parents in (_PARENTS_IN_A_ROUND, _PARENTS_OF_THE_NEXT):
-            probes = self._proposer.draw(favourite, flips.sensitivity, _PROBES + 2 * count)
-            pool = np.r_[contest, probes]
+            candidates = self._proposer.draw(favourite, flips.sensitivity, _CANDIDATES + 2 * count)
+            pool = np.r_[contest, candidates]
             covariance = fit.joint(pool)[1]
             first = [0] if again or covariance[0, 0] > 1.2 * fit.noise else []
             picks, scores = choose(covariance, noise, sensitivity, first, count)

@@ -86,6 +86,8 @@ class _Rounds:
                 report(search, self._learner, self._typical_power, None, exact=True)
                 return best
             self._test_phase()
+            if (self._learner.readings == self._learner.readings[0]).all():
+                return self._start  # nothing but the phase ever changed
             left = 0 if calm == _CALM_ROUNDS else self._left
             found = self._planner.plan(self._round_size(left), left)
             keep_start = self._trusted and not found.beats_start

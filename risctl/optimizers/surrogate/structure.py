@@ -28,19 +28,26 @@ _FIRST_MARGIN, _KEPT_MARGIN, _FURTHER_MARGIN = 8.0, 6.0, 4.5
 _KEPT_SIGNIFICANCE = 3.0  # of each wave but the strongest
 _MOST_WAVES, _ADDED_AT_ONCE = 12, 3
 _SCAN_GROWTH = 1.15  # of the readings, after a scan that found nothing
-_PROBING, _MOST_PROBES, _PROBE_MARGIN = 0.3, 8, 1.0  # the first is in readings for each switch
+_PROBING = 0.3  # readings for each switch, up to which the beam of an unproven wave is read
+_MOST_PROBES, _PROBE_MARGIN = 8, 1.0
 _MAGNITUDES = (44, 64, 96, 256)  # readings in a scan of magnitudes
-_MOST_POINTS, _ALIKE = 3, 0.9
+_MOST_POINTS = 3  # of a reading of magnitudes, with waves of their own
+_ALIKE = 0.9  # the correlation above which two points share their waves
 
 
 class Structure:
+    """The waves found so far. Without a lattice it looks for none."""
+
     def __init__(self, lattice: Lattice | None) -> None:
         self._lattice = lattice
         self._models: list[WaveModel] = []
         # What a summary has taken over: its coupling terms, and its waves with their powers.
         self._coupling: list[WaveModel] = []
         self._summarized: list[tuple[float, Wave]] = []
-        self._scanned = self._scanned_further = self._found_at = self._probes = 0
+        # The number of readings at the last scan for a first wave, at the last vain scan for a
+        # further one, and when a first wave was last found.
+        self._scanned = self._scanned_further = self._found_at = 0
+        self._probes = 0
         #: The beam of a wave that is likely but not proven. One reading of it settles the matter.
         self.probe: Floats | None = None
         self._outputs = 1
@@ -70,16 +77,18 @@ class Structure:
             self._refit(fit, basis)
         if taken > (1 if last or self.probe is not None else _SCAN_GROWTH) * self._scanned:
             # A search that ends with most slopes unknown has little to lose by a false wave.
-            early_end = last and 2 * taken <= lattice.switches
-            margin = _KEPT_MARGIN if early_end else _FIRST_MARGIN
+            margin = _KEPT_MARGIN if last and 2 * taken <= lattice.switches else _FIRST_MARGIN
             known = len(self._models)
-            best = self._add_first(fit, lattice, readings, basis, margin)
+            unproven = self._add_first(
+                self._first_candidates(fit, lattice, readings, basis), margin
+            )
             if len(self._models) > known:
                 self._found_at = taken
+                fit.set_trend(self.features)
+                self._refit(fit, basis)
             self._scanned, self.probe = taken, None
-            early = taken < _PROBING * lattice.switches and self._probes < _MOST_PROBES
-            if early and best and best.margin > _PROBE_MARGIN:
-                self.probe, self._probes = best.beam, self._probes + 1
+            if not self._models and taken < _PROBING * lattice.switches:
+                self._plan_probe(unproven)
         if self._models and (last or taken >= _SCAN_GROWTH * self._scanned_further):
             for _ in range(_ADDED_AT_ONCE):
                 if not self._add_further(fit, lattice, basis):
@@ -121,20 +130,20 @@ class Structure:
         self._models = models
         fit.set_trend(self.features)
 
-    def _add_first(
-        self, fit: Posterior, lattice: Lattice, readings: Values, basis: Values, margin: float
-    ) -> Candidate | None:
-        """Add the first waves that clear `margin`. If there is still none, return the best try."""
-        known, tries = len(self._models), []
-        for found in self._first_candidates(fit, lattice, readings, basis):
-            if found and found.margin > margin:
+    def _add_first(self, candidates: Iterator[Candidate | None], margin: float) -> list[Candidate]:
+        """Add the candidates that clear `margin`, and return the others."""
+        unproven = []
+        for found in filter(None, candidates):
+            if found.margin > margin:
                 self._models.append(found.model)
-            elif found:
-                tries.append(found)
-        if len(self._models) > known:
-            fit.set_trend(self.features)
-            self._refit(fit, basis)
-        return None if self._models else max(tries, key=lambda found: found.margin, default=None)
+            else:
+                unproven.append(found)
+        return unproven
+
+    def _plan_probe(self, unproven: list[Candidate]) -> None:
+        best = max(unproven, key=lambda found: found.margin, default=None)
+        if best and best.margin > _PROBE_MARGIN and self._probes < _MOST_PROBES:
+            self.probe, self._probes = best.beam, self._probes + 1
 
     def _first_candidates(
         self, fit: Posterior, lattice: Lattice, readings: Values, basis: Values
