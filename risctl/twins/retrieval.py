@@ -12,7 +12,7 @@ from risctl.twins.readings import Sample
 
 _FIRST_RIDGE = 0.3
 _ROUNDS = 3
-_STARTS = 4
+_STARTS = 2  # of each kind
 _STEPS = 150
 _PLENTY = 200  # patterns for each switch
 
@@ -61,10 +61,11 @@ def regress(
     sample, count = training.sample, training.terms.shape[1]
     size = energy(training.terms) / training.terms.size + 1e-30
     fits = []
-    for _ in range(_STARTS if sample.magnitude_only else 1):
+    # Magnitudes do not show at once whether there is a direct path, so both cases are tried.
+    for direct in [sample.s21.mean(), 0] * _STARTS if sample.magnitude_only else [0]:
         # From near zero, the weights grow towards what the readings favour most.
         draws = rng.standard_normal(2 * count).view(complex)
-        weights, ridge = np.r_[0.1 * draws / np.sqrt(count * size), sample.s21.mean()], _FIRST_RIDGE
+        weights, ridge = np.r_[0.1 * draws / np.sqrt(count * size), direct], _FIRST_RIDGE
         for _ in range(_ROUNDS):
             weights = training.solve(weights, ridge)
             error = mean_gain(validation.residuals(weights))

@@ -32,3 +32,8 @@ def test_a_chamber_is_fitted_in_full_from_readings_that_all_have_one_phase():
 def test_links_without_phase_are_brought_to_agree_on_their_antennas(coupling):
     oracle = channel(10, coupling=coupling, receivers=2, transmitters=2, magnitude_only=True)
     assert magnitude_error_db(fitted(oracle, 400).model, oracle.models[0]) < -30
+
+
+def test_magnitudes_need_no_direct_path():
+    oracle = open_room(rows=6, columns=6, coupling=0, direct_path_db=None, magnitude_only=True)
+    assert fitted(oracle, 300).report.affine_error_db < -20
