@@ -8,7 +8,19 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from risctl import plugins
-from risctl.cli import calibrate, export, jobs, oracles, run, scan, serve, steer, track
+from risctl.cli import (
+    calibrate,
+    compare,
+    export,
+    jobs,
+    oracles,
+    plot,
+    run,
+    scan,
+    serve,
+    steer,
+    track,
+)
 from risctl.errors import InputError, RisctlError
 
 
@@ -49,10 +61,10 @@ def main() -> None:
     )
     app.callback(invoke_without_command=True)(_options)
     ours = (
-        *(serve.serve, run.run, scan.scan, track.track, calibrate.calibrate),
+        *(serve.serve, run.run, scan.scan, compare.compare, track.track, calibrate.calibrate),
         *(oracles.oracles, oracles.measure, steer.steer, oracles.reload),
         *(jobs.jobs, jobs.job, jobs.pause, jobs.resume, jobs.cancel, jobs.finish),
-        *(jobs.edit, jobs.delete, export.export),
+        *(jobs.edit, jobs.delete, export.export, plot.plot),
     )
     names = [app.command(cls=_Command)(command).__name__ for command in ours]
     # Importing a plug-in takes time, so only the one that is called for is loaded.

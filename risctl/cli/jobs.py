@@ -1,17 +1,20 @@
 """The commands that list and steer jobs."""
 
 import json
+from contextlib import suppress
 from datetime import datetime
 from itertools import islice
 from typing import Annotated
 
 import typer
 
-from risctl.cli.options import AsJson, JobId, Label, Notes, Url, job_id, parse_tags
-from risctl.cli.summary import method_of, print_details, print_job, print_table, tags_text
+from risctl.cli.options import AsJson, JobId, Label, Notes, Url, WithTag, job_id, parse_tags
+from risctl.cli.summary import print_details, print_job, print_table
 from risctl.cli.watching import watching
 from risctl.client import Client
 from risctl.client.connection import Reply
+from risctl.client.display import method_of, tags_text
+from risctl.errors import ConflictError, InputError
 from risctl.settings import printable
 
 
@@ -33,7 +36,8 @@ def jobs(
     if as_json:
         print(json.dumps(found, indent=2))
     elif not found:
-        print("No jobs. Start one with `risctl run`.")
+        filtered = state or oracle or kind or tag
+        print("No job matches." if filtered else "No jobs. Start one with `risctl run`.")
     else:
         header = ["id", "created", "oracle", "method", "state", "readings", "gain", "label", "tags"]
         print_table([header, *map(_row, found)])
@@ -75,10 +79,28 @@ def resume(job: JobId, url: Url = None) -> None:
         print_job(client.watch(client.resume(job_id(client, job))))
 
 
-def cancel(job: JobId, url: Url = None) -> None:
-    """End a job early. It keeps its readings and its best pattern."""
+def cancel(
+    job: Annotated[
+        str | None, typer.Argument(help="The job's id, the start of it, or `last`.")
+    ] = None,
+    tag: WithTag = None,
+    url: Url = None,
+) -> None:
+    """End a job early, or all jobs with a tag. A job keeps its readings and its best pattern."""
+    if bool(job) == bool(tag):
+        raise InputError("name a job, as in `risctl cancel last`, or give --tag NAME=VALUE")
     with Client(url) as client:
-        print_job(client.wait(client.cancel(job_id(client, job))))
+        if job:
+            print_job(client.wait(client.cancel(job_id(client, job))))
+            return
+        cancelled = 0
+        # Newest first, so that no queued job starts when the one before it ends.
+        for tagged in list(client.jobs(tags=parse_tags(tag, bare=True))):
+            if not tagged.finished_at:
+                with suppress(ConflictError):  # it has just ended
+                    client.cancel(tagged)
+                    cancelled += 1
+    print(f"Cancelled {cancelled} job(s)")
 
 
 def finish(job: JobId, url: Url = None) -> None:

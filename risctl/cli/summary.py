@@ -3,6 +3,7 @@
 import json
 
 from risctl.client.connection import Reply
+from risctl.client.display import method_of, tags_text, text_table
 from risctl.patterns import parse_pattern, to_hex
 from risctl.settings import printable
 
@@ -42,27 +43,27 @@ def print_details(job: Reply) -> None:
             print(f"{name + ':':13} {printable(value, 1000)}")
 
 
-def method_of(job: Reply) -> str:
-    return str(job.request.optimizer.name if job.kind == "optimization" else job.kind)
-
-
-def tags_text(job: Reply) -> str:
-    return " ".join(printable(f"{name}={value}") for name, value in job.tags.items())
-
-
 def print_table(rows: list[list[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    print(text_table(rows))
 
 
 def _print_twin(result: Reply) -> None:
     report = result.report
+    for sentence in report.get("columns", []):
+        print(f"In the table, {printable(sentence, 300)}")
     print(f"Stored the {report.model} model as the oracle '{result.twin}'")
-    print(f"Errors on {report.readings_held_out} held-out readings, against the variation of S21:")
+    print(f"Errors on {report.readings_held_out} held-out readings, against their variation:")
     _print_figures(
         {"Twin": report.error_db, "Affine fit": report.affine_error_db, "Noise": report.noise_db}
     )
+    _print_figures({"Level error": report.get("level_error_db")}, "dB rms")
+    by_link = report.get("link_errors_db", {})
+    for link, errors in by_link.items():
+        if len(errors) > 1:
+            span = f"{min(errors):7.2f} to {max(errors):.2f} dB"
+            print(f"{link + ':':13} {span} over {len(errors)} frequencies")
+        elif len(by_link) > 1:
+            _print_figures({link: errors[0]})
 
 
 def _print_figures(figures: dict[str, float | None], unit: str = "dB") -> None:

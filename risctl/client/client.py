@@ -2,14 +2,13 @@
 
 import io
 import os
-import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import Any, Self
 
 from risctl.client.calls import FilePath, NameOrSimulator, about
-from risctl.client.connection import Reply, as_query
-from risctl.client.jobs import JobCalls
+from risctl.client.comparisons import ComparisonCalls
+from risctl.client.job_reply import JobReply
 from risctl.client.oracles import OracleCalls
 from risctl.client.pattern_lists import list_or_file
 from risctl.client.recording import Recording
@@ -17,7 +16,7 @@ from risctl.files.text import opened, read_bytes
 from risctl.settings import field_error
 
 
-class Client(JobCalls, OracleCalls):
+class Client(ComparisonCalls, OracleCalls):
     """Replies are dicts whose keys also read as attributes: `job.result.gain_db`.
 
     `url` defaults to RISCTL_URL or the local service, and `token` to RISCTL_TOKEN. A pattern is
@@ -40,16 +39,14 @@ class Client(JobCalls, OracleCalls):
         *,
         progress: bool = True,
         **request: Any,
-    ) -> Reply:
+    ) -> JobReply:
         """Run a job and wait for it. `request` takes a job's other keys, such as `budget`."""
         return self.watch(self.submit(oracle, optimizer, **request), progress=progress)
 
     def submit(
         self, oracle: NameOrSimulator, optimizer: str | Mapping[str, Any] = "auto", **request: Any
-    ) -> Reply:
+    ) -> JobReply:
         """Queue an optimization and return at once."""
-        if isinstance(oracle, str) and isinstance(optimizer, Mapping) and "init" in optimizer:
-            optimizer = {**optimizer, "init": self._pattern(oracle, optimizer["init"])}
         return self._submit("/v1/jobs", {"oracle": oracle, "optimizer": optimizer, **request})
 
     def scan(
@@ -60,7 +57,7 @@ class Client(JobCalls, OracleCalls):
         wait: bool = True,
         progress: bool = True,
         **request: Any,
-    ) -> Reply:
+    ) -> JobReply:
         """Measure a list or a file of `patterns`, or `random=COUNT`, or a `codebook=...`."""
         request = {"oracle": oracle, **request}
         if patterns is None:
@@ -89,7 +86,7 @@ class Client(JobCalls, OracleCalls):
         wait: bool | None = None,
         progress: bool = True,
         **request: Any,
-    ) -> Reply:
+    ) -> JobReply:
         """Keep the link tuned. With a `budget` or a `duration_s` it waits for the end."""
         job = self._submit("/v1/tracks", {"oracle": oracle, **request})
         if wait is None:
@@ -105,7 +102,7 @@ class Client(JobCalls, OracleCalls):
         patterns: FilePath | None = None,
         progress: bool = True,
         **request: Any,
-    ) -> Reply:
+    ) -> JobReply:
         """Fit the twin `name` to an oracle, to earlier `jobs=[...]` or to a table, and wait.
 
         If the table holds only ids of patterns, `patterns` is the file that lists them.
@@ -122,13 +119,3 @@ class Client(JobCalls, OracleCalls):
             with about(table):
                 job = self._submit("/v1/calibrations/table", request, body)
         return self.watch(job, progress=progress)
-
-    def _submit(
-        self, path: str, request: dict[str, Any], file: IO[bytes] | None = None, key: str = ""
-    ) -> Reply:
-        if isinstance(oracle := request.get("oracle"), str) and "baseline" in request:
-            request = request | {"baseline": self._pattern(oracle, request["baseline"])}
-        key = key or uuid.uuid4().hex
-        if file is None:
-            return self._one("POST", path, key=key, json=request)
-        return self._one("POST", path, key=key, params=as_query(request), content=file)

@@ -4,9 +4,10 @@ import json as jsonlib
 import os
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Self
 
 import httpx
 import numpy as np
@@ -51,11 +52,29 @@ def _given(keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
+@dataclass(frozen=True)
+class ServiceAddress:
+    """How to reach a service again. A pickle leaves the token out, as pickles get passed around."""
+
+    url: str
+    token: str | None = field(default=None, repr=False)
+
+    def connected(self) -> "closing[Connection]":
+        return closing(Connection(self.url, self.token))
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return ServiceAddress, (self.url,)
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
+
+
 class Connection:
     def __init__(self, url: str | None, token: str | None) -> None:
         url = url or os.environ.get("RISCTL_URL") or DEFAULT_URL
         self.url = url if "://" in url else f"http://{url}"
         token = find_token(token)
+        self.address = ServiceAddress(self.url, token)
         try:
             self._http = httpx.Client(
                 base_url=self.url,

@@ -11,6 +11,7 @@ import numpy as np
 
 from risctl.client.calls import job_path
 from risctl.client.connection import Reply
+from risctl.client.job_reply import JobReply
 from risctl.client.jobs import JobCalls
 from risctl.errors import ConflictError, InstrumentError, RisctlError
 from risctl.oracle import ChannelOracle, Reading
@@ -63,7 +64,7 @@ class Recording(ChannelOracle):
         threading.Thread(target=self._keep_alive, args=(every_s,), daemon=True).start()
 
     @property
-    def job(self) -> Reply:
+    def job(self) -> JobReply:
         """The recording's job, as it is now."""
         return self._client.job(self.id)
 

@@ -28,7 +28,7 @@ def job(request, shared):
 def test_array_files_hold_every_reading(shared, job, tmp_path, extension, load):
     data = dict(load(shared.client.export(job, tmp_path / f"run.{extension}")))
     assert np.array_equal(data["s21"], job.s21)
-    assert list(map(to_bits, data["pattern"].astype(np.uint8))) == job.patterns
+    assert list(map(to_bits, data["pattern"])) == job.patterns
     assert data["index"].ravel().tolist() == list(range(1, 10_004))
     assert data["gain_db"].ravel() == pytest.approx([item.gain_db for item in job["items"]])
     assert data["frequencies_hz"].ravel().tolist() == job.surface.frequencies_hz

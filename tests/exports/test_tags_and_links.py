@@ -27,9 +27,9 @@ from risctl.store.readings import Readings
 FORMATS = ["csv", "npz", "mat", "json", "nc"]
 PATTERNS = np.random.default_rng(0).integers(0, 2, (3, 12), np.uint8)
 TAGS = [
-    {"angle_deg": -30, "name": "=1+1", "gain": 3, "tag_x": 1},
+    {"angle_deg": -30, "name": "=1+1", "gain": 3, "tag_x": 1, "re": 2, "title": "t"},
     {"angle_deg": 2.5, "name": "Büro €", "frequency_hz": 5, "e1": 1, "e2": 0},
-    {"name": "-left", "room": "hall"},
+    {"name": "-left", "room": "hall", "phase_deg": 9, "f": 1, "power_dbm": -3, "hex": "0x1"},
 ]
 
 
@@ -77,7 +77,7 @@ def provenance(path):
 @pytest.mark.parametrize("points", [1, 3])
 @pytest.mark.parametrize(
     ("links", "unit"),
-    [(["S21"], "dB"), (["power"], "dBm"), (["S11", "S31", "S21"], "dB")],
+    [(["S21"], "dB"), (["S11"], "dB"), (["power"], "dBm"), (["S11", "S31", "S21"], "dB")],
 )
 def test_links_unit_and_tags_read_back(tmp_path, format, points, links, unit):
     job, values = stored(tmp_path, links, points, unit)
@@ -166,7 +166,7 @@ def test_jobs_that_share_a_tag_export_as_one_file(shared, series, tmp_path, form
         dataset = xr.load_dataset(path)
         assert dataset.place.values.tolist() == ["1"] * 4 + ["door"] * 4
         assert 10 ** (dataset.gain_db.values.ravel() / 10) == pytest.approx(gains)
-    elif format != "json":
+    else:
         table = read_table(path.read_bytes())
         assert abs(table.s21) ** 2 == pytest.approx(gains)
     if format in ("csv", "npz", "mat"):

@@ -7,20 +7,23 @@ from typing import Any
 from risctl.files.sources.archives import reading
 from risctl.files.sources.json_stream import JsonStream, members
 
-_START = re.compile(r'\s*\{\s*"job"\s*:\s*\{')
+_START = re.compile(r'\s*(\[\s*)?\{\s*"job"\s*:\s*\{')
 
 
 def is_json_export(start: str) -> bool:
     return bool(_START.match(start)) and '"surface"' in start
 
 
-def export_records(stream: JsonStream) -> Iterator[dict[str, Any]]:
+def export_records(stream: JsonStream, start: str) -> Iterator[dict[str, Any]]:
+    """An export of several jobs is a list of exports."""
     with reading("JSON export"):
-        parts = members(next(stream.members())[1])
-        surface = next(part for _, part in members(next(parts)[1]) if _is_surface(part))
-        for key, listed in parts:
-            for _, measurement in members(listed) if key == "measurements" else ():
-                yield _record({str(k): v for k, v in members(measurement)}, surface)
+        whole = next(stream.members())
+        for _, export in members(whole[1]) if start.lstrip().startswith("[") else [whole]:
+            parts = members(export)
+            surface = next(part for _, part in members(next(parts)[1]) if _is_surface(part))
+            for key, listed in parts:
+                for _, measurement in members(listed) if key == "measurements" else ():
+                    yield _record({str(k): v for k, v in members(measurement)}, surface)
 
 
 def _is_surface(part: Any) -> bool:

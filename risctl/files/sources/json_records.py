@@ -23,7 +23,9 @@ def json_sheet(blocks: Iterator[str], wanted: Wanted) -> Sheet:
     start = next(blocks)
     stream = JsonStream(chain([start], blocks))
     records = (
-        export_records(stream) if is_json_export(start) else _records(stream.members(), wanted)
+        export_records(stream, start)
+        if is_json_export(start)
+        else _records(stream.members(), wanted)
     )
     first = list(islice(records, _SURVEYED))
     if not first:

@@ -1,0 +1,58 @@
+"""Short tables, for a notebook and for a terminal."""
+
+from collections.abc import Sequence
+from html import escape
+
+from risctl.client.connection import Reply
+from risctl.settings import printable
+
+Rows = Sequence[Sequence[str]]
+
+
+def method_of(job: Reply) -> str:
+    return str(job.request.optimizer.name if job.kind == "optimization" else job.kind)
+
+
+def tags_text(job: Reply) -> str:
+    return " ".join(printable(f"{name}={value}") for name, value in job.tags.items())
+
+
+def job_facts(job: Reply) -> Rows:
+    """The first row is the heading."""
+    result, unit = job.result or {}, job.surface.unit
+    levels = [
+        ("Gain before", result.get("baseline_gain_db"), unit),
+        ("Best gain", result.get("gain_db"), unit),
+        *((link, gain_db, unit) for link, gain_db in result.get("link_gains_db", {}).items()),
+        ("Improvement", result.get("improvement_db"), "dB"),
+        ("Twin's error", result.get("report", {}).get("error_db"), "dB"),
+    ]
+    facts = [
+        (f"Job {job.id}", f"{job.state} after {job.measurements} readings"),
+        ("Label", job.request.label),
+        ("Oracle", job.oracle),
+        ("Optimizer" if job.kind == "optimization" else "Kind", method_of(job)),
+        ("Twin", result.get("twin")),
+        *((name, f"{level:.2f} {unit}") for name, level, unit in levels if level is not None),
+        ("Tags", tags_text(job)),
+        ("Readings' tags", ", ".join(job.measurement_tags)),
+        ("Error", job.error),
+        *(("Warning", warning) for warning in job.warnings[:3]),
+    ]
+    return [(name, printable(value, 300)) for name, value in facts if value]
+
+
+def text_table(rows: Rows) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def html_table(rows: Rows, caption: str = "") -> str:
+    def line(row: Sequence[str], cell: str) -> str:
+        cells = (f'<{cell} style="text-align: left">{escape(text)}</{cell}>' for text in row)
+        return f"<tr>{''.join(cells)}</tr>"
+
+    body = line(rows[0], "th") + "".join(line(row, "td") for row in rows[1:])
+    body = f"<caption>{escape(caption)}</caption>{body}" if caption else body
+    # Or Jupyter would typeset whatever stands between two dollar signs.
+    return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
