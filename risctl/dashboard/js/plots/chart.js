@@ -6,13 +6,17 @@ import { color } from "../screen.js";
 import { axisTitle, FONT, keysOf, Plot, tableOf } from "./plot.js";
 import { STYLES } from "./styles.js";
 
-const NAME_LETTERS = 12;
+const END_LETTERS = 6;
+const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6, 7, 8].flatMap((n) => [1, 2, 5].map((m) => m * 10 ** n));
 
 const tick = (value) =>
   value === null ? "" : (Math.abs(value) < 1e3 ? trimmed(value) : count(value)).replace("-", "−");
 
+/** In the middle, as a list of names mostly differs at their ends. */
 const shortened = (name = "") =>
-  name.length > NAME_LETTERS ? `${name.slice(0, NAME_LETTERS - 1)}…` : name;
+  name.length > 2 * END_LETTERS + 1
+    ? `${name.slice(0, END_LETTERS)}…${name.slice(-END_LETTERS)}`
+    : name;
 
 const axis = (described, more) => ({
   label: axisTitle(described),
@@ -38,7 +42,6 @@ function xAxis(x) {
   const decades = (_, _axis, _low, high) => Array.from(String(Math.floor(high)), (_, n) => 10 ** n);
   const named = {
     space: 10 + 7 * Math.max(3, ...(x.names ?? []).map((name) => shortened(name).length)),
-    incrs: [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000],
     values: (_, splits) => splits.map((at) => shortened(x.names[at])),
   };
   return axis(x, {
@@ -46,6 +49,7 @@ function xAxis(x) {
     gap: 9,
     space: 70,
     ...(x.log && { splits: decades, filter: (_, all) => all }),
+    ...((x.names || !x.range) && { incrs: WHOLE_STEPS }),
     ...(x.names && named),
   });
 }
@@ -114,7 +118,7 @@ export class Chart extends Plot {
         axis(y, {
           size: 46,
           space: 30,
-          incrs: [1, 2, 5, 10, 20, 50, 100, 200],
+          incrs: WHOLE_STEPS,
           ...(y.splits && { splits: y.splits }),
         }),
       ],
