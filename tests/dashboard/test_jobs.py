@@ -135,22 +135,28 @@ def test_a_band_job_saves_its_spectrum_before_and_after(page, service):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("language", ["curl", "Python"])
-def test_the_request_shown_repeats_the_job(page, service, language):
+def test_the_request_shown_repeats_the_job(page, service, language, tmp_path, monkeypatch):
     if language == "curl" and not (shutil.which("curl") and shutil.which("sh")):
         pytest.skip("needs curl and a POSIX shell")
-    job = service.client.optimize(
-        "bench", "cd", budget=9, label=HOSTILE, frozen={"2": 1}, progress=False
-    )
-    page.goto(f"/#/jobs/{job.id}")
-    button(page, language).click()
-    code = region(page, "Request").locator("pre")
-    expect(code).to_contain_text("curl" if language == "curl" else "import Client")
-    if language == "curl":
-        script = f"export no_proxy=127.0.0.1\n{code.text_content()}"
-        subprocess.run(["sh", "-c", script], check=True, capture_output=True)
-    else:
-        exec(f"{code.text_content()}\nclient.close()", {})
-    assert [each.request for each in service.client.jobs()] == [job.request] * 2
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "it's a list.txt").write_text("0x0F0\n0xA5A\n")
+    client, keys = service.client, {"label": HOSTILE, "tags": {"floor": 2}, "progress": False}
+    for job in (
+        client.optimize("bench", "cd", budget=9, frozen={"2": 1}, **keys),
+        client.scan("bench", "it's a list.txt", **keys),
+        client.track("bench", budget=9, **keys),
+    ):
+        page.goto(f"/#/jobs/{job.id}")
+        expect(page.locator(".heading")).to_contain_text(job.id)
+        button(page, language).click()
+        code = region(page, "Request").locator("pre")
+        expect(code).to_contain_text("curl" if language == "curl" else "import Client")
+        if language == "curl":
+            script = f"export no_proxy=127.0.0.1\n{code.text_content()}"
+            subprocess.run(["sh", "-c", script], check=True, capture_output=True)
+        else:
+            exec(f"{code.text_content()}\nclient.close()", {})
+        assert [each.request for each in client.jobs(kind=job.kind)] == [job.request] * 2
 
 
 @pytest.mark.slow
