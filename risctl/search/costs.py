@@ -103,7 +103,9 @@ class ContrastCost(Objective):
         return np.asarray(-wanted / np.maximum(unwanted, 1e-30 * wanted + 1e-300))
 
     def thinned(self, points: int, most: int) -> tuple[list[int], Objective]:
-        wanted, unwanted = (b.spread(points, most // 2) for b in (self.pass_band, self.stop_band))
+        wanted, unwanted = (
+            b.spread(points, -(-most // 2)) for b in (self.pass_band, self.stop_band)
+        )
         return wanted + unwanted, ContrastCost(
             Selection(slice(len(wanted)), self.pass_band.links),
             Selection(slice(len(wanted), None), self.stop_band.links),

@@ -1,8 +1,8 @@
-"""Running an optimizer in this process, with no service."""
+"""Running a search in this process, with no service."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,15 +12,19 @@ from risctl.oracle import ChannelOracle, Reading, WrappedOracle, decibels, mean_
 from risctl.patterns import Pattern, parse_pattern, to_bits
 from risctl.search import verification
 from risctl.search.outline import Outline
-from risctl.search.plan import Plan
+from risctl.search.plan import Plan, Scope
 from risctl.search.run import open_search, pattern_in_place, run_search
-from risctl.search.search import Earlier, take_reading
+from risctl.search.search import Earlier, Search, take_reading
 from risctl.settings import field_error, parse
+
+#: A name, a table, or a function from one reading to the cost to minimize.
+AnyObjective = str | dict[str, Any] | Callable[[Reading], float]
+_ScopeT = TypeVar("_ScopeT", bound=Scope)
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The winner, its gain over fresh readings, and every reading that the optimizer took."""
+    """The winner, the first link's gain, and every reading that the search took."""
 
     pattern: str
     gain: float
@@ -35,31 +39,80 @@ class Result:
     findings: dict[str, Any] = field(default_factory=dict)
 
 
-class LoggingOracle(WrappedOracle):
-    """Keeps what passes through, and lets a user's `measure` return a plain number."""
+class LocalRun(WrappedOracle):
+    """One call's oracle. It keeps what passes through, and lets `measure` return a plain number."""
 
-    def __init__(self, oracle: ChannelOracle) -> None:
+    def __init__(self, oracle: ChannelOracle, objective: AnyObjective) -> None:
+        if not isinstance(oracle, ChannelOracle):
+            raise InputError("oracle: subclass risctl.ChannelOracle, with `elements` and `measure`")
         super().__init__(oracle)
-        self.pattern_bytes, self.reading_bytes = bytearray(), bytearray()
+        self._objective = objective
+        self._patterns, self._readings = bytearray(), bytearray()
+
+    def plan(self, kind: type[_ScopeT], **keys: object) -> _ScopeT:
+        """The call's arguments, checked against the oracle and with every default filled in."""
+        if not callable(self._objective):
+            keys["objective"] = self._objective
+        return parse(kind, keys).completed(Outline.of(self.inner))
+
+    def start(self, scope: Scope, warm_start: Result | None) -> Search:
+        assert scope.seed is not None
+        self._seed, earlier = scope.seed, warm_start and self._as_earlier(warm_start)
+        self.inner.open()
+        self.inner.restart_noise(scope.seed)
+        cost = self._objective if callable(self._objective) else None
+        current, models = pattern_in_place(self.inner), self.inner.models
+        return open_search(scope, self, current, cost=cost, models=models, earlier=earlier)
+
+    def _as_earlier(self, result: Result) -> Earlier:
+        width = len(self.frequencies_hz) * len(self.links) or result.readings.shape[1]
+        if (len(result.pattern), result.readings.shape[1]) != (self.elements, width):
+            raise field_error("warm_start", "use a result with the same elements and frequencies")
+        return Earlier(
+            parse_pattern(result.pattern, self.elements), result.patterns, result.readings
+        )
 
     def measure(self, pattern: Pattern) -> Reading:
-        self.pattern_bytes += pattern.tobytes()
+        self._patterns += pattern.tobytes()
         reading = np.array(self.inner.measure(pattern), dtype=complex, ndmin=1)
-        self.reading_bytes += reading.tobytes()
+        self._readings += reading.tobytes()
         return reading
 
     def measure_many(self, patterns: Pattern) -> Reading:
-        self.pattern_bytes += patterns.tobytes()
+        self._patterns += patterns.tobytes()
         readings = np.asarray(self.inner.measure_many(patterns), dtype=complex)
-        self.reading_bytes += readings.tobytes()
+        self._readings += readings.tobytes()
         return readings.reshape(len(patterns), -1)
+
+    def finish(
+        self, search: Search, winner: Pattern, reason: str, fresh: Reading | None = None
+    ) -> Result:
+        """Leave the oracle on the winner. The gain is that of `fresh`, or else of all readings."""
+        self.inner.apply(winner)
+        shape = (search.spent, -1) if fresh is None else (-1, fresh.shape[1])
+        readings = np.frombuffer(self._readings, complex).reshape(shape)
+        judged = readings if fresh is None else fresh
+        gain = mean_gain(np.split(judged, len(self.links), axis=1)[0])
+        return Result(
+            pattern=to_bits(winner),
+            gain=gain,
+            gain_db=decibels(gain),
+            stop_reason=reason,
+            seed=self._seed,
+            measurements=search.spent,
+            model_evaluations=search.evaluations,
+            patterns=np.frombuffer(self._patterns, np.uint8).reshape(-1, self.elements),
+            readings=readings,
+            warnings=[*search.warnings, *search.objective.warnings(judged)],
+            findings=search.findings | search.objective.figures(judged),
+        )
 
 
 def optimize(
     oracle: ChannelOracle,
     optimizer: str | dict[str, Any] = "auto",
     *,
-    objective: str | dict[str, Any] | Callable[[Reading], float] = "max_gain",
+    objective: AnyObjective = "max_gain",
     budget: int | None = None,
     seed: int | None = None,
     groups: object = None,
@@ -71,45 +124,17 @@ def optimize(
 
     `objective` may also be a function from one reading to the cost to minimize.
     """
-    if not isinstance(oracle, ChannelOracle):
-        raise InputError("oracle: subclass risctl.ChannelOracle, with `elements` and `measure`")
+    run = LocalRun(oracle, objective)
     if not 1 <= verify <= limits.VERIFY:
         raise field_error("verify", f"use 1 to {limits.VERIFY} fresh readings of the winner")
-    named = {} if callable(objective) else {"objective": objective}
-    given = dict(named, optimizer=optimizer, budget=budget, seed=seed, groups=groups, frozen=frozen)
-    plan = parse(Plan, given).completed(Outline.of(oracle))
-    assert plan.seed is not None
+    plan = run.plan(
+        Plan, optimizer=optimizer, budget=budget, seed=seed, groups=groups, frozen=frozen
+    )
     if warm_start:
         plan.require_warm_starts()
-    earlier = warm_start and as_earlier(warm_start, oracle)
-
-    oracle.open()
-    oracle.restart_noise(plan.seed)
-    logged, cost = LoggingOracle(oracle), objective if callable(objective) else None
-    current = pattern_in_place(oracle)
-    search = open_search(plan, logged, current, cost=cost, models=oracle.models, earlier=earlier)
+    search = run.start(plan, warm_start)
     winner, reason = run_search(plan.optimizer, search)
     check = verification.verify(lambda: take_reading(oracle, winner), verify)
-    oracle.apply(winner)
-    fresh = check.readings[check.counted]
-    first_link = np.split(fresh, len(oracle.links), axis=1)[0]
-    return Result(
-        pattern=to_bits(winner),
-        gain=mean_gain(first_link),
-        gain_db=decibels(mean_gain(first_link)),
-        stop_reason=reason,
-        seed=plan.seed,
-        measurements=search.spent,
-        model_evaluations=search.evaluations,
-        patterns=np.frombuffer(logged.pattern_bytes, np.uint8).reshape(-1, oracle.elements),
-        readings=np.frombuffer(logged.reading_bytes, complex).reshape(-1, fresh.shape[1]),
-        warnings=[*search.warnings, *check.warnings, *search.objective.warnings(fresh)],
-        findings=search.findings | search.objective.figures(fresh),
-    )
-
-
-def as_earlier(result: Result, oracle: ChannelOracle) -> Earlier:
-    points = len(oracle.frequencies_hz) * len(oracle.links) or result.readings.shape[1]
-    if (len(result.pattern), result.readings.shape[1]) != (oracle.elements, points):
-        raise field_error("warm_start", "use a result with the same elements and frequencies")
-    return Earlier(parse_pattern(result.pattern, oracle.elements), result.patterns, result.readings)
+    for warning in check.warnings:
+        search.warn(warning)
+    return run.finish(search, winner, reason, check.readings[check.counted])

@@ -27,8 +27,8 @@ _MISMATCH = 0.06  # the share of a wave's power that is off the grid's plane wav
 _OUTLIERS = 1e-3
 _MOVE = 0.04  # the chance that the wave moves to a given neighbouring tilt in one reading
 _PRESENT, _ABSENT = 10, -4  # the log odds of a wave at which a search may end
-_SURE = 0.9
-_RANDOM_READINGS = 8  # which tell the level of random patterns
+_SURE = 0.8
+RANDOM_READINGS = 8  # which tell the level of random patterns
 _FEWEST_SWITCHES = 16
 _MOST_READINGS, _LEAST_SIGNAL = 56, 0.3  # noise lengthens a search by the signal's share
 _ROUNDS = 4
@@ -42,7 +42,7 @@ def search_beams(
     rng: np.random.Generator,
 ) -> tuple[dict[int, Wave | None], History]:
     """The wave, if any, of each value that `noises` has a noise power for, and the readings."""
-    opening = rng.choice([-1.0, 1.0], (_RANDOM_READINGS, switches.count))
+    opening = rng.choice([-1.0, 1.0], (RANDOM_READINGS, switches.count))
     searched = [(states, read(states)) for states in opening]
     typical = np.mean([power(values) for _, values in searched], axis=0)
     searches = {i: _BeamSearch(switches, typical[i] or 1.0, noise) for i, noise in noises.items()}
@@ -108,7 +108,9 @@ class _BeamSearch:
     @property
     def found(self) -> Wave | None:
         """The wave or its mirror image, if one is located that chance would not give."""
-        return self._likeliest() if self._beyond_chance() > 0.5 and self._located() else None
+        if self._log_odds < _PRESENT or self._beyond_chance() < 0.5:
+            return None
+        return self._likeliest() if self._count >= self._most or self._located() else None
 
     def _beyond_chance(self) -> float:
         """The probability that the wave is stronger than unrelated slopes could make it."""
@@ -120,12 +122,10 @@ class _BeamSearch:
 
     def _located(self) -> bool:
         """True if the best pattern for the likeliest wave serves nearly all of the posterior."""
-        if self._log_odds < _PRESENT:
-            return False
         switches = self._switches
         field = switches.field(switches.numbers(self._likeliest()))
         gains = power(_responses(switches, np.where(field.real > 0, 1.0, -1.0)))
-        return bool(self.tilts[gains > gains.max() / 8].sum() > _SURE)
+        return bool(self.tilts[gains > gains.max() / 10].sum() > _SURE)
 
 
 def _next_states(

@@ -57,20 +57,28 @@ class Belief:
             prior = priors.from_pattern(self._switches, pattern, states, column)
             self.filters.append(self._on_any_wave(index, self._filter(index, prior, known), known))
 
-    def start_anew(self, waves: dict[int, Wave | None], searched: History) -> None:
-        """Replace the filters at these positions, after a search that took these readings."""
+    def start_anew(self, waves: dict[int, Wave | None], searched: History, replace: bool) -> None:
+        """Renew the filters at these positions, after a search that took these readings.
+
+        Without `replace`, a value that shows no wave keeps its filter.
+        """
         states, values = map(np.array, zip(*searched, strict=True))
         switches, filters = self._switches, dict(enumerate(self.filters))
+        magnitude_only = self._values.magnitude_only
         for index, wave in waves.items():
             column, noise = values[:, index], self.noise[index]
-            if wave is None:
-                prior = priors.from_random(switches, column, noise, self._values.magnitude_only)
-            else:
+            if wave:  # it may have moved meanwhile, so the search's readings are not recalled
                 prior = priors.from_wave(
                     switches, wave, states[-_LATEST:], column[-_LATEST:], noise
                 )
-            # The beam may have moved during the search, which would make its readings misleading.
-            filters[index] = self._filter(index, prior, () if wave else searched)
+                filters[index] = self._filter(index, prior, ())
+            elif (magnitude_only or self._values.gain_only[index]) and (
+                weak := priors.from_wave_in_magnitudes(switches, states, column, noise)
+            ):
+                filters[index] = self._filter(index, weak, searched)
+            elif replace:  # the random readings first, as the prior is made for them
+                prior = priors.from_random(switches, column, noise, magnitude_only)
+                filters[index] = self._filter(index, prior, searched[::-1])
         self.filters = list(filters.values())
 
     def _on_any_wave(self, index: int, one: ChannelFilter, known: History) -> ChannelFilter:
@@ -79,7 +87,7 @@ class Belief:
         return one if prior is None else self._filter(index, prior, known)
 
     def _filter(self, index: int, prior: Prior, known: History) -> ChannelFilter:
-        """A filter that has taken in past readings, newest first, until they no longer fit."""
+        """A filter that has taken in past readings, from the last back, until they no longer fit."""
         # A beam is as easily followed by its magnitude, and then no turn of the phase upsets it.
         by_beam = prior.mean[AMPLITUDE] and self._values.gain_only[index]
         one = ChannelFilter(self._switches, prior, bool(self._values.magnitude_only or by_beam))

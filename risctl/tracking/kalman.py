@@ -95,7 +95,7 @@ class ChannelFilter:
         """Take in the present reading, and move on to the next."""
         beam, derivatives = self._linearized(states)
         reading = complex(reading) / self.factor
-        self._notice_motion(reading, beam)
+        self._notice_motion(states, reading, beam)
         step = self._correct(reading, beam, derivatives)
         self.age += 1
         if self.age % _LEARN_EVERY == 0:
@@ -103,7 +103,7 @@ class ChannelFilter:
         transition = motion.predict(
             self.mean, self.covariance, self._variances, self._residual_variance
         )
-        motion.match_tilts(self.covariance, self._shortfall)
+        motion.match_tilts(self.mean, self.covariance, self._shortfall)
         self._variances.record(step, transition)
 
     def recall(self, states: Floats, reading: complex) -> float:
@@ -149,7 +149,7 @@ class ChannelFilter:
         even = (self._variances.noise + scattered) / 2 * np.eye(2)
         return np.asarray(even + (wave**2).sum() / 2 * along[:, None] * along)
 
-    def _notice_motion(self, reading: complex, beam: complex) -> None:
+    def _notice_motion(self, states: Floats, reading: complex, beam: complex) -> None:
         """Watch for what a linearization misses when something begins to move."""
         predicted = beam + self.paths.direct
         size, missing = abs(predicted), abs(predicted) - abs(reading)
@@ -157,11 +157,11 @@ class ChannelFilter:
             self._periodogram.add(abs(reading), beam, predicted)
             strong = max(size, math.sqrt(self.surface_power * self.switches.count) / self.unit / 4)
             self._shortfall += (min(max(missing / strong, -0.5), 0.5) - self._shortfall) / 4
-        if not self._magnitude_only:
-            # A strong reading that has kept its size, but has turned by three deviations.
-            turn = cmath.phase(reading * predicted.conjugate())
-            by_chance = (missing**2 + self._variances.noise + 1) / max(size**2, 1e-12)
-            if turn**2 > 9 * max(by_chance, self.covariance[PHASE, PHASE]):
+        # A reading that has kept its size, but has turned far more than any error explains.
+        turn = cmath.phase(reading * predicted.conjugate())
+        if not self._magnitude_only and turn**2 > 9 * self.covariance[PHASE, PHASE]:
+            error = missing**2 + self._variances.noise + self.uncertainty(states).trace()
+            if size**2 * min(turn**2, 1) > 25 * error:
                 self.covariance[PHASE, PHASE] += turn**2
                 self.covariance[PHASE_RATE, PHASE_RATE] += turn**2 / 4
 

@@ -19,7 +19,8 @@ from risctl.tracking.variances import Variances
 
 _RATE_CHANGE = 1e-4  # a rate's variance per reading over its square: what moves may stop or turn
 _USUAL_SHORTFALL = 0.05
-_ONSET_RATE = 1e-2  # the variance of a tilt's rate over that of the error which it has caused
+# What the onset of a motion adds to other variances, for each rad² that it adds to a tilt's.
+_ONSET_RATE, _ONSET_DIRECT, _ONSET_DIRECT_RATE = 0.01, 2, 0.1
 _WIDEST_TILTS = 0.2  # rad²; beyond, the linearization fails and wider probes only lose the link
 
 
@@ -47,11 +48,12 @@ def predict(mean: Floats, covariance: Floats, added: Variances, of_residuals: fl
     return transition
 
 
-def match_tilts(covariance: Floats, shortfall: float) -> None:
+def match_tilts(mean: Floats, covariance: Floats, shortfall: float) -> None:
     """Keep the tilts' variances large enough to explain a shortfall, and small enough to use.
 
     A tilt that is off by δ costs δ² / 2 of the amplitude, which a linearization cannot see. So
-    when the readings fall short of their predictions, the receiver may have begun to move.
+    when the readings fall short of their predictions, the receiver may have begun to move, which
+    also turns the direct path.
     """
     least = min(2 * (shortfall - _USUAL_SHORTFALL), _WIDEST_TILTS)
     for tilt, rate in ((TILTS.start + axis, TILT_RATES.start + axis) for axis in range(2)):
@@ -59,6 +61,9 @@ def match_tilts(covariance: Floats, shortfall: float) -> None:
         if variance < least:
             covariance[tilt, tilt] = least
             covariance[rate, rate] += _ONSET_RATE * (least - variance)
+            turned = (least - variance) * (mean[DIRECT] @ mean[DIRECT])
+            covariance[DIRECT, DIRECT] += _ONSET_DIRECT * turned * np.eye(2)
+            covariance[DIRECT_RATE, DIRECT_RATE] += _ONSET_DIRECT_RATE * (least - variance)
         elif variance > _WIDEST_TILTS:
             covariance[[tilt, rate]] *= math.sqrt(_WIDEST_TILTS / variance)
             covariance[:, [tilt, rate]] *= math.sqrt(_WIDEST_TILTS / variance)

@@ -7,7 +7,9 @@ import numpy as np
 
 from risctl.oracle import Floats, Reading, power
 from risctl.physics.wave_fit import find_wave
+from risctl.physics.wave_magnitudes import find_wave_in_magnitudes
 from risctl.physics.waves import Wave
+from risctl.tracking.beam_search import RANDOM_READINGS
 from risctl.tracking.kalman import ChannelFilter, Prior
 from risctl.tracking.state import (
     AMPLITUDE,
@@ -23,17 +25,20 @@ from risctl.tracking.state import (
 )
 
 _FOCUS = 0.4  # the best pattern's power over N times that of random patterns, (2 / π)²
+_FEWEST_MAGNITUDES, _LEAST_EXPLAINED = 48, 0.66  # by chance, a wave explains up to about half
 _LEAST_WAVE = 0.2  # the share of the slopes' power
 _BESIDE_WAVE = 0.25  # the residuals' power over the wave's
 
 
 def from_random(switches: Switches, values: Reading, noise: float, magnitude_only: bool) -> Prior:
-    """No wave, and independent slopes as strong as these readings of unrelated patterns show."""
+    """No wave, and independent slopes as strong as a search's readings show."""
     # Magnitudes show a half of the slopes' scatter beside a strong direct path, a fifth with none.
-    scatter = 3 * np.abs(values).var()
+    # A search's later readings may be far above its first, random ones.
+    typical = power(values[:RANDOM_READINGS]).mean()
+    scatter = min(3 * np.abs(values).var(), 1.5 * typical)
     unit = _unit(max(scatter - noise, scatter / 4), values)
     mean, variances = _blank(switches)
-    direct = math.sqrt(power(values).mean()) / unit
+    direct = math.sqrt(typical) / unit
     if magnitude_only:  # which leaves the common phase free, so the direct path may be real
         mean[DIRECT.start], variances[DIRECT] = direct, 0.5
     else:
@@ -86,6 +91,24 @@ def from_wave(
     turning = np.array([1, 1e-4, 0.01]) / (1 + abs(direct) ** 2)
     variances[[PHASE, PHASE_RATE, DIRECT_RATE]] = turning
     return Prior(unit, mean, variances, noise)
+
+
+def from_wave_in_magnitudes(
+    switches: Switches, states: Floats, values: Reading, noise: float
+) -> Prior | None:
+    """A wave that explains a search's readings together with a steady direct path, if one does.
+
+    The search takes that path for noise, and so misses a wave that is much the weaker.
+    """
+    magnitudes = np.abs(values)
+    if len(values) < _FEWEST_MAGNITUDES or switches.by_chance >= 1 or not np.ptp(magnitudes):
+        return None
+    on_grid = np.array([switches.on_grid(row).real for row in states])
+    fit = find_wave_in_magnitudes(on_grid, magnitudes / magnitudes.max(), switches.shape)
+    if fit.explained < _LEAST_EXPLAINED:
+        return None
+    beams = magnitudes.max() * fit.amplitude * (on_grid @ fit.wave.field(switches.shape))
+    return from_wave(switches, fit.wave, states, beams, noise, magnitudes.max() * fit.direct)
 
 
 def from_wave_in_slopes(old: ChannelFilter, states: Floats) -> Prior | None:

@@ -69,7 +69,8 @@ class _Tracker:
                 self._recover(lost)
             elif unfocused > 2 * pause:
                 self._enter("acquiring")
-                self._search_beams(self._all, replace=False)
+                useful = self._watch.focused(self._belief.surface_powers, times=1.5).any()
+                self._search_beams(self._all, replace=not useful)
                 pause, unfocused = min(2 * pause, _LONGEST_PAUSE), 0
             elif self._search.spent % _REMEMBER_EVERY == 0:
                 self._remember()
@@ -132,7 +133,7 @@ class _Tracker:
 
         noises = {int(index): self._belief.noise[index] for index in np.flatnonzero(which)}
         waves, searched = search_beams(read, noises, self._switches, self._search.rng)
-        self._belief.start_anew({i: w for i, w in waves.items() if w or replace}, searched)
+        self._belief.start_anew(waves, searched, replace)
         self._watch.restart()
 
     def _probe(self) -> None:

@@ -8,7 +8,8 @@ from risctl.search.search import Search, refuse_reading
 
 Flags = npt.NDArray[np.bool_]
 
-_MOST_VALUES = 6  # each has its own filter; there is always one for every link that matters
+# Each value has its own filter, which costs more on a large surface. Every link gets at least one.
+_MOST_VALUES, _MOST_IF_LARGE, _LARGE = 6, 3, 128
 
 
 class TrackedValues:
@@ -16,12 +17,13 @@ class TrackedValues:
 
     def __init__(self, search: Search, sample: Reading) -> None:
         self.magnitude_only, width = search.magnitude_only, len(sample)
-        needed, self._objective = search.objective.thinned(width, _MOST_VALUES)
+        most = _MOST_IF_LARGE if search.elements > _LARGE else _MOST_VALUES
+        needed, self._objective = search.objective.thinned(width, most)
         points = max(width // len(search.links), 1)
         stand_ins = np.array(needed)
-        if len(needed) > max(_MOST_VALUES, 2 * len(search.links)):
+        if len(needed) > max(most + 1, 2 * len(search.links)):
             # A user's function takes whole readings, so a value stands in for its neighbours.
-            step = -(-points // max(_MOST_VALUES // len(search.links), 1))
+            step = -(-points // max(most // len(search.links), 1))
             link, point = np.divmod(stand_ins, points)
             stand_ins = link * points + np.minimum(point // step * step + step // 2, points - 1)
         #: Where a reading holds each value.

@@ -33,9 +33,9 @@ class Watch:
         """Leave the readings so far out of the present level."""
         self._latest.clear()
 
-    def focused(self, surface_powers: Floats) -> Flags:
+    def focused(self, surface_powers: Floats, times: float = _FOCUSED) -> Flags:
         """Whether the usual level is one that only a tuned surface gives."""
-        return np.asarray(self._of_link @ (self.usual - _FOCUSED * surface_powers) > 0)
+        return np.asarray(self._of_link @ (self.usual - times * surface_powers) > 0)
 
     def below(self, share: float, reading: Reading | None = None) -> Flags:
         """Whether the level, or this reading, is under this share of the usual level.

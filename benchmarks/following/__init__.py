@@ -1,0 +1,1 @@
+"""The rooms and the rivals of the tracking benchmark."""

@@ -1,0 +1,110 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from risctl import optimize
+from risctl.physics.model_oracle import ModelOracle
+from tests.tracking.rooms import best_gain, chamber, hall, watch
+
+
+def course(track):
+    return [state for state, _ in itertools.groupby(track.states)]
+
+
+@pytest.fixture(scope="module")
+def still():
+    return watch(hall(), 260)
+
+
+def test_a_still_link_is_acquired_and_then_probed_ever_more_gently(still):
+    assert course(still) == ["acquiring", "following"] and still.states[60] == "following"
+    assert still.gains[-80:].mean() > max(0.85 * best_gain(hall()), still.gains[50:100].mean())
+
+
+@pytest.mark.parametrize("magnitude_only", [True, False])
+def test_a_moving_beam_is_followed_and_its_direction_told(magnitude_only):
+    oracle = hall((80, {}), (280, {"azimuth_deg": -40}), magnitude_only=magnitude_only)
+    track = watch(oracle, 280)
+    assert course(track) == ["acquiring", "following"]
+    best = np.mean([best_gain(oracle, reading) for reading in (120, 180, 240)])
+    assert track.gains[80:].mean() > 0.55 * best
+    told = track.findings[-1]["direction"]
+    assert told == pytest.approx({"azimuth_deg": -40, "elevation_deg": 0}, abs=5)
+    held = ModelOracle(oracle.models_at(280)).measure(track.recommended[80])
+    assert abs(held[0]) ** 2 < 0.2 * best
+
+
+def test_after_a_jump_the_beam_is_searched_anew():
+    oracle = hall((100, {}), (101, {"azimuth_deg": -25}))
+    track = watch(oracle, 220)
+    assert course(track) == ["acquiring", "following", "lost", "following"]
+    assert track.states[106] == "lost" and "direction" not in track.findings[106]
+    assert track.gains[180:].mean() > 0.6 * best_gain(oracle, 200)
+
+
+def test_a_blockage_does_not_make_it_forget_the_beam():
+    oracle = hall((100, {}), (104, {"blockage_db": 30}), (260, {}), (261, {"blockage_db": 0}))
+    track = watch(oracle, 300)
+    assert set(track.states[112:260]) == {"lost"} and track.states[-1] == "following"
+    assert track.gains[275:].mean() > 0.6 * best_gain(oracle)
+
+
+def test_a_few_wild_readings_neither_lose_the_link_nor_mislead_it():
+    oracle, turns = hall(), itertools.count()
+    measure, wild = oracle.measure, {90: 10, 110: 0, 111: 0, 130: 30}
+    oracle.measure = lambda pattern: measure(pattern) * wild.get(next(turns), 1)
+    track = watch(oracle, 190)
+    assert course(track) == ["acquiring", "following"]
+    assert track.gains[140:].mean() > 0.7 * best_gain(oracle)
+
+
+@pytest.mark.parametrize("magnitude_only", [True, False])
+def test_a_changing_chamber_is_followed_and_has_no_direction(magnitude_only):
+    oracle = chamber(motion={"coherence_readings": 400}, magnitude_only=magnitude_only)
+    track = watch(oracle, 600)
+    held = abs(ModelOracle(oracle.models_at(550)).measure(track.recommended[150])[0]) ** 2
+    assert track.gains[500:].mean() > max(0.55 * best_gain(oracle, 550), 1.5 * held)
+    assert track.findings[-1] == {"state": "following"}
+
+
+def test_a_chamber_that_changes_at_once_is_learned_anew():
+    oracle = chamber(motion={"jump_at": 200})
+    track = watch(oracle, 450)
+    assert "lost" in track.states[200:215]
+    assert track.gains[400:].mean() > 0.7 * best_gain(oracle, 400)
+
+
+def test_a_beam_behind_a_strong_direct_path_is_found():
+    oracle = hall(direct_path_db=15, snr_db=35)
+    track = watch(oracle, 200)
+    assert track.findings[-1]["direction"]["azimuth_deg"] == pytest.approx(10, abs=4)
+    assert track.gains[150:].mean() > 0.85 * best_gain(oracle)
+
+
+def test_max_dip_db_bounds_the_probes_and_the_link_is_still_tuned(still):
+    gentle, exact = watch(hall(), 260, max_dip_db=0.2), ModelOracle(hall().models)
+
+    def mean_dip_db(track):
+        """Over the first readings after the acquisition, when probes are widest."""
+        early = slice(start := track.states.index("following"), start + 50)
+        levels = abs(exact.measure_many(np.array(track.recommended[early]))[:, 0]) ** 2
+        return np.mean(10 * np.log10(levels / track.gains[early]))
+
+    assert mean_dip_db(gentle) < 0.3 < 0.5 < mean_dip_db(still)
+    assert gentle.gains[-80:].mean() > 0.8 * best_gain(hall())
+
+
+@pytest.mark.parametrize("room", [hall, chamber])
+@pytest.mark.parametrize("given", [True, False], ids=["earlier result", "pattern in place"])
+def test_a_tuned_link_is_taken_over_without_dropping_it(room, given):
+    oracle = room()
+    earlier = optimize(oracle, {"name": "cd", "model": "mnt"}, seed=1)
+    track = watch(oracle, 80, warm_start=earlier if given else None)
+    assert track.gains.mean() > 0.7 * earlier.gain and track.gains.min() > 0.2 * earlier.gain
+
+
+def test_an_earlier_result_that_is_out_of_date_leads_to_a_search():
+    earlier = optimize(hall(rx={"azimuth_deg": -35, "distance_m": 3}), "cd", seed=1)
+    track = watch(hall(), 180, warm_start=earlier)
+    assert track.gains[130:].mean() > 0.6 * best_gain(hall())
