@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -92,8 +93,6 @@ METHODS: dict[str, Callable[[Room], None]] = {
 def run(method: str, scene: Scene) -> tuple[np.ndarray, float]:
     """The gain of every reading, and the method's own computing time for each, in seconds."""
     room, began = Room(scene), time.process_time()
-    try:
+    with suppress(_Over):
         METHODS[method](room)
-    except _Over:
-        pass
     return np.array(room.gains), (time.process_time() - began - room.simulating_s) / scene.stop

@@ -14,7 +14,6 @@ from scipy import fft, ndimage
 from scipy.special import i0e
 
 from risctl.oracle import Floats, Reading, power
-from risctl.physics.affine import per_switch
 from risctl.physics.wave_scan import scanned_tilts, tilt_scan
 from risctl.physics.waves import Wave
 from risctl.tracking.state import History, Switches
@@ -28,11 +27,12 @@ _OUTLIERS = 1e-3
 _MOVE = 0.04  # the chance that the wave moves to a given neighbouring tilt in one reading
 _PRESENT, _ABSENT = 10, -4  # the log odds of a wave at which a search may end
 _SURE = 0.8
+_AMONG_FEW = 0.5  # the share from which a wave is worth following, though it may be by chance
 RANDOM_READINGS = 8  # which tell the level of random patterns
-_FEWEST_SWITCHES = 16
+_FEWEST_SWITCHES = 8
 _MOST_READINGS, _LEAST_SIGNAL = 56, 0.3  # noise lengthens a search by the signal's share
 _ROUNDS = 4
-_USEFUL_LOBE = 0.06  # |z|² over the number of elements; a single beam has 0.4
+_USEFUL_LOBE = 0.06  # |z|² over the number of switches; a single beam has 0.4
 
 
 def search_beams(
@@ -70,7 +70,9 @@ class _BeamSearch:
         self._posterior: Floats = np.full(size, 1 / math.prod(size), np.float32)
         self._without = np.full(len(_NO_WAVE), 1 / len(_NO_WAVE))
         signal = max(1 - noise / typical, _LEAST_SIGNAL)
-        self._strong = _WAVES.ravel() > signal * switches.by_chance
+        self._strong = _WAVES.ravel() > signal * (
+            _AMONG_FEW if switches.few else switches.by_chance
+        )
         self._most = _MOST_READINGS / signal
         self._log_odds, self._count = 0.0, 0
 
@@ -117,7 +119,9 @@ class _BeamSearch:
         return float(self._posterior[self._strong].sum())
 
     def _likeliest(self) -> Wave:
-        wave = Wave(*scanned_tilts(self._switches.shape)[self.tilts.argmax()])
+        tilts = scanned_tilts(self._switches.shape)
+        # Groups cannot tell some tilts apart, and serve the smallest of those best.
+        wave = Wave(*tilts[(self.tilts * (1 - 1e-3 * np.abs(tilts).sum(axis=1))).argmax()].tolist())
         return max(wave, wave.mirrored())  # so that the values of a band agree
 
     def _located(self) -> bool:
@@ -140,18 +144,19 @@ def _next_states(
 
     def signs(spectrum: Reading) -> Floats:
         field = fft.fft2(spectrum.reshape(2 * rows, 2 * columns))[:rows, :columns]
-        return np.where(per_switch(field.reshape(-1, 1), switches.grouping)[:, 0].real > 0, 1.0, -1)
+        return np.where(field.ravel()[switches.elements].real > 0, 1.0, -1.0)
 
     weights = np.sum([search.tilts for search in searches], axis=0) ** 1.5
     states = signs(np.sqrt(weights) * np.exp(2j * np.pi * rng.random(len(weights))))
     for _ in range(_ROUNDS):
         z = _responses(switches, states)
-        lobes = power(z) / (_USEFUL_LOBE * rows * columns)
+        lobes = power(z) / max(_USEFUL_LOBE * switches.count, 3)
         states = signs(weights * z * lobes / (1 + lobes**2) ** 2)
     return states
 
 
 def _responses(switches: Switches, states: Floats) -> Reading:
-    """z for each of `scanned_tilts`, with a mean power of 1."""
-    on_grid = switches.on_grid(states)
-    return np.asarray(tilt_scan(on_grid[None], switches.shape)[0] / np.linalg.norm(on_grid))
+    """z for each of `scanned_tilts`, with a mean power of 1. A group counts as one element."""
+    on_grid = np.zeros(math.prod(switches.shape), complex)
+    on_grid[switches.elements] = states / math.sqrt(switches.count)
+    return np.asarray(tilt_scan(on_grid[None], switches.shape)[0])

@@ -87,9 +87,9 @@ class Belief:
         return one if prior is None else self._filter(index, prior, known)
 
     def _filter(self, index: int, prior: Prior, known: History) -> ChannelFilter:
-        """A filter that has taken in past readings, from the last back, until they no longer fit."""
+        """A filter that has taken in past readings, last first, until they no longer fit."""
         # A beam is as easily followed by its magnitude, and then no turn of the phase upsets it.
-        by_beam = prior.mean[AMPLITUDE] and self._values.gain_only[index]
+        by_beam = prior.mean[AMPLITUDE] and self._values.gain_only[index] and not self._switches.few
         one = ChannelFilter(self._switches, prior, bool(self._values.magnitude_only or by_beam))
         misfit = 1.0
         for states, values in reversed(known):

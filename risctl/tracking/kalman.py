@@ -23,7 +23,6 @@ from risctl.tracking.state import (
 from risctl.tracking.variances import Step, Variances
 
 _LEARN_EVERY = 8
-_FEW_SWITCHES = 48
 _SAME_RATE = 0.05  # radians per reading
 
 
@@ -53,9 +52,11 @@ class ChannelFilter:
         self.mean, self.covariance = prior.mean, np.asfortranarray(np.diag(prior.variances))
         self.has_wave = bool(prior.mean[AMPLITUDE])
         self.age = 0
-        # Among few switches no wave stands out, but the pattern may still have to follow one.
-        self._steers = self.has_wave or switches.count < _FEW_SWITCHES
-        self._variances = Variances(self.has_wave, self._steers, prior.noise / prior.unit**2)
+        # Few switches must be ready for both a wave and a chamber.
+        self._steers = self.has_wave or switches.few
+        self._variances = Variances(
+            switches.few or not self.has_wave, self._steers, prior.noise / prior.unit**2
+        )
         self._residual_variance = self._residual_power()
         self._periodogram = Periodogram()
         self._shortfall = 0.0  # the share of the predicted amplitude that recent readings lacked

@@ -26,8 +26,9 @@ from risctl.tracking.state import (
 
 _FOCUS = 0.4  # the best pattern's power over N times that of random patterns, (2 / π)²
 _FEWEST_MAGNITUDES, _LEAST_EXPLAINED = 48, 0.66  # by chance, a wave explains up to about half
+_MOST_FITTED = 256  # elements
 _LEAST_WAVE = 0.2  # the share of the slopes' power
-_BESIDE_WAVE = 0.25  # the residuals' power over the wave's
+_BESIDE_WAVE = 0.25, 0.6  # the residuals' power over the wave's, with many switches and few
 
 
 def from_random(switches: Switches, values: Reading, noise: float, magnitude_only: bool) -> Prior:
@@ -86,7 +87,7 @@ def from_wave(
     direct *= cmath.exp(-1j * mean[PHASE]) / unit
     mean[DIRECT], variances[DIRECT] = (direct.real, direct.imag), 1
     variances[WAVE], variances[TILT_RATES] = (0.1, 0.1, 0.15, 0.15), (1e-3, 3e-4)
-    variances[AMPLITUDE], variances[RESIDUALS] = 0.1, _BESIDE_WAVE / 2
+    variances[AMPLITUDE], variances[RESIDUALS] = 0.1, _BESIDE_WAVE[switches.few] / 2
     # A strong direct path would not have been learned if it turned.
     turning = np.array([1, 1e-4, 0.01]) / (1 + abs(direct) ** 2)
     variances[[PHASE, PHASE_RATE, DIRECT_RATE]] = turning
@@ -103,7 +104,7 @@ def from_wave_in_magnitudes(
     magnitudes = np.abs(values)
     if len(values) < _FEWEST_MAGNITUDES or switches.by_chance >= 1 or not np.ptp(magnitudes):
         return None
-    on_grid = np.array([switches.on_grid(row).real for row in states])
+    on_grid = switches.on_grid(states)
     fit = find_wave_in_magnitudes(on_grid, magnitudes / magnitudes.max(), switches.shape)
     if fit.explained < _LEAST_EXPLAINED:
         return None
@@ -114,10 +115,13 @@ def from_wave_in_magnitudes(
 def from_wave_in_slopes(old: ChannelFilter, states: Floats) -> Prior | None:
     """The wave that stands out in a filter's slopes, if one does. `states` are recent ones."""
     switches, (direct, slopes, *_) = old.switches, old.paths
-    least, free = max(_LEAST_WAVE, switches.by_chance), switches.grouping.owner >= 0
+    least = max(_LEAST_WAVE, switches.by_chance)
     if least >= 1 or not slopes.any():
         return None
-    fit = find_wave(np.eye(len(free))[free], switches.on_grid(slopes)[free, None], switches.shape)
+    owner = switches.grouping.owner
+    fitted = np.random.default_rng(0).permutation(np.flatnonzero(owner >= 0))[:_MOST_FITTED]
+    design = np.equal.outer(fitted, np.arange(len(owner))).astype(float)
+    fit = find_wave(design, slopes[owner[fitted], None], switches.shape)
     if fit.explained < least:
         return None
     beams = old.factor * (states @ slopes)

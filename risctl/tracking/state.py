@@ -27,6 +27,7 @@ RESIDUALS = slice(12, None)
 #: States and the values that they gave, oldest first.
 History = Sequence[tuple[Floats, Reading]]
 
+_FEW = 48
 _MOST_RESIDUALS = 400  # time and memory grow with the square of their number
 
 
@@ -47,27 +48,32 @@ class Switches:
         sums = per_switch(terms, grouping).real
         means = sums[:, :-1] / sums[:, -1:]
         spread = means.std(axis=0)
-        self._scales = np.where(spread > 1e-9, spread, 1)
+        self._resolved = spread > 1e-9  # whole columns, for one, cannot tilt up or down
+        self._scales = np.where(self._resolved, spread, 1)
         #: A wave's phase at each switch is `terms` times its four numbers, which are scaled so
         #: that each is the root mean square of the phase that it causes.
         self.terms = (means - means.mean(axis=0)) / self._scales
         #: A share of the slopes' power that no wave is likely to hold if they are unrelated.
         self.by_chance = 2 * (math.log(self.count) + 4) / self.count
+        #: True if there are too few switches to tell a wave from chance.
+        self.few = self.count < _FEW
+        #: The first element of each switch.
+        self.elements = np.unique(grouping.owner, return_index=True)[1][-self.count :]
         sharing = math.ceil(self.count / _MOST_RESIDUALS)
         #: The residual of each switch, and the first switch of each residual.
         self.residual = np.arange(self.count) // sharing
         self.firsts = np.arange(0, self.count, sharing)
 
     def numbers(self, wave: Wave) -> Floats:
-        return np.array(wave) * self._scales
+        return np.array(wave) * self._scales * self._resolved
 
     def wave(self, numbers: Floats) -> Wave:
-        return Wave(*(numbers / self._scales).tolist())
+        return Wave(*(numbers * self._resolved / self._scales).tolist())
 
     def field(self, numbers: Floats) -> Reading:
         """exp(j wave_n) / √N."""
         return np.asarray(np.exp(1j * (self.terms @ numbers)) / math.sqrt(self.count))
 
-    def on_grid(self, values: Floats | Reading) -> Reading:
-        """Each switch's value at each of its elements, and 0 at the frozen ones."""
-        return np.asarray(np.append(values, 0)[self.grouping.owner], complex)
+    def on_grid(self, states: Floats) -> Floats:
+        """Each row's states at the elements, with 0 at the frozen ones."""
+        return np.where(self.grouping.owner >= 0, states[:, self.grouping.owner], 0.0)

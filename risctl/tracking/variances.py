@@ -53,12 +53,12 @@ class Step(NamedTuple):
 class Variances:
     """Unless the filter `steers`, its wave stays as it is. `noise` is a first estimate."""
 
-    def __init__(self, has_wave: bool, steers: bool, noise: float) -> None:
+    def __init__(self, in_chamber: bool, steers: bool, noise: float) -> None:
         self._values, self._least, self._most = np.array(list(_SOURCES.values())).T
         self._values[_OF_NOISE] = max(noise, self._values[_OF_NOISE])
         if not steers:
             self._values[_OF_WAVE] = self._least[_OF_WAVE] = 0
-        if not has_wave:
+        if in_chamber:
             self._most[_OF_RESIDUALS] = _FASTEST_CHAMBER
         self._steps: deque[tuple[Step, Floats]] = deque(maxlen=_WINDOW)
 

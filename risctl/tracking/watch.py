@@ -7,7 +7,7 @@ import numpy as np
 from risctl.oracle import Floats, Reading, power
 from risctl.tracking.view import Flags, TrackedValues
 
-_MEDIAN_OF = 5
+_MEDIAN_OF = 7
 # The share of its distance that the usual level moves in one reading.
 _UP, _DOWN, _DOWN_WHILE_LOST = 1 / 20, 1 / 200, 1 / 1500
 _FOCUSED = 4  # times the power under random patterns

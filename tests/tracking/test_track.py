@@ -68,15 +68,16 @@ def test_a_band_is_followed_by_a_few_of_its_frequencies(objective):
 
 
 def test_columns_follow_a_receiver_and_frozen_elements_stay():
-    oracle = hall((60, {}), (260, {"azimuth_deg": -20}), columns=12)
+    oracle = hall((60, {}), (260, {"azimuth_deg": -10}), columns=16, tx={"azimuth_deg": -30})
     grouped = {"groups": "columns", "frozen": {"1": 1}}
     result = track(oracle, 260, seed=1, **grouped)
-    grids = result.patterns.reshape(-1, 8, 12)
+    grids = result.patterns.reshape(-1, 8, 16)
     assert (grids[:, 0, 0] == 1).all() and (grids[:, 1:] == grids[:, 1:2]).all()
     best = np.mean([best_gain(oracle, reading, **grouped) for reading in (180, 210, 240)])
     assert np.mean(abs(result.readings[160:]) ** 2) > 0.55 * best
 
 
+@pytest.mark.slow
 def test_a_large_surface_shares_its_residuals():
     oracle = hall(rows=21, columns=20, coupling=0, tx={"azimuth_deg": -30, "distance_m": 3})
     result = track(oracle, 110, seed=1)
@@ -141,6 +142,7 @@ def test_memory_stays_flat():
     assert sizes[1] - sizes[0] < 100_000  # keeping every reading would take three times that
 
 
+@pytest.mark.slow
 def test_it_tracks_through_the_real_drivers_on_a_bench_with_faults():
     way = [{"reading": 70}, {"reading": 250, "azimuth_deg": -15}]
     room = HALL | {"rows": 16, "columns": 16, "coupling": 0, "motion": {"waypoints": way}}
