@@ -94,7 +94,7 @@ def main() -> None:
     parts = ["halls", "harder", "recovery", "chambers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rooms", type=int, default=30)
-    parser.add_argument("--rival-rooms", type=int, default=6, help="for the methods on `auto`")
+    parser.add_argument("--rival-rooms", type=int, default=4, help="for all but the main rows")
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--parts", nargs="*", choices=parts, default=parts)
     parser.add_argument("--plot", type=Path, help="a PNG file to draw the gain over time in")
@@ -106,7 +106,8 @@ def main() -> None:
     seeds = dict.fromkeys(METHODS, few) | {"track": many}
     if "halls" in arguments.parts:
         cases: Cases = {f"{speed}°": partial(scenes.arc, speed=speed) for speed in SPEEDS}
-        print_shares("16 × 16 in a hall, by degrees for each reading", cases, seeds)
+        methods = {name: rooms for name, rooms in seeds.items() if "rests" not in name}
+        print_shares("16 × 16 in a hall, by degrees for each reading", cases, methods)
     if "harder" in arguments.parts:
         cases = {
             "0.1°, coupled": partial(scenes.arc, speed=0.1, coupling=0.5),

@@ -61,9 +61,9 @@ def test_a_few_wild_readings_neither_lose_the_link_nor_mislead_it():
 
 @pytest.mark.parametrize("magnitude_only", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_a_changing_chamber_is_followed_and_has_no_direction(magnitude_only):
-    oracle = chamber(motion={"coherence_readings": 400}, magnitude_only=magnitude_only)
+    oracle = chamber(motion={"coherence_readings": 350}, magnitude_only=magnitude_only)
     track = watch(oracle, 600)
-    held = abs(ModelOracle(oracle.models_at(550)).measure(track.recommended[150])[0]) ** 2
+    held = abs(ModelOracle(oracle.models_at(550)).measure(track.recommended[120])[0]) ** 2
     assert track.gains[500:].mean() > max(0.45 * best_gain(oracle, 550), 1.5 * held)
     assert track.findings[-1] == {"state": "following"}
 
