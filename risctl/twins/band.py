@@ -1,11 +1,11 @@
 """Fitting a band: one frequency climbs the ladder, and each further one follows its neighbour."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from risctl.oracle import decibels
 from risctl.twins.ladder import Ladder, Rung
 from risctl.twins.preparation import Prepared, Scaled
 from risctl.twins.switches import SwitchSet
@@ -13,6 +13,7 @@ from risctl.twins.switches import SwitchSet
 _FOLLOWING = 0.15  # the work of following, against that of climbing
 _WORSE = 2.0  # climb anew where the error has grown this much since the last climb
 _KEPT = 0.7  # or where less than this share of its lead over the affine model, in dB, is left
+_CHANCE_DB = 1.0  # so small a lead comes and goes by chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +64,8 @@ def fit_band(
 
 def _fell_behind(ladder: Ladder, climbed: Ladder) -> bool:
     def lead(affine: Rung, best: Rung) -> float:
-        return math.log(affine.estimate.error / best.estimate.error)
+        return decibels(affine.estimate.error / best.estimate.error)
 
     now, then = (lead(each.tried[0], each.best) for each in (ladder, climbed))
-    # A lead of under 1 dB comes and goes by chance.
-    return (
-        ladder.best.estimate.error > _WORSE * climbed.best.estimate.error
-        or now < _KEPT * then - 0.2
-    )
+    grown = ladder.best.estimate.error > _WORSE * climbed.best.estimate.error
+    return grown or now < _KEPT * then - _CHANCE_DB

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
-from risctl.oracle import Floats, Reading, power
+from risctl.oracle import Floats, Reading
 from risctl.physics.mnt import Matrix
 from risctl.twins.board import BoardModel
 from risctl.twins.descent import Estimate, Fitter, best_of
@@ -16,6 +17,9 @@ from risctl.twins.ports import Ports
 from risctl.twins.tilts import likely_tilts
 
 _SUSPICIOUS = 2.3  # standard deviations; a sound switch is this far out once in 200 times
+_SOUND = 0.5  # a swing this near 1 is left to the feeds
+_LARGEST_SWING = 2.0
+_MOST_SUSPECTS = 1 / 8  # of the switches
 _CLEAR = 2.0  # a start whose error is this many times lower than another's needs no further rival
 
 
@@ -26,24 +30,24 @@ def fit_board(
     lead = int(affine.errors.argmin())
     alone, best = fitter.only(lead), None
     for start in _starts(alone, grid, weights[lead]):
+        # The start explains much of what the affine model missed, so less of that acts as noise.
         tried = alone.improve(start, affine.errors[[lead]] / 3, steps=3, patience=3)
-        tried = _settled(alone, tried, steps=2)
+        tried = _refined(alone, tried, steps=2)
         clear = best is not None and not 1 / _CLEAR < tried.error / best.error < _CLEAR
         best = best_of(best or tried, tried)
         if clear:
             break
     if best is None:
         return None
-    best = _settled(alone, best, steps=25)
+    best = _refined(alone, best, steps=25)
     if len(weights) == 1:
         return best
 
     def guesses(link: int) -> Iterator[Reading]:
         """The kernel is known by now, so it tells a tilt from one that differs by pi."""
-        for start in _starts(fitter.only(link), grid, weights[link]):
+        for start in islice(_starts(fitter.only(link), grid, weights[link]), 1):
             for turns in np.ndindex(2, 2):
                 yield start.feeds[0] * (-1.0) ** (grid.cells @ turns)
-            return
 
     together = joined(fitter, best, lead, rng, guesses)
     return fitter.improve(together.parameters, together.errors, steps=20, patience=2)
@@ -78,7 +82,7 @@ def _tilted(
     return replace(board, precisions=tuple(precisions))
 
 
-def _settled(fitter: Fitter, estimate: Estimate, steps: int) -> Estimate:
+def _refined(fitter: Fitter, estimate: Estimate, steps: int) -> Estimate:
     """Look for the waves and the suspects anew, and descend further."""
     board = estimate.parameters
     assert isinstance(board, BoardModel)
@@ -91,8 +95,8 @@ def _with_suspects(board: BoardModel) -> BoardModel:
     waves = np.array([FewWaves.of(feed, board.grid).fitted for feed in board.feeds])
     ratios, distances = departures(board.feeds.prod(axis=0), waves.prod(axis=0))
     distances[board.suspects] = 0
-    distances[(power(ratios - 1) < 0.25) | (power(ratios) > 4)] = 0
-    new = np.argsort(-distances)[: max(len(ratios) // 8 - len(board.suspects), 0)]
+    distances[(np.abs(ratios - 1) < _SOUND) | (np.abs(ratios) > _LARGEST_SWING)] = 0
+    new = np.argsort(-distances)[: max(int(_MOST_SUSPECTS * len(ratios)) - len(board.suspects), 0)]
     new = new[distances[new] > _SUSPICIOUS]
     feeds = board.feeds.copy()
     feeds[:, new] = waves[:, new]

@@ -9,6 +9,8 @@ from risctl.physics.mnt import Matrix
 from risctl.twins.affine import uncoupled
 from risctl.twins.descent import EXACT, Estimate, Fitter, best_of
 from risctl.twins.entries import Entries
+from risctl.twins.joining import joined
+from risctl.twins.ports import Ports
 from risctl.twins.propagation import Propagation
 from risctl.twins.ratios import likely_ratios, pair_weights
 from risctl.twins.readings import Sample
@@ -92,18 +94,25 @@ def full(
 
 
 def restarted(fitter: Fitter, best: Estimate, floors: Floats, rng: np.random.Generator) -> Estimate:
-    """Full coupling from random ratios, since magnitudes mislead the search for likely ones."""
+    """Full coupling from random ratios, since magnitudes mislead the search for likely ones.
+
+    Each start is for one link, as the links may disagree on the sign of the phase.
+    """
     count, ports = fitter.training.switches, fitter.training.ports
     variance = np.full((count, count), _LOOSE_COUPLING / count)
-    for _ in range(_RESTARTS if count <= _SMALL else 0):
+    for restart in range(_RESTARTS if count <= _SMALL else 0):
         if (best.errors < np.maximum(floors, EXACT)).all():
             break
+        link = restart % len(ports.pairs)
         _, feeds, direct = ports.blocks(best.parameters.scattering)
-        weights = np.c_[ports.products(feeds), direct]
+        weights = np.c_[ports.products(feeds), direct][[link]]
         ratios = rng.normal(0, 0.5, count) + 2j * np.pi * rng.random(count)
-        start = Entries(uncoupled(weights, ports, ratios), variance)
-        noise = np.full(len(weights), _TYPICAL_COUPLING)
-        best = best_of(best, fitter.improve(start, noise, 60, patience=10))
+        start = Entries(uncoupled(weights, Ports(), ratios), variance)
+        found = fitter.only(link).improve(start, np.array([_TYPICAL_COUPLING]), 60, patience=10)
+        if len(ports.pairs) > 1:
+            found = joined(fitter, found, link, rng)
+            found = fitter.improve(found.parameters, found.errors, 60, patience=4)
+        best = best_of(best, found)
     return best
 
 

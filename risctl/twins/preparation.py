@@ -63,7 +63,10 @@ class Prepared:
         for link, noise in enumerate(self._noise):
             if len(noise) > 1 and noise.any():
                 band = self._means[self.aside :, link]
-                band[:], rank = _denoised(band, float(noise.mean()))
+                # Where the noise differs across the band, the quiet frequencies must not lose.
+                band[:], rank = _denoised(
+                    band, float(min(noise.mean(), 2 * np.quantile(noise, 0.25)))
+                )
                 noise *= rank / len(noise)
         rows, first = repeats.first[order], self._means[:, :, 0]
         self.sample = Sample(patterns, rows, leaders, first, checkpoint, ports, magnitude_only)

@@ -65,9 +65,9 @@ def likely_ratios(
     starts.append(min(planes, key=likelihood.cost))
     found = []
     for point in starts:
-        found.append(likelihood.polished(point))
+        found.append(likelihood.minimized(point))
         for _ in range(_SWEEPS):
-            found.append(likelihood.polished(likelihood.swept(found[-1])))
+            found.append(likelihood.minimized(likelihood.grid_searched(found[-1])))
     g, t, coupling, _ = likelihood.unpack(min(found, key=likelihood.cost))
     return g + 1j * t, coupling / coupling.mean()
 
@@ -117,14 +117,14 @@ class _Likelihood:
         cost = np.sum(self._others * (ratio + np.log(variance))) + g @ g / _G_VARIANCE
         return float(cost / 2), gradient
 
-    def polished(self, point: Floats) -> Floats:
+    def minimized(self, point: Floats) -> Floats:
         shared = np.array([(-12, 12), (-12, 12), (0, 6)]) * self._stretch
         bounds = [(-8, 8)] * self._count + [(None, None)] * self._count + shared.tolist()
         options = {"maxiter": 25, "ftol": 1e-6}
         result = minimize(self._cost_and_gradient, point, jac=True, bounds=bounds, options=options)
         return np.asarray(result.x)
 
-    def swept(self, point: Floats) -> Floats:
+    def grid_searched(self, point: Floats) -> Floats:
         """Move each switch in turn to its best place on a grid, out of any local minimum."""
         g, t, coupling, noise = self.unpack(point.copy())
         grid = _terms(-_GRID_G, _GRID_T)
