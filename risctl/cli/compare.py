@@ -25,14 +25,17 @@ from risctl.cli.options import (
 )
 from risctl.cli.watching import watching
 from risctl.client.comparison import Comparison
+from risctl.client.comparison_plan import OptimizerChoice, labelled
 from risctl.errors import InputError, RisctlError
 from risctl.plots import require_matplotlib
+from risctl.settings import field_error, printable
 
 
 def compare(
     oracle: Annotated[str | None, typer.Argument(help="A name, or a simulator as JSON.")] = None,
     optimizer: Annotated[
-        str | None, typer.Option(help="Names with commas between them, or a JSON list.")
+        list[str] | None,
+        typer.Option(help="Names with commas between them, or JSON; may be repeated."),
     ] = None,
     seeds: Annotated[int, typer.Option(help="How many runs each optimizer gets.")] = 10,
     budget: Budget = None,
@@ -77,7 +80,7 @@ def compare(
         require_matplotlib(output)
     with watching(url) as client:
         if oracle and optimizer:
-            where, chosen = name_or_json("oracle", oracle), name_or_json("--optimizer", optimizer)
+            where, chosen = name_or_json("oracle", oracle), _optimizers(optimizer)
             comparison = client.compare(where, chosen, seeds, name=name, wait=wait, **request)
         elif name and not (oracle or optimizer or request):
             comparison = client.comparison(name)
@@ -89,6 +92,18 @@ def compare(
     print(json.dumps(comparison, indent=2) if as_json else comparison)
     if any(row.runs for row in comparison.table):
         _save_figure(comparison, output)
+
+
+def _optimizers(texts: list[str]) -> dict[str, OptimizerChoice]:
+    chosen: dict[str, OptimizerChoice] = {}
+    for text in texts:
+        more = labelled(name_or_json("--optimizer", text))
+        if twice := chosen.keys() & more.keys():
+            raise field_error(
+                "--optimizer", f"'{printable(min(twice))}' is there twice; remove one"
+            )
+        chosen |= more
+    return chosen
 
 
 def _save_figure(comparison: Comparison, output: Path | None) -> None:

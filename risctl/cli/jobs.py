@@ -8,7 +8,17 @@ from typing import Annotated
 
 import typer
 
-from risctl.cli.options import AsJson, JobId, Label, Notes, Url, WithTag, job_id, parse_tags
+from risctl.cli.options import (
+    AsJson,
+    JobId,
+    Label,
+    Notes,
+    OptionalJobId,
+    Url,
+    WithTag,
+    job_id,
+    parse_tags,
+)
 from risctl.cli.summary import print_details, print_job, print_table
 from risctl.cli.watching import watching
 from risctl.client import Client
@@ -58,10 +68,15 @@ def _row(job: Reply) -> list[str]:
     ]
 
 
-def job(job: JobId, as_json: AsJson = False, url: Url = None) -> None:
+def job(
+    job: JobId,
+    wait: Annotated[bool, typer.Option("--wait", help="Watch it to its end first.")] = False,
+    as_json: AsJson = False,
+    url: Url = None,
+) -> None:
     """Show one job."""
     with Client(url) as client:
-        found = client.job(job_id(client, job))
+        found = (client.wait if wait else client.job)(job_id(client, job))
     print_job(found, as_json)
     if not as_json:
         print_details(found)
@@ -80,9 +95,7 @@ def resume(job: JobId, url: Url = None) -> None:
 
 
 def cancel(
-    job: Annotated[
-        str | None, typer.Argument(help="The job's id, the start of it, or `last`.")
-    ] = None,
+    job: OptionalJobId = None,
     tag: WithTag = None,
     url: Url = None,
 ) -> None:
@@ -119,13 +132,27 @@ def edit(
     url: Url = None,
 ) -> None:
     """Change a job's label, notes or tags."""
+    if label is None and notes is None and not tag:
+        raise InputError("say what to change, with --label, --notes or --tag")
     with Client(url) as client:
         tags = parse_tags(tag, bare=True)
         print_details(client.edit(job_id(client, job), label=label, notes=notes, tags=tags))
 
 
-def delete(job: JobId, url: Url = None) -> None:
+def delete(
+    job: OptionalJobId = None,
+    oracle: Annotated[
+        str | None, typer.Option(help="Delete this twin or stored oracle instead. Its jobs stay.")
+    ] = None,
+    url: Url = None,
+) -> None:
     """Delete a job with all its readings, for good."""
     with Client(url) as client:
-        client.delete(id := job_id(client, job))
-    print(f"Deleted job {id}")
+        if job and not oracle:
+            client.delete(id := job_id(client, job))
+            print(f"Deleted job {id}")
+        elif oracle and not job:
+            client.delete_oracle(oracle)
+            print(f"Deleted oracle {oracle}")
+        else:
+            raise InputError("name a job, as in `risctl delete last`, or give --oracle NAME")

@@ -20,7 +20,9 @@ Url = Annotated[
     typer.Option(help="The service. By default RISCTL_URL, or the local one on port 8000."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
-JobId = Annotated[str, typer.Argument(help="The job's id, the start of it, or `last`.")]
+_JOB = "The job's id, the start of it, or `last`."
+JobId = Annotated[str, typer.Argument(help=_JOB)]
+OptionalJobId = Annotated[str | None, typer.Argument(help=_JOB)]
 Budget = Annotated[int | None, typer.Option(help="The most readings to take.")]
 Seed = Annotated[int | None, typer.Option(help="Makes the run repeatable.")]
 Label = Annotated[str | None, typer.Option(help="A short name for the job.")]

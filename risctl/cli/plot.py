@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from risctl.cli.options import Url, job_id, parse_tags
+from risctl.cli.options import OptionalJobId, Url, job_id, parse_tags
 from risctl.client import Client
 from risctl.errors import InputError
 
@@ -14,9 +14,7 @@ _TAGS = "NAME to plot against. With no job it is a tag of jobs, and NAME=VALUE c
 
 
 def plot(
-    job: Annotated[
-        str | None, typer.Argument(help="The job's id, the start of it, or `last`.")
-    ] = None,
+    job: OptionalJobId = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="A .png, .svg or .pdf file. By default ID.png."),

@@ -3,7 +3,7 @@
 import json
 
 from risctl.client.connection import Reply
-from risctl.client.display import method_of, tags_text, text_table
+from risctl.client.display import gains_of, method_of, tags_text, text_table
 from risctl.patterns import parse_pattern, to_hex
 from risctl.settings import printable
 
@@ -16,6 +16,8 @@ def print_job(job: Reply, as_json: bool = False) -> None:
         return
     result = job.result
     reason = f" ({result.stop_reason})" if result and result.stop_reason != job.state else ""
+    if job.stop_requested:
+        reason = f" ({job.stop_requested} as soon as the present reading is done)"
     print(f"Job {job.id} {job.state} after {job.measurements} readings{reason}")
     oracle = job.request.get("oracle")
     if oracle:
@@ -33,6 +35,7 @@ def print_details(job: Reply) -> None:
         ("Label", job.request.label),
         ("Notes", job.request.notes),
         ("Tags", tags_text(job)),
+        ("Reading tags", ", ".join(job.measurement_tags)),
         ("Held", job.waiting_for and f"until `risctl resume {job.waiting_for}`"),
         ("Error", job.error),
         *(("Warning", warning) for warning in job.warnings),
@@ -80,13 +83,7 @@ def _finding(item: tuple[str, object]) -> str:
 
 
 def _print_winner(job: Reply, result: Reply) -> None:
-    figures = {
-        "Gain before": result.baseline_gain_db,
-        "Gain after" if job.kind in ("optimization", "track") else "Best gain": result.gain_db,
-        **result.link_gains_db,
-        "Predicted": result.predicted_gain_db,
-    }
-    _print_figures(figures, job.surface.unit)
+    _print_figures(gains_of(job) | {"Predicted": result.predicted_gain_db}, job.surface.unit)
     objective_db = None if result.objective_db == result.gain_db else result.objective_db
     _print_figures({"Objective": objective_db, "Improvement": result.improvement_db})
     if findings := ", ".join(map(_finding, result.findings.items())):

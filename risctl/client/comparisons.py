@@ -81,7 +81,7 @@ class ComparisonCalls(JobCalls):
             for label, seed in runs
         }
         missing = self._missing(name, plan, earlier)
-        say(f"Comparison {name}: {len(plan)} jobs, of which {len(missing)} are new")
+        say(f"Comparison {name}: {len(plan)} job(s), {len(missing)} of them new")
         try:
             self._resume_all(earlier)  # first, or the new jobs would overtake these
             for run in missing:
@@ -165,7 +165,9 @@ class ComparisonCalls(JobCalls):
             try:
                 job = self.wait(job, progress=progress)
             except InstrumentError as error:
-                raise InstrumentError(f"{str(error).rstrip('.')}; {_AGAIN}") from None
+                raise InstrumentError(
+                    f"the comparison stopped; {_AGAIN}. The cause: {error}"
+                ) from None
             except ServiceError:
                 if (job := self.job(job)).state != "failed":
                     raise

@@ -17,13 +17,21 @@ def tags_text(job: Reply) -> str:
     return " ".join(printable(f"{name}={value}") for name, value in job.tags.items())
 
 
+def gains_of(job: Reply) -> dict[str, float | None]:
+    """Before, and with the best pattern. Of several links, only the first has a figure for before."""
+    result, tunes = job.result or {}, job.kind in ("optimization", "track")
+    before, links = result.get("baseline_gain_db"), result.get("link_gains_db")
+    if links:
+        after = {f"{link} {'after' if tunes else 'at best'}": gain for link, gain in links.items()}
+        return {f"{job.surface.links[0]} before": before, **after}
+    return {"Gain before": before, "Gain after" if tunes else "Best gain": result.get("gain_db")}
+
+
 def job_facts(job: Reply) -> Rows:
     """The first row is the heading."""
     result, unit = job.result or {}, job.surface.unit
     levels = [
-        ("Gain before", result.get("baseline_gain_db"), unit),
-        ("Best gain", result.get("gain_db"), unit),
-        *((link, gain_db, unit) for link, gain_db in result.get("link_gains_db", {}).items()),
+        *((name, gain_db, unit) for name, gain_db in gains_of(job).items()),
         ("Improvement", result.get("improvement_db"), "dB"),
         ("Twin's error", result.get("report", {}).get("error_db"), "dB"),
     ]
@@ -35,7 +43,7 @@ def job_facts(job: Reply) -> Rows:
         ("Twin", result.get("twin")),
         *((name, f"{level:.2f} {unit}") for name, level, unit in levels if level is not None),
         ("Tags", tags_text(job)),
-        ("Readings' tags", ", ".join(job.measurement_tags)),
+        ("Reading tags", ", ".join(job.measurement_tags)),
         ("Error", job.error),
         *(("Warning", warning) for warning in job.warnings[:3]),
     ]

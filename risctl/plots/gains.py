@@ -108,4 +108,4 @@ def no_readings(source: JobSource) -> InputError:
 def _before_and_after(source: JobSource) -> dict[str, Floats]:
     if gains := source.before_and_after():
         return gains
-    raise InputError(f"job {source.job['id']} has no baseline and no best pattern; let it end")
+    raise InputError(f"job {source.job['id']} has neither a baseline nor a best pattern")

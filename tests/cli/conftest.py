@@ -6,9 +6,15 @@ from risctl.cli import main
 
 
 @pytest.fixture
-def in_process(shared, monkeypatch, capsys):
-    """Runs a command against the shared service, without the cost of a new interpreter."""
+def in_process(shared, commands, monkeypatch):
+    """Runs a command against the shared service."""
     monkeypatch.setenv("RISCTL_URL", shared.url)
+    return commands
+
+
+@pytest.fixture
+def commands(monkeypatch, capsys):
+    """Runs a command without the cost of a new interpreter."""
 
     def command(*arguments, status=0):
         monkeypatch.setattr(sys, "argv", ["risctl", *map(str, arguments)])

@@ -77,7 +77,7 @@ def test_ctrl_c_pauses_a_job_that_was_run_or_resumed_and_old_retries_are_no_news
             shared.reach(job, job.measurements + 300)
             watching.send_signal(signal.SIGINT)
             said = watching.stderr.read()
-        assert f"job {job.id} is paused" in said
+        assert f"job {job.id} is paused" in said and f"risctl resume {job.id}" in said
         return said, shared.settle(job, "paused")
 
     shared.bench.inject("nan")
@@ -99,6 +99,15 @@ def test_oracles_and_jobs_are_shown_edited_and_deleted(shared, in_process):
     deleted = in_process("delete", "last").out.split()[-1]
     refused = in_process("job", deleted, status=1).err
     assert "`risctl jobs`" in refused and "/v1" not in refused
+
+
+def test_a_job_is_awaited_and_a_stored_oracle_deleted(shared, in_process):
+    shared.client.create_oracle("pair", elements=4, receivers=2)
+    in_process("run", "pair", "--optimizer", "cd", "--no-wait")
+    shown = in_process("job", "last", "--wait").out
+    assert re.search("succeeded.*S21 before.*S21 after.*S31 after", shown, re.DOTALL)
+    in_process("delete", "--oracle", "pair")
+    assert "pair" not in in_process("oracles").out
 
 
 @pytest.mark.parametrize("command", [(), ("run",), ("doctor",), ("emulate",)])

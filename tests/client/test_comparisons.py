@@ -11,7 +11,7 @@ import pytest
 from risctl import ConflictError, InputError, InstrumentError, NotFoundError
 from risctl.patterns import to_bits
 from tests.channels import slowed
-from tests.cli.conftest import in_process  # noqa: F401
+from tests.cli.conftest import commands, in_process  # noqa: F401
 
 QUICK = {"budget": 12, "progress": False}
 ORDER = [("cd", 1), ("ds", 1), ("ds", 2), ("cd", 2)]
