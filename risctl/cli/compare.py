@@ -24,7 +24,7 @@ from risctl.cli.options import (
     pattern_or_file,
 )
 from risctl.cli.watching import watching
-from risctl.client.comparison import Comparison
+from risctl.client.comparison import ComparisonReply
 from risctl.client.comparison_plan import OptimizerChoice, labelled
 from risctl.errors import InputError, RisctlError
 from risctl.plots import require_matplotlib
@@ -106,7 +106,7 @@ def _optimizers(texts: list[str]) -> dict[str, OptimizerChoice]:
     return chosen
 
 
-def _save_figure(comparison: Comparison, output: Path | None) -> None:
+def _save_figure(comparison: ComparisonReply, output: Path | None) -> None:
     try:
         require_matplotlib()
     except RisctlError as error:  # the table is worth having without it

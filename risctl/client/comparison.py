@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Comparison(Reply):
+class ComparisonReply(Reply):
     """It has the keys `name`, `jobs` in their order of running, and `table`.
 
     The table has a row for each optimizer, and counts only the jobs that succeeded.

@@ -12,7 +12,7 @@ from typing import Any
 
 from risctl import limits
 from risctl.client.calls import NameOrSimulator, job_path, oracle_path
-from risctl.client.comparison import Comparison
+from risctl.client.comparison import ComparisonReply
 from risctl.client.comparison_plan import Optimizers, Run, digest, interleaved, labelled
 from risctl.client.job_reply import JobReply
 from risctl.client.jobs import JobCalls
@@ -43,7 +43,7 @@ class ComparisonCalls(JobCalls):
         wait: bool = True,
         progress: bool = True,
         **request: Any,
-    ) -> Comparison:
+    ) -> ComparisonReply:
         """Run each optimizer once with each seed, interleaved. Ctrl-C pauses them all.
 
         `request` takes a job's other keys, such as `budget`. The same call again goes on with a
@@ -95,10 +95,10 @@ class ComparisonCalls(JobCalls):
             raise
         return self.comparison(name)
 
-    def comparison(self, name: str) -> Comparison:
+    def comparison(self, name: str) -> ComparisonReply:
         """A comparison as it stands, by its name. This runs nothing."""
         if jobs := self._jobs_of(name):
-            return Comparison(name, jobs, self._connection.address)
+            return ComparisonReply(name, jobs, self._connection.address)
         raise NotFoundError(
             f"there is no comparison '{printable(name)}'; its jobs carry its name as a tag"
         )

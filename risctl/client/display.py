@@ -18,7 +18,7 @@ def tags_text(job: Reply) -> str:
 
 
 def gains_of(job: Reply) -> dict[str, float | None]:
-    """Before, and with the best pattern. Of several links, only the first has a figure for before."""
+    """Before, which is known for the first link only, and with the best pattern."""
     result, tunes = job.result or {}, job.kind in ("optimization", "track")
     before, links = result.get("baseline_gain_db"), result.get("link_gains_db")
     if links:
