@@ -1,8 +1,8 @@
 """Finding a beam from magnitudes, even while it moves, by a posterior over a grid of tilts.
 
 Under a plane wave with amplitude A, a reading's magnitude has a Rice distribution around A |z|,
-where z is the pattern's response to that wave. Each pattern spreads its power over the tilts as
-the posterior does, so the search begins with random patterns and ends on the beam.
+where z is the pattern's response to that wave. Each pattern sends its power to the tilts that are
+still likely, so the search begins with random patterns and ends on the beam.
 """
 
 import itertools
@@ -23,14 +23,16 @@ _WAVES = np.array([0.04, 0.12, 0.3, 0.7], np.float32)[:, None, None]
 _RESTS = np.array([0.25, 0.6, 1.4], np.float32)[:, None]
 _NO_WAVE = np.array([0.35, 0.5, 0.7, 1, 1.4, 2, 2.8])
 _MISMATCH = 0.06  # the share of a wave's power that is off the grid's plane waves
-_OUTLIERS = 1e-3
+_OUTLIERS = 1e-3  # the share of readings that may be anything
 _MOVE = 0.04  # the chance that the wave moves to a given neighbouring tilt in one reading
-_PRESENT, _ABSENT = 10, -4  # the log odds of a wave at which a search may end
-_SURE = 0.8
-_AMONG_FEW = 0.5  # the share from which a wave is worth following, though it may be by chance
+
 RANDOM_READINGS = 8  # which tell the level of random patterns
+_PRESENT, _ABSENT = 10, -4  # the log odds of a wave at which a search may end
+_SURE = 0.8  # the posterior that one beam must cover
+_AMONG_FEW = 0.5  # the share from which a wave is worth following, though it may be by chance
 _FEWEST_SWITCHES = 8
-_MOST_READINGS, _LEAST_SIGNAL = 56, 0.3  # noise lengthens a search by the signal's share
+_MOST_READINGS, _LEAST_SIGNAL = 56, 0.3  # the first is divided by the signal's share of the power
+
 _ROUNDS = 4
 _USEFUL_LOBE = 0.06  # |z|² over the number of switches; a single beam has 0.4
 
@@ -70,9 +72,8 @@ class _BeamSearch:
         self._posterior: Floats = np.full(size, 1 / math.prod(size), np.float32)
         self._without = np.full(len(_NO_WAVE), 1 / len(_NO_WAVE))
         signal = max(1 - noise / typical, _LEAST_SIGNAL)
-        self._strong = _WAVES.ravel() > signal * (
-            _AMONG_FEW if switches.few else switches.by_chance
-        )
+        weakest = _AMONG_FEW if switches.few else switches.by_chance
+        self._strong = _WAVES.ravel() > signal * weakest
         self._most = _MOST_READINGS / signal
         self._log_odds, self._count = 0.0, 0
 

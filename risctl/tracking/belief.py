@@ -68,9 +68,8 @@ class Belief:
         for index, wave in waves.items():
             column, noise = values[:, index], self.noise[index]
             if wave:  # it may have moved meanwhile, so the search's readings are not recalled
-                prior = priors.from_wave(
-                    switches, wave, states[-_LATEST:], column[-_LATEST:], noise
-                )
+                latest = states[-_LATEST:], column[-_LATEST:]
+                prior = priors.from_wave(switches, wave, *latest, noise)
                 filters[index] = self._filter(index, prior, ())
             elif (magnitude_only or self._values.gain_only[index]) and (
                 weak := priors.from_wave_in_magnitudes(switches, states, column, noise)

@@ -29,10 +29,8 @@ class _Affine(NamedTuple):
 
     @classmethod
     def of(cls, filters: Sequence[ChannelFilter], paths: Sequence[tuple[complex, Reading]]) -> Self:
-        factors, (directs, slopes) = (
-            np.array([one.factor for one in filters]),
-            zip(*paths, strict=True),
-        )
+        factors = np.array([one.factor for one in filters])
+        directs, slopes = zip(*paths, strict=True)
         return cls(factors * directs, factors * np.transpose(slopes))
 
     def at(self, states: Floats) -> Reading:
@@ -52,24 +50,29 @@ def choose(
     deviations = np.sqrt(np.abs(spreads.trace(axis1=2, axis2=3))) * [one.unit for one in filters]
     turns = 1j ** np.add.outer(np.arange(4), np.arange(len(filters)))
     best = costs(model.at(np.array(rivals)) + turns[:, None] * deviations).mean(axis=0).argmin()
-    # The same random numbers serve every filter, or their draws would average out.
-    errors = _roots(spreads[best]) @ rng.standard_normal(2) @ np.array([1, 1j])
-    waves = _roots(np.array([one.covariance[WAVE, WAVE] for one in filters])) @ rng.standard_normal(
-        WAVE.stop
-    )
-    normals = rng.standard_normal((2, len(filters[0].switches.firsts)))
-    draws = [
-        _draw(*each, rivals[best], normals) for each in zip(filters, errors, waves, strict=True)
-    ]
-    return rivals[best], _best_states(_Affine.of(filters, draws), costs, rivals[best])
+    draw = _draw(filters, rivals[best], spreads[best], rng)
+    return rivals[best], _best_states(draw, costs, rivals[best])
 
 
 def _draw(
+    filters: Sequence[ChannelFilter], states: Floats, spreads: Floats, rng: np.random.Generator
+) -> _Affine:
+    """A channel from the posterior, in which the reading at `states` has these covariances.
+
+    The same random numbers serve every filter, or their draws would average out.
+    """
+    errors = _roots(spreads) @ rng.standard_normal(2) @ np.array([1, 1j])
+    of_waves = np.array([one.covariance[WAVE, WAVE] for one in filters])
+    waves = _roots(of_waves) @ rng.standard_normal(WAVE.stop)
+    normals = rng.standard_normal((2, len(filters[0].switches.firsts)))
+    drawn = zip(filters, errors, waves, strict=True)
+    return _Affine.of(filters, [_perturbed(*each, states, normals) for each in drawn])
+
+
+def _perturbed(
     one: ChannelFilter, error: complex, wave: Floats, states: Floats, normals: Floats
 ) -> tuple[complex, Reading]:
-    """The paths with this error in the reading at `states`, this error in the wave, and residuals
-    that are each drawn from their marginal.
-    """
+    """The paths with errors in the reading at `states`, in the wave, and in each residual."""
     direct, slopes, field, _ = one.paths
     here = direct + states @ slopes + _OF_READING * error
     real, imaginary = np.maximum(one.covariance.diagonal()[RESIDUALS], 1e-30).reshape(-1, 2).T

@@ -53,7 +53,8 @@ class Switches:
         #: A wave's phase at each switch is `terms` times its four numbers, which are scaled so
         #: that each is the root mean square of the phase that it causes.
         self.terms = (means - means.mean(axis=0)) / self._scales
-        #: A share of the slopes' power that no wave is likely to hold if they are unrelated.
+        #: Among unrelated slopes, the strongest of about N waves holds ln N / N of their power.
+        #: This is a share that it is unlikely to reach.
         self.by_chance = 2 * (math.log(self.count) + 4) / self.count
         #: True if there are too few switches to tell a wave from chance.
         self.few = self.count < _FEW
