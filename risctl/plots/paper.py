@@ -70,7 +70,8 @@ def name_axes(axes: Axes, x: str, y: str, grid: bool = True) -> None:
 def name_places(axes: Axes, names: Sequence[object], most: int = 30) -> None:
     """Write names under 0, 1, 2 and so on, or under some of them if there are too many."""
     places = range(0, len(names), -(-len(names) // most))
-    shown = [printable(names[place], 24) for place in places]
+    whole = (printable(names[place], 400) for place in places)
+    shown = [name if len(name) <= 25 else f"{name[:15]}…{name[-9:]}" for name in whole]
     upright = len(shown) * max(map(len, shown)) > 40
     size = {"fontsize": POINTS - 2} if len(shown) > 20 else {}
     axes.set_xticks(places, shown, rotation=90 if upright else 0, **PLAIN | size)

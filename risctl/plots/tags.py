@@ -88,7 +88,6 @@ def _polar_frame(axes: PolarAxes, radians: Any, levels: Any, caption: str) -> An
     axes.set_theta_zero_location("N")
     axes.set_theta_direction(-1)
     axes.set_ylim(floor, top)
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 5, 10]))
     axes.tick_params(labelsize=paper.POINTS - 1, pad=0)
     axes.grid(True, color="#d5d5d5", linewidth=0.5)
     # The layout engine reserves a square even for half a disc, so the axes are placed by hand.
@@ -104,6 +103,7 @@ def _polar_frame(axes: PolarAxes, radians: Any, levels: Any, caption: str) -> An
         for label in axes.get_yticklabels():
             label.set_bbox({"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5})
         axes.set_position((0.1, 0.15, 0.8, 0.69))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 5, 10], prune=None if half else "upper"))
     axes.set_xticks(np.radians(angles), [f"{angle}°".replace("-", "−") for angle in angles])
     axes.figure.text(
         0.5, 0.1 if half else 0.03, caption, horizontalalignment="center", **paper.PLAIN

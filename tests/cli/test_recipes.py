@@ -97,6 +97,7 @@ def figures():
     return [path.name for path in Path().iterdir() if path.read_bytes().startswith(b"\x89PNG")]
 
 
+@pytest.mark.slow
 def test_500_patterns_from_a_file(client, commands):
     patterns = random_patterns(np.random.default_rng(0), 500, 256)
     Path("patterns.txt").write_text("\n".join(map(to_hex, patterns)))
@@ -105,7 +106,7 @@ def test_500_patterns_from_a_file(client, commands):
     assert figures() == ["scan.png"]
 
 
-@pytest.mark.parametrize("as_example", [False, True])
+@pytest.mark.parametrize("as_example", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_radiation_pattern_peaks_where_the_beam_points(client, as_example):
     runpy.run_path(str(EXAMPLES / "turntable.py")) if as_example else follow(RADIATION_PATTERN)
     readings = next(client.jobs()).readings()

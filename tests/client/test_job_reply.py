@@ -56,6 +56,7 @@ def test_a_job_stays_a_dict_that_can_be_copied(job, clone):
     assert twin.result.gain_db == twin.readings().gain_db.max()
 
 
+@pytest.mark.slow
 def test_a_copy_keeps_the_token_and_a_pickle_does_not(tmp_path, monkeypatch):
     token = "a-token-for-this-test"
     monkeypatch.delenv("RISCTL_TOKEN", raising=False)
