@@ -57,7 +57,7 @@ class LocalRun(WrappedOracle):
 
     def start(self, scope: Scope, warm_start: Result | None) -> Search:
         assert scope.seed is not None
-        self._seed, earlier = scope.seed, warm_start and self._as_earlier(warm_start)
+        self._seed, earlier = scope.seed, self._as_earlier(warm_start) if warm_start else None
         self.inner.open()
         self.inner.restart_noise(scope.seed)
         cost = self._objective if callable(self._objective) else None

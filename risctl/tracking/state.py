@@ -77,4 +77,5 @@ class Switches:
 
     def on_grid(self, states: Floats) -> Floats:
         """Each row's states at the elements, with 0 at the frozen ones."""
-        return np.where(self.grouping.owner >= 0, states[:, self.grouping.owner], 0.0)
+        owner = self.grouping.owner
+        return np.asarray(np.where(owner >= 0, states[:, owner], 0.0))

@@ -48,7 +48,9 @@ def test_a_track_goes_on_from_another_without_a_new_search():
         ({"name": "min_gain"}, {"magnitude_only": True}),
         ({"name": "max_gain", "aggregate": "worst"}, {"receivers": 2, "magnitude_only": True}),
         (LINK_OBJECTIVES["one against another"], {"receivers": 2, "transmitters": 2}),
-        (LINK_OBJECTIVES["capacity"], {"receivers": 2, "transmitters": 2}),
+        pytest.param(
+            LINK_OBJECTIVES["capacity"], {"receivers": 2, "transmitters": 2}, marks=pytest.mark.slow
+        ),
     ],
     ids=["null", "worst", "contrast", "capacity"],
 )
@@ -60,7 +62,9 @@ def test_any_objective_is_kept_better_than_most_random_patterns(objective, keys)
     assert np.median(costs(result.readings[-50:])) < np.quantile(random, 0.1)
 
 
-@pytest.mark.parametrize("objective", ["max_gain", lambda s21: -abs(s21).min()])
+@pytest.mark.parametrize(
+    "objective", ["max_gain", pytest.param(lambda s21: -abs(s21).min(), marks=pytest.mark.slow)]
+)
 def test_a_band_is_followed_by_a_few_of_its_frequencies(objective):
     oracle = hall(start_hz=5.5e9, stop_hz=5.56e9, points=13, rows=5, columns=8)
     result = track(oracle, 110, objective=objective, seed=1)

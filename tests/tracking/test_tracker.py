@@ -68,6 +68,7 @@ def test_a_changing_chamber_is_followed_and_has_no_direction(magnitude_only):
     assert track.findings[-1] == {"state": "following"}
 
 
+@pytest.mark.slow
 def test_a_chamber_that_changes_at_once_is_learned_anew():
     oracle = chamber(motion={"jump_at": 200})
     track = watch(oracle, 450)
@@ -75,6 +76,7 @@ def test_a_chamber_that_changes_at_once_is_learned_anew():
     assert track.gains[400:].mean() > 0.7 * best_gain(oracle, 400)
 
 
+@pytest.mark.slow
 def test_a_beam_behind_a_strong_direct_path_is_found():
     oracle = hall(direct_path_db=15, snr_db=35)
     track = watch(oracle, 200)
