@@ -80,10 +80,14 @@ class Oracles:
         for queue in self.queues():
             queue.await_first_connection(_FIRST_CONNECTION_S)
 
+    def begin_closing(self) -> None:
+        for queue in self.queues():
+            queue.begin_closing()
+        self._inspector.close()
+
     def close(self) -> None:
         for queue in self.queues():
             queue.close()
-        self._inspector.close()
 
     def queues(self) -> list[OracleQueue]:
         return [*self._named.values(), *self._unnamed]

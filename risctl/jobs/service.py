@@ -38,8 +38,7 @@ class Service:
 
     def begin_closing(self) -> None:
         self.closing.set()
-        for queue in self.oracles.queues():
-            queue.begin_closing()
+        self.oracles.begin_closing()
 
     def close(self) -> None:
         self.begin_closing()

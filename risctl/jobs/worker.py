@@ -75,8 +75,8 @@ class WorkerHandle:
                 "try again"
             ) from None
         kind, value, status = reply
-        if status is None and kind == "raise" and self.status:  # the oracle could not be built
-            status = self.status.changed(error=str(value))
+        if isinstance(status, str):  # why the oracle could not be built
+            status = self.status and self.status.changed(error=status)
         self.status = status or self.status
         if kind == "raise":
             raise value

@@ -73,10 +73,14 @@ class WorkerProcess:
         return self._oracle
 
     def connected(self) -> ChannelOracle:
-        self.oracle.open()
+        try:
+            oracle = self.oracle
+        except RisctlError as error:  # it was built before, so its file is gone or damaged
+            raise InstrumentError(str(error)) from None
+        oracle.open()
         self.move_antennas()
         self.fault = None
-        return self.oracle
+        return oracle
 
     def move_antennas(self) -> bool:
         """Carry out a move that was ordered. Returns whether there was one."""
@@ -97,7 +101,7 @@ class WorkerProcess:
     def serve(self) -> None:
         while (call := self._pipe.recv()) is not None:
             kind, value = self._attempt(call)
-            status = None if self._oracle is None else status_of(self._oracle, self.fault)
+            status = self.fault if self._oracle is None else status_of(self._oracle, self.fault)
             self.send(kind, value, status)
         if self._oracle is not None:
             self._oracle.close()

@@ -132,4 +132,4 @@ def test_a_pause_does_not_wait_behind_slow_submissions(lab):
         time.sleep(0.5)
         paused(lab, job)
         assert sum(each.done() for each in slow) < 10 and list(lab.client.jobs())
-        lab.kill()
+        assert lab.stop() == 0

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from risctl import RisctlError, StorageError
+from risctl import InstrumentError, StorageError
 from tests.channels import ENDLESS, SIMULATORS
 from tests.running import RunningService
 
@@ -58,8 +58,9 @@ def test_a_lost_file_of_readings_is_not_blamed_on_the_disk(damaged, name, cause)
 
 @pytest.mark.parametrize("name", ["gone", "garbled", "entry"])
 def test_an_oracle_that_cannot_be_built_is_offline_and_can_be_deleted(damaged, name):
-    with pytest.raises(RisctlError):
-        damaged.client.measure(name)
+    with pytest.raises(InstrumentError, match="interrupted"):
+        damaged.client.optimize(name, "ds", budget=1)
+    damaged.client.cancel(next(damaged.client.jobs()))
     oracle = damaged.client.oracle(name)
     assert oracle.state == "offline" and "space" not in oracle.error
     damaged.client.delete_oracle(name)
