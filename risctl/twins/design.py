@@ -72,9 +72,10 @@ class Needs:
         elif self.board is None:
             instead = "A simpler model is chosen by held-out error."
         else:
+            verdict = "so these are enough" if readings >= self.board else "so take that many"
             instead = (
-                f"A planar board in an open room needs only about {self.board:,}, for the board "
-                "model. Elsewhere expect a simpler model, chosen by held-out error."
+                f"A planar board with a line of sight needs only about {self.board:,}, {verdict} "
+                "there. In other rooms expect a simpler model, chosen by held-out error."
             )
         if self.elements > FULL_ELEMENTS and not on_board:
             warnings.append(

@@ -39,8 +39,8 @@ def test_patterns_come_in_small_batches_that_a_seed_fixes():
 
 def test_a_large_board_is_budgeted_for_the_board_model():
     assert (default_budget(256), default_budget(256, magnitude_only=True)) == (2100, 4100)
-    assert "only about 1,800" in forecast(256, 2000)[0]
-    assert "only about 2,700" in forecast(256, 3000, magnitude_only=True)[0]
+    assert "only about 1,800, so these are enough" in forecast(256, 2000)[0]
+    assert "only about 2,700, so take that many" in forecast(256, 2000, magnitude_only=True)[0]
 
 
 def test_links_lower_the_need_for_patterns_and_magnitudes_raise_it():
