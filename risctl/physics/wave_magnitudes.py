@@ -89,7 +89,7 @@ def refine_wave_in_magnitudes(
 def _scan(
     states: Floats, target: Floats, shape: Shape, origin: Wave, whitener: Floats | None
 ) -> Floats:
-    """For each tilt added to `origin`, the variance of `target` that Re z, Im z and |z|² explain."""
+    """For each tilt added to `origin`: how much of `target` Re z, Im z and |z|² explain."""
     z = tilt_scan(states * origin.field(shape) / np.sqrt(states.shape[1]), shape)
     matrix = None if whitener is None else (whitener / whitener.diagonal().max()).astype(np.float32)
 

@@ -69,6 +69,15 @@ def test_two_links_each_get_a_beam():
     assert weakest[0] > 0.65 * weakest[1]
 
 
+def test_a_contrast_builds_a_beam_and_does_not_chase_a_null_below_the_noise():
+    oracle = hall(rx=[{"azimuth_deg": 25}, {"azimuth_deg": -40}])
+    bands = {"pass_band": {"link": "S21"}, "stop_band": {"link": "S31"}}
+    result = risctl.optimize(oracle, objective={"name": "max_contrast", **bands}, budget=80, seed=1)
+    found = power(oracle.models[0].channel(parse_pattern(result.pattern, 100))).ravel()
+    wanted, unwanted = found / power(result.readings[:24]).mean(axis=0)
+    assert wanted > 4 and unwanted < 0.05
+
+
 def test_a_null_comes_near_the_noise():
     oracle = hall()
     result = risctl.optimize(oracle, objective="min_gain", budget=48, seed=1)

@@ -88,6 +88,8 @@ class _Rounds:
             self._test_phase()
             if (self._learner.readings == self._learner.readings[0]).all():
                 return self._start  # nothing but the phase ever changed
+            # Only with waves is the model sure enough to hold a null while it builds a beam.
+            self._view.noise_floor = 2 * self._learner.noise if self._learner.waves else 0
             left = 0 if calm == _CALM_ROUNDS else self._left
             found = self._planner.plan(self._round_size(left), left)
             keep_start = self._trusted and not found.beats_start

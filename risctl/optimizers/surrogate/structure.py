@@ -87,7 +87,7 @@ class Structure:
                 fit.set_trend(self.features)
                 self._refit(fit, basis)
             self._scanned, self.probe = taken, None
-            if not self._models and taken < _PROBING * lattice.switches:
+            if not (self._models or fit.summarized) and taken < _PROBING * lattice.switches:
                 self._plan_probe(unproven)
         if self._models and (last or taken >= _SCAN_GROWTH * self._scanned_further):
             for _ in range(_ADDED_AT_ONCE):

@@ -7,6 +7,7 @@ from risctl.optimizers.surrogate.kernel import Values
 from risctl.optimizers.surrogate.phase_lock import UNLOCKED
 from risctl.oracle import Floats, Reading
 from risctl.patterns import Pattern
+from risctl.search.costs import ContrastCost
 from risctl.search.search import Search, refuse_reading
 
 _MOST_POINTS = 256
@@ -32,6 +33,8 @@ class View:
         self.frequency_hz: float | None = None
         if len(axis := search.frequencies_hz):
             self.frequency_hz = float(np.mean([axis[point % len(axis)] for point in self._points]))
+        #: The power that noise adds to a reading, which bounds the contrast worth pursuing.
+        self.noise_floor = 0.0
         self._unit = self._cost_unit = 1.0
         self._unit = float(np.abs(self.values(sample)).max()) or 1.0
         self._cost_unit = float(np.median(np.abs(self.costs(self.values(sample))))) or 1.0
@@ -58,5 +61,8 @@ class View:
     def costs(self, values: Values) -> Floats:
         if self.magnitude_only:
             values = np.abs(values)
+        if self.noise_floor and isinstance(self._objective, ContrastCost):
+            # Or any null that looks perfect would outweigh all the gain of the pass band.
+            values = np.sqrt(np.abs(values) ** 2 + self.noise_floor)
         costs = self._objective.costs(np.asarray(values * self._unit, complex)) / self._cost_unit
         return np.maximum(np.minimum(costs, _LARGEST_COST), -_LARGEST_COST)
