@@ -127,6 +127,11 @@ def decibels(gain: float) -> float:
     return 10 * math.log10(max(gain, NULL_GAIN))
 
 
+def in_decibels(gains: Floats) -> Floats:
+    """`decibels`, value by value."""
+    return np.asarray(10 * np.log10(np.maximum(gains, NULL_GAIN)))
+
+
 def link_name(rx_port: int, tx_port: int) -> str:
     """Such as "S21", or "S12_3" where a port has two digits. Ports count from 1."""
     return f"S{rx_port}{tx_port}" if max(rx_port, tx_port) < 10 else f"S{rx_port}_{tx_port}"

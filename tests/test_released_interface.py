@@ -1,6 +1,7 @@
-"""released_interface.txt lists what the last release offered. Lines are only ever added to it."""
+"""The two released_* files hold what releases offered and computed. Lines are only ever added."""
 
 import importlib
+import json
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -14,6 +15,7 @@ from risctl.search.optimizer import OPTIMIZERS
 from tests import interface
 
 RELEASED = Path(__file__).with_name("released_interface.txt").read_text().splitlines()
+RESULTS = Path(__file__).with_name("released_results.jsonl").read_text().splitlines()
 
 
 def test_every_released_route_flag_key_and_import_is_still_there():
@@ -32,3 +34,11 @@ def test_a_module_that_has_moved_still_imports(name):
 
 def test_a_moved_module_is_an_attribute_and_a_misspelt_one_is_not():
     assert risctl.mnt.MntModel is risctl.MntModel and not hasattr(risctl, "mtn")
+
+
+@pytest.mark.parametrize("line", RESULTS, ids=range(len(RESULTS)))
+def test_seeded_simulators_and_the_papers_optimizers_keep_their_results(line):
+    then = json.loads(line)
+    now = risctl.optimize(risctl.build_oracle(then["room"]), then["optimizer"], budget=150, seed=5)
+    assert (now.pattern, now.measurements) == (then["pattern"], then["measurements"])
+    assert now.gain == pytest.approx(then["gain"], rel=1e-8)

@@ -21,6 +21,9 @@ def steer(
     tx: Annotated[
         str | None, typer.Option(help="The transmitter's place as JSON. By default the oracle's.")
     ] = None,
+    pitch_m: Annotated[
+        str | None, typer.Option(help="[across, down] as JSON. By default the oracle's.")
+    ] = None,
     frequency: Annotated[
         str | None, typer.Option(help="Such as 5.53GHz. By default the middle of the band.")
     ] = None,
@@ -32,7 +35,9 @@ def steer(
 ) -> None:
     """Print the pattern that points the beam at a place, by default the oracle's receiver."""
     rx = given(azimuth_deg=azimuth, elevation_deg=elevation, distance_m=distance)
-    keys = given(tx=name_or_json("tx", tx), frequency_hz=frequency)
+    keys = given(
+        tx=name_or_json("tx", tx), pitch_m=name_or_json("pitch_m", pitch_m), frequency_hz=frequency
+    )
     with Client(url) as client:
         pattern = client.steer(oracle, rx or None, **keys)
         if set_pattern:

@@ -10,8 +10,7 @@ import numpy.typing as npt
 
 from risctl.errors import RisctlError
 from risctl.exports.names import dataset_names, npz_names
-from risctl.oracle import Floats, Reading, power
-from risctl.plots.source import in_decibels
+from risctl.oracle import Floats, Reading, in_decibels, power
 
 if TYPE_CHECKING:
     from xarray import Dataset

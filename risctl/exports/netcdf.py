@@ -11,10 +11,10 @@ from risctl.exports.variables import (
     INDEX,
     TEXT,
     Variable,
-    in_decibels,
     pattern_variable,
     tag_variables,
 )
+from risctl.oracle import in_decibels
 from risctl.settings import field_error
 
 

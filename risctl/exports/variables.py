@@ -11,7 +11,7 @@ import numpy.typing as npt
 from risctl.exports.export import Export, tag_values
 from risctl.exports.names import JOB_ID
 from risctl.jobs.model import Job
-from risctl.oracle import NULL_GAIN, Floats
+from risctl.oracle import in_decibels
 from risctl.store.readings import Readings
 
 TEXT = "U"
@@ -28,10 +28,6 @@ class Variable:
 
     def values(self, job: Job, page: Readings) -> npt.NDArray[Any]:
         return np.asarray(self.of(job, page), self.dtype)
-
-
-def in_decibels(gains: Floats) -> Floats:
-    return np.asarray(10 * np.log10(np.maximum(gains, NULL_GAIN)))
 
 
 INDEX = Variable("index", "<i8", lambda _, page: np.arange(page.first, page.last + 1))

@@ -11,7 +11,7 @@ import numpy as np
 import numpy.typing as npt
 
 from risctl.errors import InputError
-from risctl.oracle import NULL_GAIN, Floats, Reading, power
+from risctl.oracle import Floats, Reading, in_decibels, power
 from risctl.patterns import Pattern, parse_pattern
 from risctl.physics.geometry import Geometry, Grid, Pitch, Place, check_pitch, wavenumbers
 from risctl.settings import RadioHertz, Settings, blame, field_error, parse
@@ -49,7 +49,7 @@ class Aperture:
             across = np.cos(elevation) * np.sin(azimuth)
             field = np.exp(1j * k * np.outer(across, grid.x)) @ columns
             gains[row] = power(field) * np.cos(elevation) * np.cos(azimuth)
-        return 10 * np.log10(np.maximum(gains, NULL_GAIN))
+        return in_decibels(gains)
 
 
 class Illumination(Settings):

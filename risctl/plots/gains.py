@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from risctl.errors import InputError
-from risctl.oracle import Floats, power
+from risctl.oracle import Floats, in_decibels, power
 from risctl.plots import paper
-from risctl.plots.source import JobSource, in_decibels
+from risctl.plots.source import JobSource
 
 _MOST_DOTS, _MOST_SPANS = 5000, 1000
 

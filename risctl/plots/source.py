@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from risctl.oracle import NULL_GAIN, Floats, Reading, power
+from risctl.oracle import Floats, Reading, power
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,6 @@ def _values(measurements: list[Any]) -> Reading:
     by_link = [(each.get("links") or {"": each}).values() for each in measurements]
     parts = np.array([[(link["s21_re"], link["s21_im"]) for link in each] for each in by_link])
     return np.asarray(parts[:, :, 0] + 1j * parts[:, :, 1] if measurements else parts)
-
-
-def in_decibels(gains: Floats) -> Floats:
-    return np.asarray(10 * np.log10(np.maximum(gains, NULL_GAIN)))
 
 
 def mean_and_error(runs: npt.ArrayLike) -> tuple[Any, Any]:
