@@ -102,7 +102,7 @@ CASES = {
     "hall-power": Case(
         lambda seed: noisy(hall(seed), 16, seed, magnitude_only=True), (3000,), {3000: POWER}
     ),
-    "dipoles": Case(dipoles, (500,)),
+    "dipoles": Case(dipoles, (500, 2000)),
     "32": Case(chamber(32), (2000,), {2000: chamber_targets(60)}),
     "32-links": Case(chamber(32, receivers=2, transmitters=2), (500,)),
     "32-power": Case(chamber(32, magnitude_only=True), (3400,)),
