@@ -7,7 +7,7 @@ import numpy as np
 from risctl.oracle import Floats, Reading
 from risctl.physics.waves import Wave
 from risctl.tracking import choice, priors
-from risctl.tracking.kalman import ChannelFilter, Prior
+from risctl.tracking.kalman import ChannelFilter, InitialState
 from risctl.tracking.state import AMPLITUDE, History, Switches
 from risctl.tracking.view import TrackedValues
 
@@ -85,7 +85,7 @@ class Belief:
         prior = priors.from_wave_in_slopes(one, latest)
         return one if prior is None else self._filter(index, prior, known)
 
-    def _filter(self, index: int, prior: Prior, known: History) -> ChannelFilter:
+    def _filter(self, index: int, prior: InitialState, known: History) -> ChannelFilter:
         """A filter that has taken in past readings, last first, until they no longer fit."""
         # A beam is as easily followed by its magnitude, and then no turn of the phase upsets it.
         by_beam = prior.mean[AMPLITUDE] and self._values.gain_only[index] and not self._switches.few

@@ -26,7 +26,7 @@ _LEARN_EVERY = 8
 _SAME_RATE = 0.05  # radians per reading
 
 
-class Prior(NamedTuple):
+class InitialState(NamedTuple):
     """Independent Gaussian states, which count amplitudes in `unit`, and the power of the noise."""
 
     unit: float
@@ -47,7 +47,7 @@ class Paths(NamedTuple):
 
 
 class ChannelFilter:
-    def __init__(self, switches: Switches, prior: Prior, magnitude_only: bool) -> None:
+    def __init__(self, switches: Switches, prior: InitialState, magnitude_only: bool) -> None:
         self.switches, self.unit, self._magnitude_only = switches, prior.unit, magnitude_only
         self.mean, self.covariance = prior.mean, np.asfortranarray(np.diag(prior.variances))
         self.has_wave = bool(prior.mean[AMPLITUDE])

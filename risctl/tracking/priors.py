@@ -10,7 +10,7 @@ from risctl.physics.wave_fit import find_wave
 from risctl.physics.wave_magnitudes import find_wave_in_magnitudes
 from risctl.physics.waves import Wave
 from risctl.tracking.beam_search import RANDOM_READINGS
-from risctl.tracking.kalman import ChannelFilter, Prior
+from risctl.tracking.kalman import ChannelFilter, InitialState
 from risctl.tracking.state import (
     AMPLITUDE,
     DIRECT,
@@ -31,7 +31,9 @@ _LEAST_WAVE = 0.2  # the share of the slopes' power
 _BESIDE_WAVE = 0.25, 0.6  # the residuals' power over the wave's, with many switches and few
 
 
-def from_random(switches: Switches, values: Reading, noise: float, magnitude_only: bool) -> Prior:
+def from_random(
+    switches: Switches, values: Reading, noise: float, magnitude_only: bool
+) -> InitialState:
     """No wave, and independent slopes as strong as a search's readings show."""
     # Magnitudes show a half of the slopes' scatter beside a strong direct path, a fifth with none.
     # A search's later readings may be far above its first, random ones.
@@ -45,10 +47,12 @@ def from_random(switches: Switches, values: Reading, noise: float, magnitude_onl
     else:
         variances[DIRECT] = direct**2
     variances[RESIDUALS] = 0.5
-    return Prior(unit, mean, variances, noise)
+    return InitialState(unit, mean, variances, noise)
 
 
-def from_pattern(switches: Switches, pattern: Floats, states: Floats, values: Reading) -> Prior:
+def from_pattern(
+    switches: Switches, pattern: Floats, states: Floats, values: Reading
+) -> InitialState:
     """No wave, and slopes that favour `pattern` as far as readings at and around it show."""
     flipped = (states != pattern).mean(axis=1)
     at, around, share = np.abs(values[flipped == 0]), np.abs(values[flipped > 0]), flipped.max()
@@ -65,7 +69,7 @@ def from_pattern(switches: Switches, pattern: Floats, states: Floats, values: Re
     mean[PHASE] = cmath.phase(values[-1])
     variances[RESIDUALS] = np.tile([0.5 - 0.8 * along**2, 0.5], len(signs))
     variances[DIRECT] = 1
-    return Prior(unit, mean, variances, 2 * at.var())
+    return InitialState(unit, mean, variances, 2 * at.var())
 
 
 def from_wave(
@@ -75,7 +79,7 @@ def from_wave(
     beams: Reading,
     noise: float,
     direct: complex = 0,
-) -> Prior:
+) -> InitialState:
     """This wave or its mirror image, scaled to `beams`, the surface's paths under `states`."""
     numbers = switches.numbers(wave)
     z = states @ switches.field(numbers)
@@ -91,12 +95,12 @@ def from_wave(
     # A strong direct path would not have been learned if it turned.
     turning = np.array([1, 1e-4, 0.01]) / (1 + abs(direct) ** 2)
     variances[[PHASE, PHASE_RATE, DIRECT_RATE]] = turning
-    return Prior(unit, mean, variances, noise)
+    return InitialState(unit, mean, variances, noise)
 
 
 def from_wave_in_magnitudes(
     switches: Switches, states: Floats, values: Reading, noise: float
-) -> Prior | None:
+) -> InitialState | None:
     """A wave that explains a search's readings together with a steady direct path, if one does.
 
     The search takes that path for noise, and so misses a wave that is much the weaker.
@@ -112,7 +116,7 @@ def from_wave_in_magnitudes(
     return from_wave(switches, fit.wave, states, beams, noise, magnitudes.max() * fit.direct)
 
 
-def from_wave_in_slopes(old: ChannelFilter, states: Floats) -> Prior | None:
+def from_wave_in_slopes(old: ChannelFilter, states: Floats) -> InitialState | None:
     """The wave that stands out in a filter's slopes, if one does. `states` are recent ones."""
     switches, (direct, slopes, *_) = old.switches, old.paths
     least = max(_LEAST_WAVE, switches.by_chance)
