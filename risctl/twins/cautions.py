@@ -15,13 +15,13 @@ _CROWDED = 0.7
 _FEW_HELD_OUT = 30
 _POOR_DB = -5.0
 _GOOD_DB = -20.0
-_CLEAR_DB = 10.0
+_CLEAR_DB = 3.0  # a board model this far below the affine one has found real structure
 
 
 def about_amount(report: FitReport, switches: SwitchSet, patterns: int) -> list[str]:
     parts = "groups" if len(switches.tied) else "elements"
     needs = Needs(len(switches.leaders), report.links, report.magnitude_only)
-    on_board = any(
+    on_board = report.model == "board" or any(
         tried.model == "board" and tried.validation_error_db < report.affine_error_db - _CLEAR_DB
         for tried in report.candidates
     )

@@ -39,6 +39,12 @@ def test_eight_readings_an_element_give_a_board_twin_that_finds_the_best_pattern
     assert share_of_best(twin.model, truth) > 0.97
 
 
+def test_a_board_twin_at_the_noise_floor_does_not_ask_for_full_coupling():
+    report = fitted(open_room(snr_db=18), 500).report
+    assert report.model == "board" and report.error_db > report.affine_error_db - 10
+    assert not warned(report, "full coupling")
+
+
 def test_the_report_sets_the_twins_predictions_against_the_held_out_readings(room):
     report = room[1].report
     shown = report.held_out
@@ -79,6 +85,7 @@ def test_in_a_chamber_a_dead_element_is_named_and_a_faded_one_is_not():
     assert (shown.dead, shown.miswired) == ([7], [])
 
 
+@pytest.mark.slow
 def test_a_board_switched_by_columns_and_partly_frozen_is_still_a_board():
     oracle = open_room(rows=2, columns=32)
     patterns = np.tile(design(32, 400), 2)

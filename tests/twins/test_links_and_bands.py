@@ -25,6 +25,7 @@ def some_links(oracle, count, links):
     return fit(patterns, readings, rng(), rows=oracle.rows, links=links)
 
 
+@pytest.mark.slow
 def test_four_links_give_full_coupling_from_patterns_that_are_too_few_for_one():
     oracle = channel(24, receivers=2, transmitters=2)
     assert errors_db(fitted(oracle, 250), oracle).max() < -30
@@ -63,6 +64,7 @@ def test_a_band_averages_the_noise_over_its_frequencies():
     assert errors_db(band, oracle).max() < errors_db(alone, ModelOracle(oracle.models[3:4]))[0] - 2
 
 
+@pytest.mark.slow
 def test_a_band_follows_through_a_cables_delay_and_starts_anew_where_the_room_is_another():
     rooms = [channel(12, seed=seed).models[0] for seed in (1, 1, 1, 2, 2)]
     oracle = ModelOracle(rooms, np.arange(1, 6) * 1e9)

@@ -21,6 +21,7 @@ def test_a_board_is_fitted_from_magnitudes_and_the_report_says_what_is_unknown()
     assert warned(twin.report, "cannot know a link's phase")
 
 
+@pytest.mark.slow
 def test_a_chamber_is_fitted_in_full_from_readings_that_all_have_one_phase():
     oracle = channel(12)
     twin = fitted(oracle, 600, lambda readings: np.abs(readings) * np.exp(1j))
@@ -28,7 +29,7 @@ def test_a_chamber_is_fitted_in_full_from_readings_that_all_have_one_phase():
     assert magnitude_error_db(twin.model, oracle.models[0]) < -30
 
 
-@pytest.mark.parametrize("coupling", [0, 0.6])
+@pytest.mark.parametrize("coupling", [0, pytest.param(0.6, marks=pytest.mark.slow)])
 def test_links_without_phase_are_brought_to_agree_on_their_antennas(coupling):
     oracle = channel(10, coupling=coupling, receivers=2, transmitters=2, magnitude_only=True)
     assert magnitude_error_db(fitted(oracle, 400).model, oracle.models[0]) < -30
