@@ -56,7 +56,7 @@ def scores(antennas: dict, objective: dict, seed: int, budget: int) -> list[floa
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rooms", type=int, default=10)
+    parser.add_argument("--rooms", type=int, default=6)
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--budget", type=int, default=500)
     arguments = parser.parse_args()
