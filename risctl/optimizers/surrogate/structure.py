@@ -24,11 +24,11 @@ from risctl.physics.waves import Wave
 
 _FEWEST_SWITCHES = 12  # below this, a wave has about as many unknowns as the slopes themselves
 # By how much a score must clear ln(switches). Chance alone gives about 3, and seldom over 7.
-_FIRST_MARGIN, _KEPT_MARGIN, _FURTHER_MARGIN = 8.0, 6.0, 4.5
+_FIRST_MARGIN, _EARLY_MARGIN, _KEPT_MARGIN, _FURTHER_MARGIN = 10.0, 8.0, 6.0, 4.5
 _KEPT_SIGNIFICANCE = 3.0  # of each wave but the strongest
 _MOST_WAVES, _ADDED_AT_ONCE = 12, 3
 _SCAN_GROWTH = 1.15  # of the readings, after a scan that found nothing
-_PROBING = 0.3  # readings for each switch, up to which the beam of an unproven wave is read
+_EARLY = 0.3  # readings for each switch
 _MOST_PROBES, _PROBE_MARGIN = 8, 1.0
 _MAGNITUDES = (44, 64, 96, 256)  # readings in a scan of magnitudes
 _MOST_POINTS = 3  # of a reading of magnitudes, with waves of their own
@@ -76,8 +76,11 @@ class Structure:
         if last:
             self._refit(fit, basis)
         if taken > (1 if last or self.probe is not None else _SCAN_GROWTH) * self._scanned:
-            # A search that ends with most slopes unknown has little to lose by a false wave.
-            margin = _KEPT_MARGIN if last and 2 * taken <= lattice.switches else _FIRST_MARGIN
+            # The less is known of the slopes, the less there is to lose by a false wave.
+            early = taken < _EARLY * lattice.switches
+            margin = _EARLY_MARGIN if early else _FIRST_MARGIN
+            if last and 2 * taken <= lattice.switches:
+                margin = _KEPT_MARGIN
             known = len(self._models)
             unproven = self._add_first(
                 self._first_candidates(fit, lattice, readings, basis), margin
@@ -87,7 +90,7 @@ class Structure:
                 fit.set_trend(self.features)
                 self._refit(fit, basis)
             self._scanned, self.probe = taken, None
-            if not (self._models or fit.summarized) and taken < _PROBING * lattice.switches:
+            if early and not (self._models or fit.summarized):
                 self._plan_probe(unproven)
         if self._models and (last or taken >= _SCAN_GROWTH * self._scanned_further):
             for _ in range(_ADDED_AT_ONCE):
