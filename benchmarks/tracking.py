@@ -95,6 +95,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rooms", type=int, default=30)
     parser.add_argument("--rival-rooms", type=int, default=4, help="for all but the main rows")
+    parser.add_argument("--chamber-readings", type=int, default=1000, help="more than 300")
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--parts", nargs="*", choices=parts, default=parts)
     parser.add_argument("--plot", type=Path, help="a PNG file to draw the gain over time in")
@@ -119,7 +120,8 @@ def main() -> None:
         print_recovery("After a jump of 30°", scenes.jump, many)
         print_recovery("After a blockage", scenes.blockage, many)
     if "chambers" in arguments.parts:
-        cases = {str(each): partial(scenes.chamber, coherence=each) for each in COHERENCES}
+        chamber = partial(scenes.chamber, stop=arguments.chamber_readings)
+        cases = {str(each): partial(chamber, coherence=each) for each in COHERENCES}
         del seeds["codebook sweeps"]
         print_shares("100 elements in a chamber, by coherence_readings", cases, seeds)
     if arguments.plot:

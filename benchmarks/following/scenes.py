@@ -83,5 +83,5 @@ def blockage(seed: int) -> Scene:
     return Scene(hall(seed, *way), back, back + 60)
 
 
-def chamber(seed: int, coherence: float) -> Scene:
-    return Scene(_CHAMBER | {"seed": seed, "motion": {"coherence_readings": coherence}}, 300, 1000)
+def chamber(seed: int, coherence: float, stop: int) -> Scene:
+    return Scene(_CHAMBER | {"seed": seed, "motion": {"coherence_readings": coherence}}, 300, stop)
