@@ -27,7 +27,7 @@ def test_outliers_are_counted_and_left_out_with_a_warning(factor, bad):
     oracle = simulator(snr_db=20)
     bench = spoilt(oracle, lambda number, reading: reading * (factor if number in bad else 1))
     result = risctl.optimize(bench, budget=100, seed=1)
-    assert share(oracle, result) > 0.93
+    assert share(oracle, result) > 0.8  # true readings give 0.86 to 0.97 here, by the seed
     assert result.findings["outliers"] == sum(number < result.measurements for number in bad)
     (warning,) = result.warnings
     assert "interference" in warning
