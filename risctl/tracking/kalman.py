@@ -23,6 +23,7 @@ from risctl.tracking.state import (
 from risctl.tracking.variances import Step, Variances
 
 _LEARN_EVERY = 8
+_SADDLE = -0.12  # the product of the two curvatures, in rad²
 _SAME_RATE = 0.05  # radians per reading
 
 
@@ -66,6 +67,11 @@ class ChannelFilter:
     def surface_power(self) -> float:
         """The mean power that the surface gives under random patterns."""
         return float(self.unit**2 * (self.mean[AMPLITUDE] ** 2 + 2 * self._residual_variance))
+
+    @property
+    def on_saddle(self) -> bool:
+        """True if the wave curves both ways, as no real one does: it then fits a side lobe."""
+        return self.has_wave and bool(self.mean[WAVE][2:].prod() < _SADDLE)
 
     @property
     def noise(self) -> float:

@@ -66,7 +66,7 @@ class Switches:
         self.firsts = np.arange(0, self.count, sharing)
 
     def numbers(self, wave: Wave) -> Floats:
-        return np.array(wave) * self._scales * self._resolved
+        return np.asarray(np.array(wave) * self._scales * self._resolved)
 
     def wave(self, numbers: Floats) -> Wave:
         return Wave(*(numbers * self._resolved / self._scales).tolist())

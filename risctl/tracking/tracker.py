@@ -64,7 +64,8 @@ class _Tracker:
             self._enter("following")
             self._probe()
             focused = self._watch.focused(self._belief.surface_powers)
-            unfocused = unfocused + 1 if should_focus and not focused.any() else 0
+            poor = not focused.any() or all(one.on_saddle for one in self._belief.filters)
+            unfocused = unfocused + 1 if should_focus and poor else 0
             if self._watch.settled and (lost := self._watch.below(_LOST) & focused).any():
                 self._recover(lost)
             elif unfocused > 2 * pause:

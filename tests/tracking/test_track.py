@@ -162,3 +162,14 @@ def test_it_tracks_through_the_real_drivers_on_a_bench_with_faults():
     assert result.findings["direction"]["azimuth_deg"] == pytest.approx(-15, abs=4)
     best = np.mean([best_gain(build_oracle(room), reading) for reading in (120, 220)])
     assert np.mean(abs(result.readings[70:]) ** 2) > 0.55 * best
+
+
+@pytest.mark.slow
+def test_a_track_that_settles_on_a_side_lobe_searches_again():
+    way = {"waypoints": [{"reading": 800, "azimuth_deg": 20}]}
+    rx = {"azimuth_deg": -20, "distance_m": 3}
+    oracle = build_oracle({"kind": "geometric", "snr_db": 20, "rx": rx, "motion": way})
+    oracle.restart_noise(433808264, skip=1)  # with this noise, the first search goes wrong
+    oracle.restart_noise = lambda seed: None
+    gains = abs(track(oracle, 320, seed=433808264).readings[:, 0]) ** 2
+    assert gains[260:].mean() > 0.55 * best_gain(oracle, 290)
