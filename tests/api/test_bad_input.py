@@ -95,6 +95,7 @@ def test_an_oversized_upload_is_refused_before_it_is_sent(shared):
     assert not list((shared.data_dir / "scratch").iterdir())
 
 
+@pytest.mark.slow
 def test_the_queue_has_a_limit(lab):
     lab.settle(lab.client.submit("bench", ENDLESS), "running")
     body = {"oracle": "bench", "optimizer": "cd"}

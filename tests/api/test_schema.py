@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.channels import SIMULATORS
 from tests.running import RunningService
 
@@ -17,6 +19,7 @@ values = ["{job}"]
 """
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(tmp_path):
     with RunningService(tmp_path, SIMULATORS) as service:
         job = service.client.optimize("sim", "cd", progress=False)

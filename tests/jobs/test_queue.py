@@ -82,6 +82,7 @@ def test_a_pause_or_a_restart_during_verification_stops_job_and_queue(lab, verif
     assert (done.measurements, done.result.verified) == (5, 100)
 
 
+@pytest.mark.slow
 def test_a_job_cancelled_during_a_bench_check_stays_cancelled(lab):
     job = paused(lab, lab.reach(lab.client.submit("bench", ENDLESS), 5))
     with ThreadPoolExecutor() as threads:
@@ -110,6 +111,7 @@ def test_a_cancel_survives_a_kill_and_the_queue_behind_it_is_held(lab, verifying
     assert client.wait(third).state == "succeeded"
 
 
+@pytest.mark.slow
 def test_a_start_without_the_config_says_so_and_the_next_start_moves_nothing(lab):
     job, queued = lab.reach(lab.client.submit("bench", ENDLESS), 1), lab.client.submit("bench")
     lab.kill()
@@ -124,6 +126,7 @@ def test_a_start_without_the_config_says_so_and_the_next_start_moves_nothing(lab
     assert {lab.client.job(each).state for each in (job, queued)} == {"interrupted"}
 
 
+@pytest.mark.slow
 def test_a_pause_does_not_wait_behind_slow_submissions(lab):
     job = lab.reach(lab.client.submit("bench", ENDLESS), 1)
     room = {"kind": "mnt", "elements": 1500, "coupling": 0.5}
