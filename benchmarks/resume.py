@@ -44,9 +44,7 @@ def main() -> None:
             client.resume(job)
             until(lambda: time.sleep(0.2) or client.job(job).measurements > job.measurements, 3600)
             resumed_s = time.perf_counter() - began
-    print(
-        f"{job.measurements} readings: {job.running_s:.0f} s; resuming: {resumed_s:.0f} s"
-    )
+    print(f"{job.measurements} readings: {job.running_s:.0f} s; resuming: {resumed_s:.0f} s")
     print(f"ratio: {resumed_s / job.running_s:.2f}")
 
 
