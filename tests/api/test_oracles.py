@@ -90,6 +90,7 @@ def test_an_upload_is_never_unpickled_and_cannot_name_a_path(shared, tmp_path):
     assert reply.json()["detail"].startswith("path: is not taken")
 
 
+@pytest.mark.slow
 def test_a_simulator_of_1024_elements_is_within_the_limits(shared):
     assert limits.BENCH_ELEMENTS >= 4096 and limits.READINGS >= 10**6
     job = shared.client.optimize({"kind": "mnt", "elements": 1024}, "cd", budget=30)

@@ -31,6 +31,7 @@ def test_the_demo_optimizes_the_emulated_bench_and_exits(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_with_no_config_the_service_offers_one_simulator(tmp_path):
     with RunningService(tmp_path) as service:
         assert [(o.name, o.elements) for o in service.client.oracles()] == [("sim", 100)]
@@ -38,6 +39,7 @@ def test_with_no_config_the_service_offers_one_simulator(tmp_path):
     assert service.process.returncode == 0
 
 
+@pytest.mark.slow
 def test_a_job_is_run_listed_and_exported(shared, tmp_path):
     def command(*arguments):
         done = risctl(*arguments, cwd=tmp_path, RISCTL_URL=shared.url)
@@ -65,6 +67,7 @@ def test_a_bad_file_is_named_with_its_line(shared, tmp_path, command):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.slow
 def test_ctrl_c_pauses_a_job_that_was_run_or_resumed_and_old_retries_are_no_news(shared):
     def interrupted(*arguments):
         with subprocess.Popen(
@@ -132,6 +135,7 @@ def test_a_bad_config_is_named_without_a_traceback(tmp_path, config, words):
     assert "Traceback" not in refused.stderr
 
 
+@pytest.mark.slow
 def test_a_service_that_is_gone_is_named_with_the_remedy(lab):
     lab.stop()
     refused = risctl("jobs", "--url", lab.url)

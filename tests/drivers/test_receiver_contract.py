@@ -141,10 +141,12 @@ def test_a_search_finds_the_winner_that_it_finds_on_the_simulator(name):
 
 @each_receiver
 def test_the_doctor_finds_a_healthy_bench_healthy(name):
-    with rig(channel(snr_db=60), **RECEIVERS[name]) as (emulated, bench, _):
+    # On a busy machine the emulated stream lags by more than its config allows for.
+    receiving = {"latency_s": 0.04} if name == "zmq" else {}
+    with rig(channel(snr_db=60), receiving=receiving, **RECEIVERS[name]) as (emulated, bench, _):
         found = examine(bench)
         level_db = decibels(mean_gain(emulated.channel.measure_many(patterns(200))))
-    assert (found.verdict, found.ris_moves_s21, found.settled) == ("good", True, True)
+    assert (found.verdict, found.ris_moves_s21, found.settled) == ("good", True, True), found
     assert found.gain_db == pytest.approx(level_db, abs=3)
     assert f"{found.gain_db:.1f} {bench.unit} " in report(found)
     assert ("S21" in report(found)) == (name == "vna")

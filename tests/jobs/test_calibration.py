@@ -10,6 +10,7 @@ from tests.channels import ROOM, stored_s21, true_s21
 BITS = "110" * 8
 
 
+@pytest.mark.slow
 def test_a_twin_of_the_bench_finds_a_pattern_that_the_bench_confirms(lab, tmp_path):
     lab.client.set_pattern("bench", BITS)
     body = {"oracle": "bench", "name": "twin", "budget": 1200, "seed": 1}

@@ -68,6 +68,7 @@ def test_a_job_waits_for_every_job_that_holds_it(shared):
     client.cancel(second)
 
 
+@pytest.mark.slow
 def test_a_pause_or_a_restart_during_verification_stops_job_and_queue(lab, verifying):
     job, queued = verifying, lab.client.submit("bench", SHORT)
     assert paused(lab, job).result is None

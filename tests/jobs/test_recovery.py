@@ -34,6 +34,7 @@ def test_a_paused_job_frees_the_bench_and_resumes_where_it_was(shared):
     assert_as_if_undisturbed(shared, shared.client.resume(job))
 
 
+@pytest.mark.slow
 def test_a_paused_noisy_simulator_job_ends_as_an_undisturbed_one(shared):
     request = {"optimizer": {"name": "ds", "size": 150_000}, "seed": 1}
     job = shared.reach(shared.client.submit("noisy", **request), 1)
@@ -53,6 +54,7 @@ def test_cancelling_a_paused_job_sets_its_best_pattern(shared):
     assert result.pattern == best.pattern == to_bits(shared.bench.pattern) and result.verified
 
 
+@pytest.mark.slow
 def test_a_resumed_job_warns_if_the_room_has_changed(lab):
     job = lab.reach(lab.client.submit("bench", LONG, seed=1), 10)
     lab.client.pause(job)
@@ -82,6 +84,7 @@ def test_a_lost_bench_interrupts_the_job_and_comes_back(lab):
     assert_as_if_undisturbed(lab, lab.client.resume(job))
 
 
+@pytest.mark.slow
 def test_a_bench_that_is_off_at_start_shows_as_offline_with_the_reason(tmp_path):
     with quick_bench() as bench:
         config = quick_config(bench)
@@ -122,6 +125,7 @@ def alive(process):
         return False
 
 
+@pytest.mark.slow
 def test_cancelling_an_interrupted_job_reports_its_best_without_moving_hardware(lab):
     job = lab.reach(lab.client.submit("bench", ENDLESS), 20)
     lab.kill()
@@ -132,6 +136,7 @@ def test_cancelling_an_interrupted_job_reports_its_best_without_moving_hardware(
     assert result.gain == pytest.approx(best.gain)
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_interrupts_only_its_job(lab):
     job = lab.reach(lab.client.submit("bench", LONG, seed=1), 10)
     for child in psutil.Process(lab.process.pid).children(recursive=True):
@@ -142,6 +147,7 @@ def test_a_worker_that_dies_interrupts_only_its_job(lab):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")
+@pytest.mark.slow
 def test_a_disk_that_takes_no_more_stops_the_job_cleanly(lab):
     def limit_files(size):
         for process in psutil.Process(lab.process.pid).children(recursive=True):
@@ -156,6 +162,7 @@ def test_a_disk_that_takes_no_more_stops_the_job_cleanly(lab):
     assert_as_if_undisturbed(lab, lab.client.resume(job))
 
 
+@pytest.mark.slow
 def test_a_second_service_is_refused_the_same_data_directory_or_port(shared, tmp_path):
     same_data = risctl("serve", "--port", 0, "--data-dir", shared.data_dir)
     same_port = risctl("serve", "--port", shared.port, "--data-dir", tmp_path)

@@ -45,6 +45,7 @@ def test_a_changed_optimizer_keeps_readings_budget_and_best_through_later_resume
         assert len(after) == 110 and len({item.pattern for item in after}) >= 109
 
 
+@pytest.mark.slow
 def test_a_long_replay_shows_its_progress(shared):
     client = shared.client
     job = shared.reach(client.submit("sim", ENDLESS), 100_000)
@@ -69,6 +70,7 @@ def test_a_job_refuses_another_quantity_and_stores_other_changes(lab):
     assert done.instruments.vna.power_dbm == -5
 
 
+@pytest.mark.slow
 def test_a_queued_calibration_refuses_a_surface_of_another_size(lab):
     blocker = paused(lab, ENDLESS, 1)
     lab.client.resume(blocker)

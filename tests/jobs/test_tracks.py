@@ -18,6 +18,7 @@ def share_of_steered(room, pattern):
     return ours / steered
 
 
+@pytest.mark.slow
 def test_a_track_on_a_bench_follows_a_move_through_faults_a_pause_and_a_kill(tmp_path):
     with (
         quick_bench(HALL, fault_rate=0.005, seed=1) as bench,
