@@ -1,9 +1,10 @@
 """What the whole service adds to a reading, over a bare pyserial and pyvisa loop.
 
-python -m benchmarks.overhead
+python -m benchmarks.overhead [ROW ...]
 """
 
 import statistics
+import sys
 import tempfile
 import time
 import tomllib
@@ -77,7 +78,7 @@ KINDS = (optimization, scan, recording)
 
 def main() -> None:
     print("wire ms | sweep ms | bare ms | ms added by:", ", ".join(kind.__name__ for kind in KINDS))
-    for wire_s, sweep_s, count in CASES:
+    for wire_s, sweep_s, count in [CASES[int(row) - 1] for row in sys.argv[1:]] or CASES:
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
             with emulated_bench(folder, "--sweep-s", sweep_s, "--wire-s", wire_s) as config:

@@ -25,7 +25,7 @@ def list_or_file(
     with tempfile.TemporaryFile() as file:
         for item in patterns:
             entry = dict(item) if isinstance(item, Mapping) else {"pattern": item}
-            entry["pattern"] = _compact(entry.get("pattern"), elements)
+            entry["pattern"] = compact(entry.get("pattern"), elements)
             file.write(encode(entry) + b"\n")
             if file.tell() <= _IN_A_REQUEST:
                 short.append(entry)
@@ -33,7 +33,7 @@ def list_or_file(
         yield short if file.tell() <= _IN_A_REQUEST else file
 
 
-def _compact(pattern: object, elements: int | None) -> object:
+def compact(pattern: object, elements: int | None) -> object:
     """Hex for a flat array of 0 and 1. The service reads, or refuses, all other forms."""
     if isinstance(pattern, np.ndarray) and pattern.shape == (elements,):
         states = (pattern == 1).astype(np.uint8)

@@ -13,6 +13,7 @@ from risctl.client.calls import job_path
 from risctl.client.connection import Reply
 from risctl.client.job_reply import JobReply
 from risctl.client.jobs import JobCalls
+from risctl.client.pattern_lists import compact
 from risctl.errors import ConflictError, InstrumentError, RisctlError
 from risctl.oracle import ChannelOracle, Reading
 from risctl.patterns import Pattern, parse_pattern
@@ -70,14 +71,14 @@ class Recording(ChannelOracle):
 
     def measure(self, pattern: object = None, **tags: TagValue) -> StoredReading:
         """Set the pattern, or leave the one in place, and store a reading with these tags."""
-        measurement = self._post({"pattern": pattern, "tags": tags})
+        measurement = self._post({"pattern": compact(pattern, self.elements), "tags": tags})
         reading = self._took(measurement).view(StoredReading)
         reading.measurement = measurement
         return reading
 
     def measure_many(self, patterns: Iterable[object], **tags: TagValue) -> Reading:
         """One row for each pattern. All get the same tags."""
-        listed = list(patterns)
+        listed = [compact(pattern, self.elements) for pattern in patterns]
         rows: list[Reading] = []
         for done in range(0, len(listed), _BATCH):
             page = self._post({"patterns": listed[done : done + _BATCH], "tags": tags})
