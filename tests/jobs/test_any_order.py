@@ -69,13 +69,15 @@ class AnyOrder(RuleBasedStateMachine):
     @rule(choice=ANY_JOB)
     def pause(self, choice):
         number = self.pick(choice)
-        if self.job(number).state not in ("queued", "running"):
+        if (before := self.job(number).state) not in ("queued", "running"):
             return
         with suppress(ConflictError):
             self.service.client.pause(self.ids[number])
         if until(lambda: not (job := self.job(number)).stop_requested and job).state == "paused":
             for other, barriers in self.barriers.items():
-                if other >= number and self.job(other).state != "running":
+                # Pausing a job that waits does not stop the one that runs.
+                goes_on = before == "queued" and self.job(other).state == "running"
+                if other >= number and not goes_on:
                     barriers.add(number)
 
     @precondition(lambda self: self.barriers)
@@ -137,3 +139,16 @@ AnyOrder.TestCase.settings = settings(
     suppress_health_check=list(HealthCheck),
 )
 TestAnyOrder = pytest.mark.slow(pytest.mark.timeout(900)(AnyOrder.TestCase))
+
+
+@pytest.mark.slow
+def test_pausing_the_running_job_first_which_random_orders_seldom_do():
+    machine = AnyOrder()
+    try:
+        machine.fill_the_queue()
+        machine.service.reach(machine.ids[1], 1)
+        for step in (machine.wait, lambda: machine.pause(0), machine.wait, machine.wait):
+            step()
+            machine.only_allowed_jobs_have_set_patterns()
+    finally:
+        machine.teardown()
