@@ -68,8 +68,10 @@ def conclude(
     writer.commit()
     fresh = _verified(job, "verify", winner, request.verify) if request.verify else None
     writer.flush()
-    result = summarize(job.database, judge, winner, fresh, reason)
-    if after := fresh or job.database.readings_of(winner, _STORED_READINGS):
+    after = fresh or job.database.readings_of(winner, _STORED_READINGS)
+    result = _summarize(job.database, judge, winner, after, reason)
+    result = result.changed(verified=len(fresh) if fresh else 0)
+    if after:
         writer.warn(*judge.objective.warnings(after.values[:, judge.columns]))
         writer.warn(*filter(None, [check_amplitudes(after.values, job.oracle)]))
     if found and request.keep:
@@ -140,14 +142,16 @@ def result_so_far(job: Job, database: JobDatabase, reason: str) -> PatternResult
     else:
         winner = database.best_pattern(job.request.get("repeats", 1))
     judge = Judge.of(job.request["objective"], job.surface)
-    return None if winner is None else summarize(database, judge, winner, None, reason)
+    if winner is None:
+        return None
+    stored = database.readings_of(winner, _STORED_READINGS)
+    return _summarize(database, judge, winner, stored, reason)
 
 
-def summarize(
-    database: JobDatabase, judge: Judge, winner: Pattern, fresh: Readings | None, reason: str
+def _summarize(
+    database: JobDatabase, judge: Judge, winner: Pattern, after: Readings | None, reason: str
 ) -> PatternResult:
     before = database.checks("baseline")
-    after = fresh or database.readings_of(winner, _STORED_READINGS)
     gains = dict(zip(after.links, after.link_gains.mean(axis=0), strict=True)) if after else {}
     return PatternResult(
         pattern=to_bits(winner),
@@ -157,7 +161,7 @@ def summarize(
         baseline_gain_db=decibels(mean_gain(before.s21)) if before else None,
         objective_db=judge.level_db(after.values) if after else None,
         improvement_db=judge.improvement_db(before, after) if before and after else None,
-        verified=len(fresh) if fresh else 0,
+        verified=0,
         findings=judge.objective.figures(after.values[:, judge.columns]) if after else {},
         stop_reason=reason,
     )
