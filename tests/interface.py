@@ -16,21 +16,37 @@ from risctl import plugins
 from risctl.cli import main
 
 DOCUMENTED_IMPORTS = [
+    "risctl.doctor:Diagnosis",
+    "risctl.doctor:examine",
+    "risctl.files.table:ColumnNames",
+    "risctl.files.table:read_table",
     "risctl.oracle:OracleSettings",
+    "risctl.physics.geometry:Geometry",
+    "risctl.search:Earlier",
+    "risctl.search:Optimizer",
+    "risctl.search:Search",
+    "risctl.search:Stop",
+    *(f"risctl.twins:{name}" for name in ("Fit", "FitReport", "calibration_patterns")),
+    *(f"risctl.twins:{name}" for name in ("default_budget", "fit", "forecast")),
+    "risctl.drivers.receivers:Receiver",
+    "risctl.drivers.receivers:ReceiverSettings",
     "risctl.drivers.ris.board:Board",
     "risctl.drivers.ris.board:BoardSettings",
     "risctl.drivers.vna:ScpiDialect",
     "risctl.drivers.vna:Vna",
+    "risctl.drivers.vna:VnaSettings",
+    "risctl.drivers.vna:open_vna",
     "risctl.drivers.vna.scpi:ScpiVna",
     "risctl.drivers.vna.traces:numbered_trace",
     "risctl.simulators.emulators.bench:EmulatedBench",
+    "risctl.simulators.emulators.vna:start_vna",
 ]
 
 
 def current(openapi, methods, commands):
     kinds = {
         f"{group} {name}": point.load()
-        for group in ("oracles", "ris_protocols")
+        for group in ("oracles", "receivers", "ris_protocols")
         for name, point in plugins.available(group).items()
     }
     return {
@@ -90,7 +106,9 @@ def imported(path):
     module, name = path.split(":")
     thing = getattr(importlib.import_module(module), name)
     yield from arguments(f"import {path}", thing)
-    if inspect.isclass(thing) and not issubclass(thing, BaseModel | Exception):
+    if inspect.isclass(thing) and issubclass(thing, BaseModel):
+        yield from keys(f"field {path}", thing)
+    elif inspect.isclass(thing) and not issubclass(thing, Exception):
         for member in dir(thing):
             if not member.startswith("_"):
                 yield from arguments(f"import {path}.{member}", getattr(thing, member))
