@@ -1,4 +1,4 @@
-"""What a receiver adds to a simulated reading: drift, and then noise."""
+"""What a receiver does to a simulated reading: drift, then noise, scatter and rounding."""
 
 import math
 from dataclasses import dataclass
@@ -52,3 +52,17 @@ class SeekableNoise(NoiseStream):
 
     def skip(self, count: int) -> None:
         self._bits.advance(2 * count)
+
+
+def scattered(readings: Reading, scatter_db: float, stream: NoiseStream) -> Reading:
+    """Each row times a random gain of its own, which is Gaussian in dB."""
+    gains_db = scatter_db * stream.draw(len(readings)).real
+    return np.asarray(readings * 10 ** (gains_db[:, None] / 20))
+
+
+def rounded(readings: Reading, step_db: float) -> Reading:
+    """Each value at the nearest level that is a multiple of `step_db`, with its phase kept."""
+    with np.errstate(divide="ignore"):  # a zero is at minus infinity, and stays there
+        levels_db = 20 * np.log10(np.abs(readings))
+    levels_db = step_db * np.round(levels_db / step_db)
+    return np.asarray(10 ** (levels_db / 20) * np.exp(1j * np.angle(readings)))

@@ -19,9 +19,11 @@ from risctl.settings import Seed, field_error
 from .channel import Channel as Channel
 from .impairments import Impairments, typical_gain
 from .moving import MovingChannel
-from .noise import Drift, NoiseStream, SeekableNoise
+from .noise import Drift, NoiseStream, SeekableNoise, rounded, scattered
 
 MOST_ANTENNAS = 16  # at each end
+_FINEST_STEP_DB = 0.001
+_SCATTER_STREAM = 100  # apart from the streams of the room and the noise, so it changes neither
 
 
 class SimulatedSettings(OracleSettings):
@@ -31,6 +33,10 @@ class SimulatedSettings(OracleSettings):
     """Fixes the realization and the noise."""
     snr_db: float | None = Field(None, ge=-100, le=300)
     """Mean |S21|² over random patterns, over the noise variance. No noise if left out."""
+    scatter_db: float = Field(0, ge=0, le=20)
+    """The standard deviation, in dB, of a random gain on each reading."""
+    step_db: float = Field(0, ge=0, le=20)
+    """Levels are rounded to multiples of this many dB. At 0 they are not rounded."""
     loads: tuple[tuple[float, float], tuple[float, float]] = ((-1, 0), (1, 0))
     """[re, im] of the reflection coefficient in states 0 and 1."""
     rows: int | None = Field(None, ge=1, le=limits.SIMULATED_ELEMENTS)
@@ -54,6 +60,13 @@ class SimulatedSettings(OracleSettings):
         if max(math.hypot(*load) for load in loads) > 1.001:
             raise InputError("a load reflects more than it receives; keep |[re, im]| within 1")
         return loads
+
+    @field_validator("step_db")
+    @classmethod
+    def _none_or_visible(cls, step_db: float) -> float:
+        if 0 < step_db < _FINEST_STEP_DB:
+            raise InputError(f"use at least {_FINEST_STEP_DB:g}, or 0 for no rounding")
+        return step_db
 
     @property
     def complex_loads(self) -> Loads:
@@ -82,15 +95,18 @@ class SimulatedOracle(ChannelOracle):
         self.frequencies_hz, self.links = first.frequencies_hz, first.links
         self.batch_size, self.pattern = first.batch_size, first.pattern
         self.magnitude_only, self.warnings = settings.magnitude_only, channel.warnings
+        self.step_db = settings.step_db
         self._width = len(first.models) * len(first.links)
         self._deviation = 0.0  # of the real and of the imaginary part
         if settings.snr_db is not None:
             signal = typical_gain(first.models)
             self._deviation = math.sqrt(signal / 10 ** (settings.snr_db / 10) / 2)
         self._noise = (SeekableNoise if channel.after else noise)(settings.seed, 1)
+        self._scatter = SeekableNoise(settings.seed, _SCATTER_STREAM)
         self._drift = Drift(settings.drift_deg, settings.drift_db)
         self._clock = 0
-        self._ideal = not (self._deviation or self._drift or self.magnitude_only)
+        coarse = settings.magnitude_only or settings.scatter_db or settings.step_db
+        self._ideal = not (self._deviation or self._drift or coarse)
 
     def _enter(self, channel: Channel) -> ModelOracle:
         """Take all further readings from this channel, and return it as it is at the start."""
@@ -132,7 +148,13 @@ class SimulatedOracle(ChannelOracle):
         if self._deviation:
             noise = self._noise.draw(readings.size)
             readings = readings + self._deviation * noise.reshape(readings.shape)
-        return np.abs(readings).astype(complex) if self.magnitude_only else readings
+        if self.magnitude_only:
+            readings = np.abs(readings).astype(complex)
+        if self._settings.scatter_db:
+            readings = scattered(readings, self._settings.scatter_db, self._scatter)
+        if self.step_db:
+            readings = rounded(readings, self.step_db)
+        return readings
 
     def apply(self, pattern: Pattern) -> None:
         self.pattern = pattern.copy()
@@ -141,6 +163,8 @@ class SimulatedOracle(ChannelOracle):
         if isinstance(exact := self._exact, ModelOracle):
             exact.restart_noise(seed, skip)
         self._noise = type(self._noise)(self._settings.seed, 2, seed)
+        self._scatter = SeekableNoise(self._settings.seed, _SCATTER_STREAM + 1, seed)
+        self._scatter.skip(skip)
         self._clock = skip
         if self._deviation:
             self._noise.skip(skip * self._width)

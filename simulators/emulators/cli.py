@@ -76,6 +76,10 @@ def emulate(
         int | None,
         _option("Keep the addresses: the receiver listens here, the RIS on the next ports."),
     ] = None,
+    scatter_db: Annotated[
+        float | None, _option("A random gain on each reading: its standard deviation.")
+    ] = None,
+    step_db: Annotated[float | None, _option("Round levels to multiples of this.")] = None,
 ) -> None:
     """Run an emulated RIS and receiver, and print the config that reaches them."""
     from .bench import EmulatedBench
@@ -90,6 +94,8 @@ def emulate(
         "elements": elements,
         "coupling": coupling,
         "snr_db": snr_db,
+        "scatter_db": scatter_db,
+        "step_db": step_db,
     }
     given = {key: value for key, value in given.items() if value is not None}
     if config:

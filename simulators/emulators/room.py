@@ -12,11 +12,14 @@ from risctl.errors import InputError
 from risctl.oracle import ONE_LINK, ChannelOracle, Floats, Reading, link_name
 from risctl.patterns import Pattern
 
+from ..simulated import SimulatedOracle
+
 DEFAULT_FREQUENCY_HZ = 5.53e9
 _ROUNDING_HZ = 1  # some analyzers take whole hertz
 _DETUNING_HZ = 10e6
 _REMEMBERED_CHANGES = 1024
 _PORTS = 9
+_JITTER_RAD = 1e-3
 
 
 class Room:
@@ -32,6 +35,8 @@ class Room:
         self.links, self.magnitude_only = _s_parameters(channel.links), channel.magnitude_only
         self.axis_hz = np.array(list(channel.frequencies_hz) or [frequency_hz], float)
         self._grid = np.linspace(self.axis_hz[0], self.axis_hz[-1], len(self.axis_hz))
+        self._rounds = isinstance(channel, SimulatedOracle) and channel.step_db > 0
+        self._rng = np.random.default_rng(0)
         # When each change came, and the pattern before it; the latest is first.
         self._changes: deque[tuple[float, Pattern]] = deque(maxlen=_REMEMBERED_CHANGES)
 
@@ -64,7 +69,10 @@ class Room:
 
     def s_parameters(self, frequencies_hz: Floats) -> dict[str, Reading]:
         wanted = np.asarray(frequencies_hz, float)
-        rows = zip(self.links, self.values(), strict=True)
+        sweep = self.values()
+        if self._rounds:  # rounded levels repeat by chance, but a real VNA's phase never does
+            sweep = sweep * np.exp(1j * self._rng.normal(0, _JITTER_RAD))
+        rows = zip(self.links, sweep, strict=True)
         return {link: self._tuned(values, wanted) for link, values in rows}
 
     def _state(self, moment: float) -> tuple[Pattern, float, Pattern]:

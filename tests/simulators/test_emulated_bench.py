@@ -160,6 +160,22 @@ def test_emulate_keeps_its_addresses_between_starts(monkeypatch, tmp_path, recei
     np.testing.assert_allclose(levels, [abs(room.measure(FIRST))] * 2, 1e-5)
 
 
+@pytest.mark.parametrize("receiver", RECEIVER_FAULTS)
+def test_every_receiver_shows_scatter_and_steps_with_no_retry(monkeypatch, tmp_path, receiver):
+    levels, causes = [], []
+
+    def measure(table):
+        with build_oracle(table) as bench:
+            bench.on_retry = causes.append
+            levels.extend(20 * np.log10(abs(bench.measure(FIRST)[0])) for _ in range(20))
+
+    options = {"receiver": receiver, "output": tmp_path / "bench.toml"}
+    emulating(monkeypatch, measure, scatter_db=2, step_db=2, **options)
+    np.testing.assert_allclose(levels, 2 * np.round(np.divide(levels, 2)), atol=1e-3)
+    assert 1 < np.std(levels) < 4
+    assert not causes
+
+
 def test_a_receiver_of_one_link_refuses_a_channel_with_several():
     with pytest.raises(InputError, match="reads one link at one frequency"):
         EmulatedBench(channel(receivers=2), receiver="zmq")

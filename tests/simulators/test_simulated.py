@@ -5,6 +5,7 @@ from risctl import InputError, MntModel, build_oracle
 from risctl.oracle import mean_gain
 from risctl.patterns import random_patterns
 from risctl.simulators.impairments import with_direct_path
+from risctl.simulators.noise import rounded
 
 PATTERNS = random_patterns(np.random.default_rng(5), 2000, 16)
 
@@ -31,8 +32,39 @@ def test_magnitude_only_drops_the_phase_after_the_noise():
     assert np.array_equal(bare, np.abs(whole))
 
 
-def test_noise_and_drift_resume_in_the_middle_of_a_run_batched_or_not():
-    oracle = simulator(snr_db=10, drift_deg=900, drift_db=3)
+def test_scatter_is_one_gain_on_a_whole_reading_and_its_noise():
+    steady = simulator(snr_db=10, receivers=2).measure_many(PATTERNS)
+    gains = simulator(snr_db=10, receivers=2, scatter_db=2.4).measure_many(PATTERNS) / steady
+    assert np.allclose(gains, abs(gains[:, :1]))
+    gains_db = 20 * np.log10(abs(gains[:, 0]))
+    assert gains_db.std() == pytest.approx(2.4, rel=0.05)
+    assert gains_db.mean() == pytest.approx(0, abs=0.15)
+
+
+@pytest.mark.parametrize("kind", ["mnt", "heidelberg"])
+@pytest.mark.parametrize("keys", [{}, {"snr_db": 10, "scatter_db": 1}, {"magnitude_only": True}])
+def test_rounding_comes_last_and_keeps_the_phase(kind, keys):
+    fine = simulator(kind=kind, **keys).measure_many(PATTERNS[:50])
+    oracle = simulator(kind=kind, step_db=0.5, **keys)
+    coarse = np.array([oracle.measure(pattern) for pattern in PATTERNS[:50]])
+    assert np.allclose(20 * np.log10(abs(coarse)), np.round(40 * np.log10(abs(fine))) / 2)
+    assert np.allclose(np.angle(coarse / fine), 0)
+
+
+def test_a_zero_stays_zero_when_it_is_rounded():
+    assert rounded(np.zeros(1, complex), 1) == 0
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"snr_db": 10, "drift_deg": 900, "drift_db": 3},
+        {"scatter_db": 2},
+        {"snr_db": 10, "scatter_db": 2, "step_db": 1, "receivers": 2},
+    ],
+)
+def test_a_run_resumes_in_its_middle_batched_or_not(keys):
+    oracle = simulator(**keys)
     oracle.restart_noise(7)
     whole = oracle.measure_many(PATTERNS[:20])
     oracle.restart_noise(7, skip=12)
@@ -88,6 +120,8 @@ def test_lossy_loads_less_than_180_degrees_apart_follow_the_mnt_equation():
         ({"dead_elements": [17]}, "dead_elements: there is no element 17"),
         ({"loads": [[1, 0], [1, 0]]}, "loads: the two states are the same"),
         ({"loads": [[1, 1], [0, 0]]}, "loads: a load reflects more"),
+        ({"scatter_db": -1}, "scatter_db"),
+        ({"step_db": 1e-320}, "step_db: use at least 0.001"),
         ({"rows": 5}, "rows: must divide"),
         ({"direct_path_db": 1000}, "direct_path_db"),
     ],

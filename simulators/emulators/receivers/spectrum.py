@@ -9,6 +9,7 @@ from .detector import PowerInstrument, levels_dbm
 
 _DBUV_OVER_DBM = 107  # in 50 ohms
 _BLANK_DBM = -200.0
+_RIPPLE = 0.01
 
 
 class EmulatedSpectrumAnalyzer(PowerInstrument):
@@ -30,6 +31,7 @@ class EmulatedSpectrumAnalyzer(PowerInstrument):
         self.continuous = self.updating = True
         self.trace_mode, self.detector, self.unit = "MAXH", "POS", "DBUV"
         self.trigger_source, self.data_format = "IMM", "REAL"
+        self._rng = np.random.default_rng(0)
         self._shown = self._coming = np.full(self.trace_points, _BLANK_DBM)
 
     @property
@@ -89,7 +91,7 @@ class EmulatedSpectrumAnalyzer(PowerInstrument):
         elif fault == "front_panel":
             self.centre_hz += 1e6
         if fault not in ("instrument_error", "stale_trace") and self.updating:
-            levels = levels_dbm(self.analyzer.milliwatts[0] * self._filter(), fault)
+            levels = levels_dbm(self.analyzer.milliwatts[0] * self._rippled(self._filter()), fault)
             if self.trace_mode == "MAXH":
                 levels = np.maximum(levels, self._shown)
             elif self.trace_mode == "AVER":
@@ -104,6 +106,12 @@ class EmulatedSpectrumAnalyzer(PowerInstrument):
             off_hz = np.maximum(off_hz - self.span_hz / (self.trace_points - 1) / 2, 0)
         share: Floats = 0.5 ** np.minimum((2 * off_hz / self.rbw_hz) ** 2, 100)
         return share
+
+    def _rippled(self, share: Floats) -> Floats:
+        """No two real traces are alike. The mean of a zero span stays, or else the peak."""
+        level = np.max if self.span_hz else np.mean
+        rippled = share * (1 + _RIPPLE * self._rng.random(len(share)))
+        return np.asarray(rippled * level(share) / level(rippled))
 
     def wait(self) -> None:
         if self.reports_end:
