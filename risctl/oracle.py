@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 # A batch has a row for each reading.
 Reading = npt.NDArray[np.complex128]
 Floats = npt.NDArray[np.float64]
+Flags = npt.NDArray[np.bool_]
+#: Complex, or real where a receiver has no phase.
+Values = npt.NDArray[Any]
 
 #: What `decibels` of a gain means: a ratio such as |S21|², milliwatts, or a share of full scale.
 Unit = Literal["dB", "dBm", "dBFS"]
@@ -114,9 +117,10 @@ class OracleSettings(Settings):
         """The oracle, not yet opened: no instrument is touched here."""
 
 
-def power(readings: Reading) -> Floats:
+def power(readings: Values) -> Floats:
     """|S21|², value by value."""
-    return readings.real**2 + readings.imag**2
+    squares: Floats = readings.real**2 + readings.imag**2
+    return squares
 
 
 def mean_gain(readings: Reading) -> float:

@@ -14,7 +14,8 @@ FOLDERS = ("risctl", "drivers", "simulators")
 #: A package may import those on earlier lines. Modules directly in risctl/ count as "shared".
 LAYERS = [
     {"shared"},
-    {"physics"},
+    {"physics", "noise"},
+    {"waves"},
     {"files"},
     {"search"},
     {"optimizers"},

@@ -1,0 +1,81 @@
+"""The one rule for a reading that lies, as in a burst of interference or a dropout.
+
+A reading's *surprise* is its squared error over the variance that it should have. Sound surprises
+follow a chi-squared distribution, whose scale is taken from their median, as outliers cannot move
+that. A reading is an outlier if
+
+    its surprise is beyond what the largest of so many sound ones reaches, and
+    its error is a fair part of its level, and more than rounding explains.
+"""
+
+import math
+
+import numpy as np
+
+from risctl.noise.model import FALSE_ALARM, NoiseModel, f_quantile
+from risctl.oracle import Flags, Floats, Values, power
+
+_MEDIAN_EFFICIENCY = 0.37  # a variance from a median is as good as one from this share of a sample
+_SMALLEST_ERROR = 0.1  # of the level, or about 3 dB. A guess: a smaller error is no burst
+
+
+def surprises(
+    readings: Values, expected: Values, noise: NoiseModel, variances: Floats | float = 0.0
+) -> Floats:
+    """One for each row. `variances` are those of the `expected` values themselves."""
+    levels = _between(readings, expected)
+    return _squares(readings, expected) / (variances + noise.variance(levels) + 1e-100)
+
+
+def outlier_limit(surprise: Floats, reals: int = 1) -> float:
+    """What the largest of these surprises hardly ever exceeds if all are sound: an F test.
+
+    An error has `reals` real parts of the same size: 1 for a magnitude, and 2 for thermal noise
+    on a complex value.
+    """
+    count = len(surprise)
+    scale = float(np.median(surprise)) / f_quantile(reals, math.inf, 0.5)
+    return scale * f_quantile(reals, _MEDIAN_EFFICIENCY * reals * count, FALSE_ALARM / count)
+
+
+def large_errors(readings: Values, expected: Values, noise: NoiseModel) -> Flags:
+    """Whether each row is off by a fair part of its level, and by more than two rounding steps."""
+    one_step = 12 * noise.rounding
+    least = max(_SMALLEST_ERROR, 2.5**2 * one_step) * _between(readings, expected)
+    return np.asarray(_squares(readings, expected) > least)
+
+
+def find_outliers(readings: Values, expected: Values, step_db: float = 0, reals: int = 1) -> Flags:
+    """Which rows are outliers, where the noise must be learned from the same errors.
+
+    Outliers would inflate the noise model. It is therefore fitted to the rows that look sound both
+    if the noise is all floor and if it is all share.
+    """
+    large = large_errors(readings, expected, NoiseModel(step_db=step_db))
+
+    def beyond(noise: NoiseModel) -> Flags:
+        surprise = surprises(readings, expected, noise)
+        return large & (surprise > outlier_limit(surprise, reals))
+
+    suspects = beyond(NoiseModel(floor=1)) | beyond(NoiseModel(share=1))
+    if not suspects.any():
+        return suspects
+    squares = _squares(readings, expected)
+    levels = power(np.broadcast_to(expected, readings.shape)).mean(axis=1)
+    return suspects & beyond(NoiseModel.fit(squares[~suspects], levels[~suspects], step_db))
+
+
+def median_reading(readings: Values) -> Values:
+    """Of the rows, with the real and imaginary parts taken apart."""
+    if np.iscomplexobj(readings):
+        return np.asarray(np.median(readings.real, axis=0) + 1j * np.median(readings.imag, axis=0))
+    return np.asarray(np.median(readings, axis=0))
+
+
+def _squares(readings: Values, expected: Values) -> Floats:
+    return np.asarray(power(readings - expected).mean(axis=1))
+
+
+def _between(readings: Values, expected: Values) -> Floats:
+    """|y| |m|. Against this level an error in gain counts by its decibels, be it up or down."""
+    return np.asarray(np.abs(readings * expected).mean(axis=1))
