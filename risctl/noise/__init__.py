@@ -12,6 +12,7 @@ m to be noise, and `phase_lock` whether the phase of y means anything.
 from risctl.noise.model import FALSE_ALARM, NoiseModel, rounding_step_db, successive
 from risctl.noise.outliers import (
     find_outliers,
+    huber_weight,
     large_errors,
     median_reading,
     outlier_limit,
@@ -24,6 +25,7 @@ __all__ = [
     "UNLOCKED",
     "NoiseModel",
     "find_outliers",
+    "huber_weight",
     "large_errors",
     "median_reading",
     "outlier_limit",

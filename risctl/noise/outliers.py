@@ -9,6 +9,7 @@ that. A reading is an outlier if
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -63,6 +64,22 @@ def find_outliers(readings: Values, expected: Values, step_db: float = 0, reals:
     squares = _squares(readings, expected)
     levels = power(np.broadcast_to(expected, readings.shape)).mean(axis=1)
     return suspects & beyond(NoiseModel.fit(squares[~suspects], levels[~suspects], step_db))
+
+
+def huber_weight(innovations: Floats) -> float:
+    """For a filter, which must judge each reading as it comes: the factor on its precision.
+
+    A surprise beyond the limit may also be the first sign of a change. It is therefore not left
+    out, but pulls no harder than one at the limit (Huber, "Robust estimation of a location
+    parameter", 1964). `innovations` are independent errors of unit variance.
+    """
+    limit = _limit_of_one(len(innovations))
+    return math.sqrt(limit / max(float(innovations @ innovations), limit))
+
+
+@cache
+def _limit_of_one(reals: int) -> float:
+    return reals * f_quantile(reals, math.inf, FALSE_ALARM)
 
 
 def median_reading(readings: Values) -> Values:

@@ -27,19 +27,25 @@ _STEADY_DEG = 15  # a guess: a phase that usually moves less is still of use
 
 
 def phase_jumps(earlier: Values, later: Values) -> bool:
-    """True if the phase usually differs between the two readings of a pair, a row each."""
-    turned_deg = np.angle((later * earlier.conj()).sum(axis=1), deg=True)
+    """True if the phase usually differs between the two readings of a pair, a row each.
+
+    A steady turn, as of a receiver that moves, is no jump.
+    """
+    turns = np.exp(1j * np.angle((later * earlier.conj()).sum(axis=1)))
+    turned_deg = np.angle(turns * turns.sum().conj(), deg=True)
     return bool(np.median(np.abs(turned_deg)) > _STEADY_DEG)
 
 
-def phase_is_unlocked(earlier: Values, later: Values) -> bool:
-    """True if it jumps by more than any noise that leaves the magnitudes so steady: an F test."""
+def phase_is_unlocked(earlier: Values, later: Values, level: float = 10 * FALSE_ALARM) -> bool:
+    """True if it jumps by more than any noise that leaves the magnitudes so steady: an F test.
+
+    The two sums in it rise and fall together, so false alarms are far rarer than its `level`.
+    """
     if len(earlier) < 2 or not phase_jumps(earlier, later):
         return False
     radial = power(np.abs(later) - np.abs(earlier)).mean(axis=1)
     sound = radial <= outlier_limit(radial)
     whole = power(later - earlier).mean(axis=1)
     pairs = int(sound.sum())
-    # The two sums rise and fall together, so the test is stricter than its level says.
-    limit = f_quantile(2 * pairs, pairs, 10 * FALSE_ALARM) / (1 - math.pi / 4)
+    limit = f_quantile(2 * pairs, pairs, level) / (1 - math.pi / 4)
     return bool(whole[sound].sum() > limit * radial[sound].sum())
