@@ -13,6 +13,7 @@ from risctl.patterns import Pattern
 from risctl.physics.geometry import Geometry
 
 from .bench_keys import BenchKeys
+from .measured import check_measured
 from .receivers.vna import VnaReceiver
 from .ris.connection import PortBusyError
 from .ris.surface import Surface
@@ -45,7 +46,8 @@ class Bench(ChannelOracle):
         self.unit, self.magnitude_only = self.receiver.unit, self.receiver.magnitude_only
         if settings.pitch_m is not None:
             self.geometry = Geometry(pitch_m=settings.pitch_m, tx=settings.tx)
-        self.warnings = list(dict.fromkeys(w for board in settings.ris for w in board.warnings()))
+        self._board_warnings = dict.fromkeys(w for board in settings.ris for w in board.warnings())
+        self.warnings = [*self._board_warnings, *self.receiver.warnings]
 
     def open(self) -> None:
         failures = []
@@ -90,6 +92,7 @@ class Bench(ChannelOracle):
         if not self._receiving:
             self.receiver.open()
             self._receiving = True
+            self.warnings = [*self._board_warnings, *self.receiver.warnings]
 
     def _close_receiver(self) -> None:
         self._receiving = False
@@ -137,10 +140,15 @@ class Bench(ChannelOracle):
         self._receive(self.receiver.acquire, asked=False)
         swept = clock()
         self._surface.ask()  # its answer travels while the trace is fetched
-        reading = self._receive(self.receiver.fetch, asked=True)
+        reading = self._receive(self._fetch, asked=True)
         fetched = clock()
         self._surface.confirm()
         self._marks = (start, latched, settled, swept, fetched, clock())
+        return reading
+
+    def _fetch(self) -> Reading:
+        reading = self.receiver.fetch()
+        check_measured(np.atleast_1d(reading), lambda what: InstrumentError(f"the receiver {what}"))
         return reading
 
     def _settle(self) -> None:

@@ -14,6 +14,7 @@ from risctl.search.amplitudes import could_be_decibels
 from risctl.settings import RadioHertz, field_error, printable, unknown
 
 from ..lab_file import FunctionSettings, LabFunction
+from ..measured import check_measured
 from .receiver import Receiver, ReceiverSettings
 
 #: What a function may return, and the unit in which that is then shown.
@@ -119,6 +120,7 @@ class PythonReceiver(Receiver):
                 f"it returned {printable(repr(answer))}, but the links and the frequency keys "
                 f"call for {wanted}"
             )
+        check_measured(values, lambda what: InstrumentError(f"it {what}"))
         return values
 
     def _amplitudes(self, values: Reading) -> Reading:

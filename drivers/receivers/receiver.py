@@ -19,6 +19,7 @@ class Receiver(ABC):
     links: Sequence[str] = ("power",)
     unit: Unit = "dBm"
     magnitude_only: bool = True
+    warnings: Sequence[str] = ()
 
     def open(self) -> None:  # noqa: B027
         """Connect and set up; or raise InstrumentError, leaving nothing open."""

@@ -10,14 +10,13 @@ import numpy as np
 from risctl.errors import InstrumentError
 from risctl.oracle import Floats, Reading
 
+from ..measured import check_measured
 from .settings import VnaSettings
 from .sweeps import axis_mismatch, mean_trace
 
 _log = logging.getLogger(__name__)
 
 _RESTORE_TIMEOUT_S = 2
-# SCPI writes infinity as 9.9E37 and "not measured" as 9.91E37.
-_LARGEST_VALUE = 1e30
 # A calibrated sweep drives each of up to four ports in turn.
 _SWEEP_MARGIN = 4
 
@@ -199,11 +198,7 @@ class Vna(ABC):
                 f"returned {len(trace)} points instead of {expected}; "
                 "leave its front panel alone during a run"
             )
-        if not (np.abs(trace) < _LARGEST_VALUE).all():
-            raise self.fault(
-                "returned NaN or 9.91E37 instead of a measurement; "
-                "check it for an overload or an aborted sweep"
-            )
+        check_measured(trace, self.fault)
         return trace
 
     def __enter__(self) -> Self:

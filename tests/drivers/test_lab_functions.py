@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -101,6 +102,18 @@ def test_links_may_come_by_name_and_calls_are_averaged_as_powers(bench_with):
 def test_a_mistake_in_the_file_is_named(bench_with, code, unit, message):
     with pytest.raises(InstrumentError, match=f"lab.py: .*{message}"):
         bench_with(code, f'unit = "{unit}"').measure(ONES)
+
+
+@pytest.mark.parametrize("value", [9.91e37, 9.9e37, -9.9e37, 1e200])
+@pytest.mark.parametrize("unit", ["dBm", "mW", "W", "amplitude"])
+def test_a_value_that_stands_for_no_measurement_costs_a_retry(bench_with, unit, value):
+    code = "import sys\ndef read(): return next(sys.lab_values)"  # outlives a reconnect
+    bench = bench_with(code, f'unit = "{unit}"\naverages = 2')
+    causes = []
+    bench.on_retry = causes.append
+    with mock.patch("sys.lab_values", iter([1, value, 1, 1]), create=True):
+        assert abs(bench.measure(ONES)) < 100
+    assert f"returned {value:g} instead of a measurement" in causes[0]
 
 
 @pytest.mark.parametrize(("keys", "message"), [("", "unit: is required"), ('unit = "dbn"', "dBm")])

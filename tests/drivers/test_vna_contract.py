@@ -240,7 +240,7 @@ def test_a_stale_trace_is_caught_on_the_first_sweep_of_a_connection_too(rig):
         vna = rig.open()
         rig.pattern, rig.faults = pattern, ["stale_trace"]
         if rig.dialect != "nanovna":  # whose scan on opening has just refreshed it
-            with pytest.raises(InstrumentError, match=r"stale|NaN|empty"):
+            with pytest.raises(InstrumentError, match=r"stale|instead of a measurement|empty"):
                 read(vna)
         rig.faults = []
         assert read(vna) == close_to(rig.s21([5.53e9]))
