@@ -8,7 +8,7 @@ from risctl.settings import printable
 
 from . import pyvisa_py_session
 from .replies import read_answers
-from .visa import resource_manager
+from .visa import in_words, resource_manager
 
 # Replies that an earlier connection may have left behind on GPIB, USB or VXI-11.
 _LEFTOVER_REPLIES = 3
@@ -131,7 +131,7 @@ class VisaConnection:
 
     def _unreachable(self, error: Exception) -> InstrumentError:
         return self.fault(
-            f"cannot be reached ({printable(' '.join(str(error).split()), 200)}); "
+            f"cannot be reached ({printable(in_words(error), 200)}); "
             f"check that it is on, that its remote interface is enabled, and {self.table}.resource"
         )
 

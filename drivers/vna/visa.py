@@ -1,5 +1,6 @@
 """The VISA library in use, and the instruments that it can find."""
 
+import re
 import warnings
 from functools import cache
 from importlib.util import find_spec
@@ -36,6 +37,17 @@ def resource_manager() -> Any:
     return pyvisa.ResourceManager(_library())
 
 
+def in_words(error: Exception) -> str:
+    """The error on one line. pyvisa-py may give only a VISA status number, which is spelled out."""
+    from pyvisa.errors import completion_and_error_messages as statuses
+
+    def spelled_out(number: re.Match[str]) -> str:
+        status = statuses.get(int(number[0]))
+        return status[1] if status else number[0]
+
+    return re.sub(r"(?<=: )-\d{10}$", spelled_out, " ".join(str(error).split()))
+
+
 def list_resources() -> list[str]:
     """The VISA resources that announce themselves, which raw sockets do not.
 
@@ -51,7 +63,7 @@ def list_resources() -> list[str]:
             gaps = _gaps(manager.visalib)
     except Exception as error:  # each VISA has its own errors, one of them for "none found"
         if "VI_ERROR_RSRC_NFOUND" not in str(error):
-            gaps.append(f"VISA: the search failed ({printable(' '.join(str(error).split()), 200)})")
+            gaps.append(f"VISA: the search failed ({printable(in_words(error), 200)})")
     for gap in gaps:
         warnings.warn(gap, stacklevel=2)
     return resources

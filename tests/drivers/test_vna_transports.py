@@ -9,6 +9,7 @@ import pytest
 import pyvisa
 from pyvisa_py.protocols import rpc
 
+from risctl.drivers.vna.connection import VisaConnection
 from risctl.errors import InputError, InstrumentError
 from risctl.simulators.emulators.vna import TRANSPORTS, start_vna, vxi11
 
@@ -136,3 +137,12 @@ def test_a_transport_that_does_not_exist_is_named():
         start_vna("pna", abs, transport="vxi-11")
     with pytest.raises(InputError, match="has no hislip"):
         start_vna("nanovna", abs, transport="hislip")
+
+
+def test_a_connection_that_is_never_made_is_told_in_words(monkeypatch):
+    # Windows answers a refused connection so late that pyvisa-py gives up with this status.
+    timed_out = pyvisa.constants.StatusCode.error_timeout
+    monkeypatch.setattr("pyvisa_py.tcpip.TCPIPSocketSession._connect", lambda _: timed_out)
+    monkeypatch.setattr("pyvisa_py.tcpip.TCPIPSocketSession.close", lambda _: None)
+    with pytest.raises(InstrumentError, match=r"cannot be reached \(could not connect: Timeout"):
+        VisaConnection("TCPIP::127.0.0.1::18200::SOCKET", 1)
