@@ -16,7 +16,7 @@ from ..vna.connection import VisaConnection
 from ..vna.panel import Panel
 from ..vna.settings import check_resource
 from .receiver import Receiver, ReceiverSettings
-from .spectrum_dialects import DIALECTS
+from .spectrum_dialects import DIALECTS, SpectrumDialect
 from .spectrum_sweeps import SpectrumSweeps
 
 _log = logging.getLogger(__name__)
@@ -60,7 +60,7 @@ class SpectrumAnalyzer(Receiver):
         self._settings = settings
         self._sweeps: SpectrumSweeps | None = None
         self._idn: str | None = None
-        self._local: str | None = None
+        self._dialect: SpectrumDialect | None = None
         self._facts: dict[str, Any] | None = None
         # Outlives a connection: after a fault the next one finds our settings, not the user's.
         self._undo: dict[str, str] = {}
@@ -74,7 +74,9 @@ class SpectrumAnalyzer(Receiver):
             name = settings.dialect or _recognize(link, idn)
             dialect = DIALECTS[name]
             link.chains = dialect.chains
-            self._idn, self._local = idn, dialect.local
+            self._idn, self._dialect = idn, dialect
+            if link.is_stream and dialect.socket_warning:
+                self.warnings = [dialect.socket_warning]
             sweeps = SpectrumSweeps(Panel(link, dialect.error_query, self._undo), dialect)
             levels = settings.model_dump(include=set(sweeps.headers))
             read_back = sweeps.configure(settings.frequency_hz, settings.span_hz or 0, levels)
@@ -102,15 +104,16 @@ class SpectrumAnalyzer(Receiver):
 
     def close(self) -> None:
         self.abandon()
-        if not self._undo:
+        if not (self._undo and self._dialect):
             return
         try:
             # A new connection works whatever became of the last one.
             link, _ = self._connect(min(self._settings.timeout_s, _RESTORE_TIMEOUT_S))
             with closing(link):
-                link.exchange([*reversed(self._undo.values()), "INIT:CONT 1", "*CLS", "*IDN?"])
-                if link.is_stream and self._local:
-                    link.exchange([self._local])
+                undo = reversed(self._undo.values())
+                link.exchange([*undo, *self._dialect.free_run, "*CLS", "*IDN?"])
+                if link.is_stream and self._dialect.local:
+                    link.exchange([self._dialect.local])
                 link.go_to_local()
             self._undo.clear()
         except InstrumentError as error:

@@ -8,17 +8,18 @@ import numpy as np
 
 from risctl.oracle import Floats
 
+from ..measured import check_measured
 from ..vna import replies
 from ..vna.panel import Panel
 from .spectrum_dialects import SpectrumDialect
 
 _CENTRE, _SPAN = "FREQ:CENT", "FREQ:SPAN"
 _FREQUENCY_TOLERANCE = 1e-6
-# SCPI writes infinity as 9.9E37 and "not measured" as 9.91E37.
-_HIGHEST_DBM = 200
 # A sweep takes longer than its sweep time, as the analyzer also retunes and computes.
 _SWEEP_MARGIN = 1.2
 _RETUNING_S = 0.05
+_TAIL_SHARE = 0.1
+_STALE = "returned a stale trace; check that it sweeps, and that nothing else uses it"
 
 
 class SpectrumSweeps:
@@ -33,6 +34,7 @@ class SpectrumSweeps:
         }
         self._sweep_s, self._zero_span = 0.0, True
         self.last_trace = np.zeros(0)
+        self._awaited = np.zeros(0)
 
     def configure(
         self, frequency_hz: float, span_hz: float, keys: Mapping[str, float | None]
@@ -43,6 +45,7 @@ class SpectrumSweeps:
         setup = {"UNIT:POW": "DBM", **dialect.setup}
         # Undone last to first: the frequencies, then each value, then its automatic coupling.
         couplings = [f"{header}:AUTO" for header in given if header != dialect.reference_level]
+        couplings += dialect.couplings
         panel.remember([*couplings, *given, *setup, dialect.data_format, _SPAN, _CENTRE])
         panel.set({"INIT:CONT": "0", **setup})
         panel.send(f"{dialect.data_format} ASC")  # each family spells its answer differently
@@ -59,38 +62,62 @@ class SpectrumSweeps:
                 )
         panel.watch(f"{header}?" for header in (*headers.values(), *setup, "INIT:CONT"))
         self._sweep_s, self._zero_span = found["sweep_time_s"], span_hz == 0
+        if not dialect.reports_end:
+            self._awaited = self._fetch()
         return found
 
     def trigger(self) -> None:
         """Start a sweep and wait for its end."""
         allowed_s = _SWEEP_MARGIN * self._sweep_s + _RETUNING_S
-        done_at = time.monotonic() + allowed_s
-        self._link.exchange(["INIT:IMM", "*OPC?"], self._link.timeout_s + 2 * allowed_s)
+        timeout_s = self._link.timeout_s + 2 * allowed_s
+        started = time.monotonic()
+        self._link.exchange(["INIT:IMM", "*OPC?"], timeout_s)
         if not self._dialect.reports_end:
-            time.sleep(max(done_at - time.monotonic(), 0))
+            time.sleep(max(started + allowed_s - time.monotonic(), 0))
+            self._awaited = self._next_trace(self._awaited, started, timeout_s)
 
     def milliwatts(self) -> float:
         """That sweep's mean power at zero span, or else its peak."""
-        trace = self._trace()
-        # Noise makes real sweeps differ, so an exact repeat is either stale or from a noise-free
-        # source. Only the latter comes again on another trigger.
-        if np.array_equal(trace, self.last_trace):
-            self.trigger()
-            if not np.array_equal(self._trace(), trace):
-                raise self._link.fault("returned a stale trace; check that nothing else uses it")
+        trace = self._fetch() if self._dialect.reports_end else self._awaited
+        if not len(trace):
+            raise self._link.fault("returned no numbers instead of levels; check its screen")
+        check_measured(trace, self._link.fault)
+        if np.array_equal(trace, self.last_trace):  # noise makes all real sweeps differ
+            raise self._link.fault(_STALE)
         self.last_trace = trace
         milliwatts = 10 ** (trace / 10)
         return float(milliwatts.mean() if self._zero_span else milliwatts.max())
 
-    def _trace(self) -> Floats:
+    def _next_trace(self, old: Floats, started: float, timeout_s: float) -> Floats:
+        """A sweep draws from left to right, so it is over once the tail is new and holds still."""
+        tail = slice(-math.ceil(_TAIL_SHARE * len(old)), None)
+        trace = self._fetch()
+        while True:
+            waited_s = time.monotonic() - started
+            time.sleep(_TAIL_SHARE * waited_s)
+            earlier, trace = trace, self._fetch()
+            if _same(trace, earlier) and not _same(trace[tail], old[tail]):
+                return trace
+            if waited_s > timeout_s:
+                raise self._link.fault(_STALE)
+
+    def _fetch(self) -> Floats:
+        """The trace in dBm; empty if it holds anything but numbers."""
         answer = self.panel.fetch([self._dialect.fetch])
+        if self._dialect.overload:
+            self._check_input(*self._dialect.overload)
         try:
-            trace = replies.ascii_floats(answer)
+            return replies.ascii_floats(answer)
         except ValueError:
-            trace = np.zeros(0)
-        if not (len(trace) and (trace < _HIGHEST_DBM).all()):
+            return np.zeros(0)
+
+    def _check_input(self, register: str, overload_bits: int) -> None:
+        if int(self.panel.read_number(register)) & overload_bits:
             raise self._link.fault(
-                "returned NaN, 9.91E37 or no numbers instead of levels; "
-                "check it for an overload or an aborted sweep"
+                "is overloaded, so it would read too low; raise receiver.reference_level_dbm and "
+                "receiver.attenuation_db, or turn the generator down"
             )
-        return trace
+
+
+def _same(trace: Floats, other: Floats) -> bool:
+    return np.array_equal(trace, other, equal_nan=True)

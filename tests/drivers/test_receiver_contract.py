@@ -25,9 +25,10 @@ RECEIVERS = {
     "python": {"receiver": "python"},
     **{name: {"receiver": "spectrum-analyzer", "dialect": name} for name in SPECTRUM_DIALECTS},
 }
+RECEIVERS["rigol"]["transport"] = "vxi11"  # its raw socket earns a warning
 UNITS = {"vna": "dB", "zmq": "dBFS"}
 # A stream outlasts these by itself: it skips a backlog, and ZMQ reconnects.
-NO_RETRY = {("zmq", "late_reply"), ("zmq", "dropped_socket")}
+NO_RETRY = {("zmq", "late_reply"), ("zmq", "dropped_socket"), ("zmq", "stall")}
 
 each_receiver = pytest.mark.parametrize("name", RECEIVERS)
 
@@ -35,6 +36,7 @@ each_receiver = pytest.mark.parametrize("name", RECEIVERS)
 @pytest.fixture(autouse=True)
 def short_waits(monkeypatch):
     monkeypatch.setattr("risctl.drivers.receivers.spectrum_sweeps._RETUNING_S", 0)
+    monkeypatch.setattr(SPECTRUM_DIALECTS["rigol"], "overhead_s", 0)
     monkeypatch.setattr("risctl.doctor.settling._REST_S", 0.01)
     monkeypatch.setattr("risctl.doctor.lag._LONGEST_LAG_S", 0.1)
     monkeypatch.setattr("risctl.doctor.examination._SERIES_S", 0)
@@ -105,6 +107,15 @@ def test_each_fault_costs_a_retry_and_no_wrong_reading(name, fault):
         assert causes or (name, fault) in NO_RETRY
         assert_right(emulated, bench, THIRD)
         assert bench.describe() == described == json.loads(json.dumps(described))
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, 9.91e37, 9.91e37**0.5, 1e200j])
+def test_the_bench_checks_the_reading_of_a_receiver_that_does_not(value):
+    with rig() as (emulated, bench, causes):
+        fetch, spoilt = bench.receiver.fetch, [np.array([value], complex)]
+        bench.receiver.fetch = lambda: spoilt.pop() if spoilt else fetch()
+        assert_right(emulated, bench, FIRST)
+        assert "instead of a measurement" in causes[0]
 
 
 @each_receiver

@@ -1,7 +1,10 @@
+from contextlib import closing, nullcontext
+
 import numpy as np
 import pytest
 
 from risctl import InputError, InstrumentError, build_oracle
+from risctl.drivers.vna.connection import NoAnswerError, VisaConnection
 from risctl.oracle import decibels, mean_gain
 from risctl.simulators.emulators.bench import EmulatedBench
 from risctl.simulators.emulators.receivers.spectrum_families import SPECTRUM_DIALECTS
@@ -11,7 +14,8 @@ from tests.running import until
 FIRST, SECOND = patterns(2)
 PANEL = ("centre_hz", "span_hz", "rbw_hz", "rbw_auto", "attenuation_db", "attenuation_auto")
 PANEL += ("reference_dbm", "trace_mode", "detector", "unit", "data_format", "free_running")
-KEYS = {"rbw_hz": 3e4, "attenuation_db": 20, "reference_level_dbm": -20, "sweep_time_s": 0.002}
+PANEL += ("detector_auto", "average_type_auto", "updating", "sweep_count")
+KEYS = {"rbw_hz": 3e4, "attenuation_db": 20, "reference_level_dbm": -10, "sweep_time_s": 0.002}
 
 each_dialect = pytest.mark.parametrize("dialect", SPECTRUM_DIALECTS)
 
@@ -28,11 +32,13 @@ def assert_right(emulated, bench, pattern):
 def test_the_front_panel_is_set_up_recorded_and_put_back_even_after_a_fault(dialect):
     with EmulatedBench(channel(), receiver="spectrum-analyzer", dialect=dialect) as emulated:
         device = emulated.receiver.device
+        device.updating = dialect != "keysight"
         found = [getattr(device, name) for name in PANEL]
         with build_oracle(table_of(emulated, receiver=KEYS)) as bench:
             emulated.inject("dropped_socket")
             assert_right(emulated, bench, FIRST)
             assert (device.span_hz, device.rbw_hz, device.trace_mode) == (0, 3e4, "WRIT")
+            assert device.sweep_count <= 1
             assert (KEYS | {"dialect": dialect}).items() <= bench.describe()["receiver"].items()
         assert [getattr(device, name) for name in PANEL] == found
         assert device.analyzer.sweep_s == 0
@@ -84,6 +90,70 @@ def test_a_sweep_that_did_not_happen_is_not_taken_for_the_next_patterns():
         emulated.receiver.analyzer._next_fault = lambda: next(skipped, None)
         assert_right(emulated, bench, SECOND)
         assert "stale trace" in causes[0]
+
+
+@pytest.mark.parametrize("gradually", [False, True])
+@pytest.mark.parametrize("keys", [{}, {"span_hz": 1e8}])
+def test_a_sweep_that_outlasts_its_time_unannounced_is_awaited(gradually, keys):
+    with analyzer_rig(dialect="siglent", receiving=keys) as (emulated, bench, causes):
+        emulated.receiver.device.overhead_s = 0.15
+        emulated.receiver.device.draws_gradually = gradually
+        assert_right(emulated, bench, FIRST)
+        assert_right(emulated, bench, SECOND)
+        assert not causes
+
+
+@pytest.mark.parametrize("dialect", ["keysight", "siglent"])
+def test_a_frozen_trace_is_never_a_reading(dialect):
+    options = {"dialect": dialect, "receiving": {"timeout_s": 0.2}, "keys": {"retries": 2}}
+    with analyzer_rig(**options) as (emulated, bench, _):
+        assert_right(emulated, bench, FIRST)
+        emulated.receiver.analyzer._next_fault = lambda: "stale_trace"
+        with pytest.raises(InstrumentError, match="stale trace"):
+            bench.measure(SECOND)
+
+
+def test_an_overload_is_a_fault_that_names_its_remedy():
+    options = {"receiving": {"reference_level_dbm": -80}, "keys": {"retries": 0}}
+    with (
+        analyzer_rig(**options) as (_, bench, _),
+        pytest.raises(InstrumentError, match=r"overloaded.*reference_level_dbm"),
+    ):
+        bench.measure(FIRST)
+
+
+@pytest.mark.parametrize(("bit", "overloaded"), [(0, True), (1, False), (3, True)])
+def test_each_bit_for_an_overload_counts_and_that_for_an_underload_does_not(bit, overloaded):
+    with analyzer_rig() as (emulated, bench, causes):
+        emulated.receiver.device.power_status = 2**bit
+
+        def mend(cause):
+            causes.append(cause)
+            emulated.receiver.device.power_status = 0
+
+        bench.on_retry = mend
+        assert_right(emulated, bench, FIRST)
+        assert any("overloaded" in cause for cause in causes) == overloaded
+
+
+def test_the_screen_of_a_rohde_schwarz_is_left_on():
+    with analyzer_rig() as (emulated, bench, _):
+        bench.close()
+        assert emulated.receiver.device.display_updates
+
+
+@pytest.mark.parametrize(("transport", "wedges"), [("socket", True), ("vxi11", False)])
+def test_a_rigols_raw_socket_is_warned_of_as_one_refused_query_wedges_it(transport, wedges):
+    options = {"dialect": "rigol", "transport": transport}
+    with analyzer_rig(**options, keys={"retries": 0}) as (emulated, bench, _):
+        assert any("VXI-11" in warning for warning in bench.warnings) == wedges
+        bench.close()
+        resource = emulated.table["receiver"]["resource"]
+        with closing(VisaConnection(resource, 0.1)) as link, pytest.raises(NoAnswerError):
+            link.ask("DISP:WIND:TRAC:Y:RLEV?")
+        silence = pytest.raises(NoAnswerError) if wedges else nullcontext()
+        with closing(VisaConnection(resource, 0.1 if wedges else 5)) as link, silence:
+            link.identify()
 
 
 @pytest.mark.parametrize(

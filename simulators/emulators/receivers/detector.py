@@ -22,6 +22,10 @@ class Detector(Analyzer):
         #: Of the last sweep, link after link.
         self.milliwatts: Floats = np.zeros(0)
 
+    def prolong(self, extra_s: float) -> None:
+        """Let the sweep that has just started take this much longer."""
+        self._done_at += extra_s
+
     def _detect(self, _: Floats) -> Reading:
         self.milliwatts = power(self._room.values()).ravel()
         return np.zeros(1, complex)

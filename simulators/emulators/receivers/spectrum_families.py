@@ -7,18 +7,23 @@ from risctl.settings import unknown
 
 from ..room import Room
 from ..vna import VnaEmulator
+from ..vna.syntax import parse_choice
 from .detector import Detector
 from .spectrum import EmulatedSpectrumAnalyzer, block
 
 _MODES = ("WRITe", "MAXHold", "AVERage")
 _RBW = "[SENSe:]BANDwidth|BWIDth[:RESolution]"
 _ATTENUATION = "[SENSe:]POWer[:RF]:ATTenuation"
+_SWEEP_COUNT = "[SENSe:]SWEep:COUNt"
+_IF_OVERLOAD = 4
 
 
 class Fsv(EmulatedSpectrumAnalyzer):
     idn = "Rohde&Schwarz,FSV-7,1307.9002K07/100001,3.60"
     trace_points, highest_hz = 691, 7e9
-    sweep_count = 0
+    display_updates = False
+    #: STATus:QUEStionable:POWer, apart from the overload that the signal causes.
+    power_status = 0
 
     def declare(self) -> None:
         super().declare()
@@ -27,8 +32,22 @@ class Fsv(EmulatedSpectrumAnalyzer):
         self.coupled(_RBW, "rbw_hz", "rbw_auto", 1, 10e6)
         self.coupled("INPut:ATTenuation", "attenuation_db", "attenuation_auto", 0, 75)
         self.choice("DISPlay[:WINDow#]:TRACe#:MODE", "trace_mode", *_MODES)
-        self.choice("[SENSe:]DETector#[:FUNCtion]", "detector", "POSitive", "SAMPle", "RMS")
-        self.integer("[SENSe:]SWEep:COUNt", "sweep_count", 0, 32_767)
+        self.coupled_choice("[SENSe:]DETector#[:FUNCtion]", "detector", "POSitive", "SAMPle", "RMS")
+        self.integer(_SWEEP_COUNT, "sweep_count", 0, 32_767)
+        self.switch("SYSTem:DISPlay:UPDate", "display_updates")
+        self.on("STATus:QUEStionable:POWer:CONDition?", self._power_condition)
+
+    @property
+    def _highest_mw(self) -> float:
+        """The IF path saturates 10 dB above the reference level."""
+        return float(10 ** (self.reference_dbm / 10 + 1))
+
+    def input_mw(self) -> float:
+        return min(super().input_mw(), self._highest_mw)
+
+    def _power_condition(self) -> str:
+        overloaded = (self.analyzer.milliwatts > self._highest_mw).any()
+        return str(self.power_status | (_IF_OVERLOAD if overloaded else 0))
 
     def execute(self, line: str) -> bytes:
         if line.strip() == "&GTL":
@@ -51,14 +70,22 @@ class XSeries(EmulatedSpectrumAnalyzer):
         self.coupled(_ATTENUATION, "attenuation_db", "attenuation_auto", 0, 70)
         self.choice("TRACe#:TYPE", "trace_mode", *_MODES)
         self.switch("TRACe#:UPDate[:STATe]", "updating")
-        self.choice("[SENSe:]DETector:TRACe#", "detector", "POSitive", "SAMPle", "AVERage")
-        self.choice("[SENSe:]AVERage:TYPE", "average_type", "LOG", "RMS", "SCALar")
+        self.coupled_choice("[SENSe:]AVERage:TYPE", "average_type", "LOG", "RMS", "SCALar")
+        self.setting("[SENSe:]DETector:TRACe#", "detector", self._choose_detector)
+        self.switch("[SENSe:]DETector:TRACe#:AUTO", "detector_auto")
+
+    def _choose_detector(self, text: str) -> str:
+        self.detector_auto = False
+        self.updating = True
+        return parse_choice(text, "POSitive", "SAMPle", "AVERage")
 
 
 class Dsa(EmulatedSpectrumAnalyzer):
     idn = "Rigol Technologies,DSA875,DSA8E000000001,00.01.04.00.00"
     trace_points, highest_hz = 601, 7.5e9
-    reports_end = False
+    reference_level = "DISPlay:WINdow:TRACe:Y:SCALe:RLEVel"
+    overhead_s = 0.25
+    socket_wedges = True
     sweep_count = 1
 
     def declare(self) -> None:
@@ -69,7 +96,7 @@ class Dsa(EmulatedSpectrumAnalyzer):
         self.coupled(_ATTENUATION, "attenuation_db", "attenuation_auto", 0, 30)
         self.choice("TRACe#:MODE", "trace_mode", "WRITe", "MAXHold")
         self.choice("[SENSe:]DETector[:FUNCtion]", "detector", "POSitive", "SAMPle", "RMS")
-        self.integer("[SENSe:]SWEep:COUNt", "sweep_count", 1, 9999)
+        self.integer(_SWEEP_COUNT, "sweep_count", 1, 9999)
 
     def text(self, levels: list[str]) -> bytes:
         return block(f" {', '.join(levels)}".encode())
@@ -81,6 +108,7 @@ class Ssa(EmulatedSpectrumAnalyzer):
     first_trace = "1"
     reports_end = False
     average_type = "LOGP"
+    sweep_count = 10
 
     def declare(self) -> None:
         super().declare()
@@ -90,6 +118,7 @@ class Ssa(EmulatedSpectrumAnalyzer):
         self.choice("TRACe#:MODE", "trace_mode", *_MODES)
         self.choice("[SENSe:]DETector:TRACe#", "detector", "POSitive", "SAMPle", "AVERage")
         self.choice("[SENSe:]AVERage:TYPE", "average_type", "LOGPower", "POWer", "VOLTage")
+        self.integer(_SWEEP_COUNT, "sweep_count", 1, 9999)
 
     def text(self, levels: list[str]) -> bytes:
         return super().text(levels) + b","

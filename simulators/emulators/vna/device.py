@@ -18,6 +18,8 @@ class Device(ABC):
     one_client = False
     #: True if a late reply reaches whoever connects next, as on a serial line.
     late_replies_linger = False
+    #: True if its raw socket falls silent for good after a query that it refuses.
+    socket_wedges = False
 
     def __init__(self, analyzer: Analyzer) -> None:
         self.analyzer = analyzer

@@ -22,6 +22,8 @@ class RemoteInterface:
         self.device = device
         #: How many device clears have arrived.
         self.clears = 0
+        #: True once the raw socket answers no more. Only a power cycle ends that.
+        self.wedged = False
         self._busy = threading.Lock()
         self._parser = ThreadPoolExecutor(1, "emulated parser")
         self._late_reply = b""
@@ -34,6 +36,7 @@ class RemoteInterface:
             self.device.go_to_remote()
             reply = self.device.execute(line.decode("latin-1"))
             if not reply:
+                self.wedged |= self.device.socket_wedges and b"?" in line
                 return b""
             fault, analyzer.link_fault = analyzer.link_fault, None
             # A late reply comes out ahead of the next one, however long the client has waited.

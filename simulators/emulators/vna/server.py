@@ -23,7 +23,7 @@ def _serve_raw_socket(link: socket.socket, interface: RemoteInterface) -> None:
     while len(rest) < LONGEST_MESSAGE and (received := link.recv(LONGEST_MESSAGE)):
         *lines, rest = (rest + received).split(device.terminator)
         for line in lines:
-            if reply := interface.reply_to(line):
+            if not interface.wedged and (reply := interface.reply_to(line)):
                 link.sendall(reply)
 
 
