@@ -4,17 +4,32 @@ import time
 from collections.abc import Iterator
 from typing import Self
 
-from risctl.errors import InstrumentError
+import numpy as np
 
-from .samples import Samples, samples_in
+from risctl.errors import InstrumentError
+from risctl.settings import printable
+
+from .pace import LONGEST_WATCH_S, Pace
+from .samples import Samples, amplitudes, payload
+from .stream_keys import StreamKeys
 
 # A stream is given this many times its nominal duration, on top of the timeout.
 _SLOWEST = 2
+# Beyond so many waiting messages the sink drops some, and the stream is then seen to lose pace.
+_QUEUED_MESSAGES = 2000
+_MESSAGES_AT_ONCE = 250
+# A stream that stays too fast for this long is taken to have another rate, and no backlog.
+_PROBATION_S = 3.0
+_PROBATION_STEP_S = 0.1
+_TOO_FAST = 1.1
 
 
 class Subscription:
-    def __init__(self, address: str, sample_rate_hz: float, timeout_s: float) -> None:
-        self._address, self._sample_rate_hz, self._timeout_s = address, sample_rate_hz, timeout_s
+    def __init__(self, settings: StreamKeys, keys_seen: set[bytes]) -> None:
+        """`keys_seen` outlives it, so that not even two readings come from different streams."""
+        self._settings = settings
+        self._key = None if settings.key is None else settings.key.encode()
+        self._keys_seen = keys_seen
         #: When the first message arrived, on the clock of `time.perf_counter`.
         self.began = 0.0
         #: How much later than the first message the newest sample was taken, at least.
@@ -25,56 +40,129 @@ class Subscription:
             import zmq
         except ImportError:
             raise self.fault("needs pyzmq; run `pip install 'risctl[zmq]'`") from None
+        self._nothing_waits = zmq.Again
+        self._without_waiting = int(zmq.NOBLOCK)
         self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.SUB)
         self._socket.setsockopt(zmq.LINGER, 0)
-        self._socket.setsockopt(zmq.RCVHWM, 0)  # a dropped message would cut a tone in two
-        self._socket.setsockopt(zmq.IPV6, "[" in address)
-        self._socket.subscribe(b"")
+        self._socket.setsockopt(zmq.RCVHWM, _QUEUED_MESSAGES)
+        self._socket.setsockopt(zmq.IPV6, "[" in settings.address)
+        self._socket.subscribe(self._key or b"")
         try:
-            self._socket.connect(address)
+            self._socket.connect(settings.address)
         except zmq.ZMQError as error:
             self._socket.close()
             raise self.fault(f"cannot be reached ({error}); check receiver.address") from None
 
     def receive(self) -> Samples:
-        if not self._socket.poll(round(self._timeout_s * 1000)):
-            raise self.fault(
-                f"sent nothing for {self._timeout_s:g} s; check that the flowgraph runs, and "
-                "that it has a ZMQ PUB sink at this address"
-            )
-        try:
-            return samples_in(self._socket.recv_multipart()[-1])  # a sink's key comes first
-        except ValueError as error:
-            raise self.fault(f"sent {error}; set the sink's type to complex") from None
+        """The samples that are waiting, or else the next ones."""
+        timeout_s, sample_type = self._settings.timeout_s, self._settings.sample_type
+        deadline = time.perf_counter() + timeout_s
+        while self._socket.poll(round(max(deadline - time.perf_counter(), 0) * 1000)):
+            try:
+                data = b"".join(payload(message, sample_type) for message in self._waiting())
+            except ValueError as error:
+                raise self.fault(f"sent {error}") from None
+            if data:
+                return amplitudes(data, sample_type)
+            if time.perf_counter() > deadline:
+                break
+        with_key = "" if self._key is None else " and with receiver.key as its key"
+        raise self.fault(
+            f"sent nothing for {timeout_s:g} s; check that the flowgraph runs, and "
+            f"that it has a ZMQ PUB sink at this address{with_key}"
+        )
 
-    def until(self, duration_s: float) -> Iterator[Samples]:
-        """The messages, up to one whose last sample is `duration_s` newer than the first's.
-
-        Both the count of samples and the clock must say so. The count alone is fooled by a
-        flowgraph that works off a backlog, and the clock alone by one that stalls.
-        """
-        yield self.receive()
-        self.began = began = time.perf_counter()
-        count = 0
-        deadline = began + _SLOWEST * duration_s + self._timeout_s
-        while True:
-            samples, now = self.receive(), time.perf_counter()
-            count += len(samples)
-            self.measured_rate_hz = count / (now - began)
-            self.elapsed_s = min(self.elapsed_s + len(samples) / self._sample_rate_hz, now - began)
-            yield samples
-            waiting = now < deadline and self._socket.poll(0)
-            if self.elapsed_s >= duration_s and not waiting:
+    def _waiting(self) -> Iterator[bytes]:
+        """A fast radio sends 100,000 messages a second, so this avoids pyzmq's slower calls."""
+        for _ in range(_MESSAGES_AT_ONCE):
+            try:
+                frame = self._socket.recv(self._without_waiting, copy=False)
+            except self._nothing_waits:
                 return
-            if now > deadline and not self._socket.poll(0):
-                raise self.fault(
-                    f"carries {self.measured_rate_hz:.3g} samples a second, not "
-                    f"{self._sample_rate_hz:g}; check receiver.sample_rate_hz, and whether the "
-                    "flowgraph keeps up"
-                )
+            key = frame.bytes if frame.more else b""
+            while frame.more:
+                frame = self._socket.recv(copy=False)
+            if self._key is None:
+                self._note_key(key)
+            if self._key in (None, key):  # a subscription also passes keys that start with its own
+                yield frame.bytes
+
+    def _note_key(self, key: bytes) -> None:
+        self._keys_seen.add(key)
+        if len(self._keys_seen) > 1:
+            names = sorted(each.decode(errors="replace") for each in self._keys_seen)
+            raise self.fault(
+                f"carries several streams, with the keys {printable(names, 100)}; "
+                "set receiver.key to one of them, and run `risctl reload`"
+            )
+
+    def take(self, count: int) -> Samples:
+        """At least `count` samples, however old."""
+        parts = []
+        while count > 0:
+            parts.append(self.receive())
+            count -= len(parts[-1])
+        return np.concatenate(parts)
+
+    def lasting_rate_hz(self) -> float:
+        """The stated rate, unless the stream outruns it for longer than a backlog would last."""
+        stated_hz = self._settings.sample_rate_hz
+        self.receive()
+        began = step_began = time.perf_counter()
+        total = 0
+        while step_began - began < _PROBATION_S:
+            count, now = 0, step_began
+            while now - step_began < _PROBATION_STEP_S:
+                count += len(self.receive())
+                now = time.perf_counter()
+            if count / (now - step_began) < _TOO_FAST * stated_hz:
+                return stated_hz
+            total += count
+            step_began = now
+        return total / (step_began - began)
+
+    def until(self, duration_s: float, rate_hz: float) -> Iterator[Samples]:
+        """The samples, up to one that is `duration_s` newer than the first message's."""
+        for samples in self._timed(duration_s, rate_hz):
+            yield samples
+            if self.elapsed_s >= duration_s:
+                return
+
+    def until_fresh(self, duration_s: float, pace: Pace) -> Iterator[Samples]:
+        """As `until`, and then on until the stream is known to have no backlog."""
+        arrivals = self._timed(duration_s + LONGEST_WATCH_S, pace.rate_hz)
+        yield next(arrivals)
+        pace.begin(duration_s, self.began)
+        for samples in arrivals:
+            pace.note(len(samples), time.perf_counter())
+            yield samples
+            if pace.steady and self.elapsed_s >= duration_s:
+                return
+
+    def _timed(self, expected_s: float, rate_hz: float) -> Iterator[Samples]:
+        """Keeps `elapsed_s`, for which both the count of samples and the clock must vouch.
+
+        The count alone is fooled by a burst of old samples, and the clock alone by a stall.
+        """
+        samples = self.receive()
+        self.began = now = time.perf_counter()
+        yield samples
+        count = 0
+        while now < self.began + _SLOWEST * expected_s + self._settings.timeout_s:
+            samples = self.receive()
+            now = time.perf_counter()
+            count += len(samples)
+            self.measured_rate_hz = count / (now - self.began)
+            self.elapsed_s = min(self.elapsed_s + len(samples) / rate_hz, now - self.began)
+            yield samples
+        raise self.fault(
+            f"carries {self.measured_rate_hz:.3g} samples a second, not a steady {rate_hz:g}, so "
+            "their age is unknown; check receiver.sample_rate_hz and receiver.sample_type, and "
+            "lower the rate if the flowgraph or this computer cannot keep up"
+        )
 
     def fault(self, what: str) -> InstrumentError:
-        return InstrumentError(f"the stream at {self._address} {what}")
+        return InstrumentError(f"the stream at {self._settings.address} {what}")
 
     def __enter__(self) -> Self:
         return self

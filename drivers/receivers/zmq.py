@@ -1,67 +1,27 @@
 """The `zmq` receiver: the power of the samples that a GNU Radio flowgraph publishes."""
 
-import re
 import time
 from collections import deque
-from typing import Any, Literal, Self
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
 
-from risctl.errors import InputError
 from risctl.oracle import Floats, Reading
-from risctl.settings import Hertz, RadioHertz, field_error, printable
 
-from .receiver import Receiver, ReceiverSettings
-from .samples import Samples, mean_power, tone_power
+from ..measured import check_measured
+from .pace import Pace
+from .receiver import Receiver
+from .samples import Samples, has_dc, look_like_floats, mean_power, tone_power, without_dc
+from .stream_keys import StreamKeys
 from .subscription import Subscription
 
-_ADDRESS = re.compile(r"tcp://([\w.-]+|\[[0-9A-Fa-f:]+\]):\d{1,5}|ipc://.+", re.ASCII)
-_LARGEST_POWER = 1e30
 _LISTENING_STEP_S = 0.001
+_INSPECTED_SAMPLES = 4096
 
 
-class ZmqSettings(ReceiverSettings):
-    """A ZMQ PUB sink of complex64 samples."""
-
-    kind: Literal["zmq"] = "zmq"
-    address: str = Field(max_length=512)
-    """Such as tcp://127.0.0.1:5555."""
-    sample_rate_hz: Hertz = Field(ge=100, le=1e10)
-    samples: int = Field(4096, ge=16, le=2**24)
-    """In one reading."""
-    latency_s: float = Field(0.1, ge=0, le=60)
-    """How old a sample can be when it arrives. `risctl doctor` measures it."""
-    tone_hz: float | None = None
-    """Measure only the tone this far above the radio's centre frequency, not the mean power."""
-    tone_width_hz: Hertz | None = None
-    """The band in which that tone may wander; by default 1 % of the sample rate."""
-    frequency_hz: RadioHertz | None = None
-    """What the radio is tuned to. It is kept with the readings, and steering needs it."""
-    timeout_s: float = Field(2, ge=0.01, le=3600)
-    """How long the stream may stall."""
-
-    @field_validator("address")
-    @classmethod
-    def _host_and_port(cls, address: str) -> str:
-        if not _ADDRESS.fullmatch(address.strip()):
-            raise InputError(
-                f"cannot connect to '{printable(address)}'; write tcp://HOST:PORT with the "
-                "flowgraph's computer as HOST, such as tcp://127.0.0.1:5555"
-            )
-        return address.strip()
-
-    @model_validator(mode="after")
-    def _tone_within_the_stream(self) -> Self:
-        if self.tone_hz is None and self.tone_width_hz is not None:
-            raise field_error("tone_hz", "is needed with tone_width_hz; add it")
-        if self.tone_hz is not None and abs(self.tone_hz) >= self.sample_rate_hz / 2:
-            raise field_error(
-                "tone_hz",
-                "is the offset from the radio's centre frequency, so it must lie within "
-                f"±{self.sample_rate_hz / 2:g} Hz",
-            )
-        return self
+class ZmqSettings(StreamKeys):
+    """A ZMQ PUB sink of samples."""
 
     def receiver(self) -> Receiver:
         return ZmqReceiver(self)
@@ -75,32 +35,63 @@ class ZmqReceiver(Receiver):
     def __init__(self, settings: ZmqSettings) -> None:
         self._settings = settings
         self._reading: Reading = np.zeros(1, complex)
+        self._keys_seen: set[bytes] = set()
+        self._pace = Pace(settings.sample_rate_hz)
+        self._has_kept_stated_rate = False
         self.frequencies_hz = (settings.frequency_hz,) if settings.frequency_hz else ()
         self.sample_rate_hz = settings.sample_rate_hz
         #: The doctor varies this, then puts it back.
         self.latency_s = settings.latency_s
 
     def open(self) -> None:
+        settings = self._settings
         with self._subscribe() as stream:
-            stream.receive()
+            samples = stream.take(min(settings.samples, _INSPECTED_SAMPLES))
+            check_measured(samples, stream.fault)
+            if settings.sample_type is None and look_like_floats(samples):
+                raise stream.fault(
+                    "looks like floats, not complex samples; set receiver.sample_type to "
+                    '"power", "dB" or "magnitude" (or to "complex" if it is that after all)'
+                )
+            if not self._has_kept_stated_rate:
+                self._pace.rate_hz = stream.lasting_rate_hz()
+        self.warnings = list(self._cautions(samples))
+
+    def _cautions(self, samples: Samples) -> Iterator[str]:
+        settings = self._settings
+        if self._pace.rate_hz != self.sample_rate_hz:
+            yield "the stream runs faster than receiver.sample_rate_hz; state its true rate"
+        if settings.remove_dc is not None or not settings.is_complex:
+            return
+        if settings.tone_at_centre:
+            yield (
+                "the tone is so near the radio's centre frequency that the spike there adds to "
+                "every reading; move the tone, or set receiver.remove_dc = false to accept that"
+            )
+        elif settings.tone_hz is None and has_dc(samples):
+            yield (
+                "the readings include the power at the radio's centre frequency; if that is the "
+                "radio's own spike it hides weak patterns, so set receiver.remove_dc = true "
+                "(or false if it is your signal)"
+            )
 
     def acquire(self) -> None:
         count = self._settings.samples
         newest: deque[Samples] = deque()
         held = 0
+        # What arrives during the first latency_s may be older than the pattern.
+        duration_s = self.latency_s + count / self._pace.rate_hz
         with self._subscribe() as stream:
-            # What arrives during the first latency_s may be older than the pattern.
-            for samples in stream.until(self.latency_s + count / self.sample_rate_hz):
+            for samples in stream.until_fresh(duration_s, self._pace):
                 newest.append(samples)
                 held += len(samples)
                 while held - len(newest[0]) >= count:
                     held -= len(newest.popleft())
-            samples = np.concatenate(newest)[-count:]
-            if not (samples.any() and mean_power(samples) < _LARGEST_POWER):
-                raise stream.fault(
-                    "holds only zeros, or NaN or huge values; "
-                    "check the radio, and that the sink's type is complex"
-                )
+        self._has_kept_stated_rate = self._pace.rate_hz == self.sample_rate_hz
+        samples = np.concatenate(newest)[-count:]
+        check_measured(samples, stream.fault)
+        if (samples == (samples[0] if self._settings.removes_dc else 0)).all():
+            raise stream.fault("holds only zeros, or one constant value; check the radio")
         self._reading = np.array([np.sqrt(self._power(samples))], complex)
 
     def fetch(self) -> Reading:
@@ -108,16 +99,17 @@ class ZmqReceiver(Receiver):
 
     def listen(self, duration_s: float) -> tuple[Floats, Floats, float]:
         """For the doctor: times from now, the amplitude at each, and the samples a second."""
-        step = max(round(_LISTENING_STEP_S * self.sample_rate_hz), 16)
+        rate_hz = self._pace.rate_hz
+        step = max(round(_LISTENING_STEP_S * rate_hz), 16)
         times_s, powers, rest = [], [], np.zeros(0, np.complex64)
         now = time.perf_counter()
         with self._subscribe() as stream:
-            for samples in stream.until(duration_s):
+            for samples in stream.until(duration_s, rate_hz):
                 rest = np.concatenate([rest, samples])
                 while len(rest) >= step:
                     powers.append(self._power(rest[:step]))
                     rest = rest[step:]
-                    times_s.append(stream.elapsed_s - len(rest) / self.sample_rate_hz)
+                    times_s.append(stream.elapsed_s - len(rest) / rate_hz)
             return np.array(times_s) + stream.began - now, np.sqrt(powers), stream.measured_rate_hz
 
     def describe(self) -> dict[str, Any]:
@@ -125,10 +117,12 @@ class ZmqReceiver(Receiver):
         return {"idn": f"samples from {self._settings.address}", **keys}
 
     def _subscribe(self) -> Subscription:
-        return Subscription(self._settings.address, self.sample_rate_hz, self._settings.timeout_s)
+        return Subscription(self._settings, self._keys_seen)
 
     def _power(self, samples: Samples) -> float:
         settings, rate_hz = self._settings, self.sample_rate_hz
+        if settings.removes_dc:
+            samples = without_dc(samples)
         if settings.tone_hz is None:
             return mean_power(samples)
         width_hz = settings.tone_width_hz or rate_hz / 100

@@ -11,7 +11,7 @@ from risctl.settings import unknown
 from .ris import FRAME_FAULTS, POWER_FAULTS
 from .vna import FAULTS as VNA_FAULTS
 
-SWEEP_FAULTS = (*POWER_FAULTS, *VNA_FAULTS)
+SWEEP_FAULTS = (*POWER_FAULTS, *VNA_FAULTS, "stall")
 FAULTS = (*FRAME_FAULTS, *SWEEP_FAULTS)
 
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from risctl.errors import InputError
+from risctl.oracle import Reading, in_decibels, power
 
 from ..room import Room
 from ..vna.analyzer import NOT_MEASURED
 
-STREAM_FAULTS = ("timeout", "late_reply", "dropped_socket", "nan", "overrange")
+STREAM_FAULTS = ("timeout", "late_reply", "dropped_socket", "nan", "overrange", "stall")
 SAMPLE_RATE_HZ = 1e6
 TONE_HZ = 100e3
 DEFAULT_LAG_S = 0.005
@@ -22,6 +23,13 @@ _MESSAGE_SAMPLES = (500, 2000)
 _TICK_MS, _IDLE_MS = 1, 20
 _BATCHING_S = 0.005  # the most that filling a message adds to the lag, with a margin
 _BACKLOG_S = 0.1
+#: What a flowgraph may make of its samples ahead of the sink.
+_CONVERSIONS: dict[str, Callable[[Reading], Any]] = {
+    "complex": lambda samples: samples.astype("<c8"),
+    "magnitude": lambda samples: np.abs(samples).astype("<f4"),
+    "power": lambda samples: power(samples).astype("<f4"),
+    "dB": lambda samples: in_decibels(power(samples)).astype("<f4"),
+}
 
 
 class StreamEmulator:
@@ -35,6 +43,14 @@ class StreamEmulator:
         self.lag_s = DEFAULT_LAG_S if lag_s is None else lag_s
         #: Whether each message starts with a header, as under GNU Radio's "Pass Tags".
         self.pass_tags = False
+        self.sample_type = "complex"
+        #: The amplitude of the radio's spike at its centre frequency.
+        self.spike = 0j
+        self.tone_hz = TONE_HZ
+        #: The key of each stream on the socket, and its gain. An empty key is not sent.
+        self.streams = {"": 1.0}
+        # The moment that the stream had reached when it last stalled, when it went on, how fast.
+        self._last_stall = (0.0, -np.inf, 1.0)
         self.sweeps = 0
         self.port = port
         self._bind()
@@ -53,6 +69,10 @@ class StreamEmulator:
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="emulated radio", daemon=True)
         self._thread.start()
+
+    def stall(self, duration_s: float = 0.5, speed: float = 2) -> None:
+        """Send nothing for a while, then the samples that waited, at `speed` times real time."""
+        self._last_stall = (self._reached(), time.monotonic() + duration_s, speed)
 
     def close(self) -> None:
         self._stop.set()
@@ -83,13 +103,15 @@ class StreamEmulator:
                 self._sent = None
                 if self._socket.recv()[0]:
                     self._start_sweep()
-            elif message := self._due():
-                self._socket.send(message)
+            elif (first := self._sent) is not None and len(samples := self._due()):
+                self._publish(first, samples)
         self._context.destroy(linger=0)
 
     def _start_sweep(self) -> None:
         self.sweeps += 1
         self._fault, self._measured_at = self._next_fault(), -np.inf
+        if self._fault == "stall":
+            self.stall()
         if self._fault == "dropped_socket":  # the flowgraph is restarted
             self._context.destroy(linger=0)
             self._bind()
@@ -97,28 +119,39 @@ class StreamEmulator:
             behind_s = _BACKLOG_S if self._fault == "late_reply" else 0
             self._sent = self._newest() - round(behind_s * SAMPLE_RATE_HZ)
 
-    def _newest(self) -> int:
-        return round((time.monotonic() - self.lag_s - self._began) * SAMPLE_RATE_HZ)
+    def _reached(self) -> float:
+        """The present, unless the flowgraph is behind. It is so whoever subscribes."""
+        now = time.monotonic()
+        stalled_at, resumed_at, speed = self._last_stall
+        return min(now, stalled_at + speed * max(now - resumed_at, 0))
 
-    def _due(self) -> bytes:
+    def _newest(self) -> int:
+        return round((self._reached() - self.lag_s - self._began) * SAMPLE_RATE_HZ)
+
+    def _due(self) -> Reading:
         """The samples that are due, so a backlog goes out at once."""
-        parts, first = [], self._sent
+        parts, newest = [np.zeros(0, complex)], self._newest()
         while self._sent is not None:
-            count = self._random.randint(*_MESSAGE_SAMPLES)
-            if self._sent + count > self._newest():
+            count = 2 * (self._random.randint(*_MESSAGE_SAMPLES) // 2)  # floats then pair up
+            if self._sent + count > newest:
                 break
             parts.append(self._samples(self._sent, count))
             self._sent += count
-        header = struct.pack("<HBqQ", 0x5FF0, 1, first, 0) if parts and self.pass_tags else b""
-        return header + b"".join(parts)
+        return np.concatenate(parts)
 
-    def _samples(self, first: int, count: int) -> bytes:
+    def _samples(self, first: int, count: int) -> Reading:
         taken_at = self._began + first / SAMPLE_RATE_HZ
         # One draw of the channel's noise serves a whole reading.
         if self._measured_at <= self._room.settled_at(taken_at):
             self._amplitude, self._measured_at = self._room.values(taken_at).item(), taken_at
-        cycles = TONE_HZ / SAMPLE_RATE_HZ * np.arange(first, first + count)
-        samples = self._amplitude * np.exp(2j * np.pi * cycles)
+        cycles = self.tone_hz / SAMPLE_RATE_HZ * np.arange(first, first + count)
+        samples: Reading = self._amplitude * np.exp(2j * np.pi * cycles) + self.spike
         if self._fault in ("nan", "overrange"):
             samples[0] = np.nan if self._fault == "nan" else NOT_MEASURED
-        return bytes(samples.astype("<c8"))
+        return samples
+
+    def _publish(self, first: int, samples: Reading) -> None:
+        header = struct.pack("<HBqQ", 0x5FF0, 1, first, 0) if self.pass_tags else b""
+        for key, gain in self.streams.items():
+            body = header + bytes(_CONVERSIONS[self.sample_type](gain * samples))
+            self._socket.send_multipart([key.encode(), body] if key else [body])
