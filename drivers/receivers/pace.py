@@ -28,6 +28,8 @@ class Pace:
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self._kept_at = -math.inf  # the last moment at which the stream was known to keep pace
+        self._greatest_s = -math.inf  # lead of the present part
+        self._part_ends = 0.0
         self.begin(0, 0)
 
     def begin(self, least_s: float, now: float) -> None:
