@@ -4,7 +4,7 @@ COPY pyproject.toml README.md /source/
 COPY risctl /source/risctl
 COPY drivers /source/drivers
 COPY simulators /source/simulators
-RUN pip install --no-cache-dir /source && rm -r /source
+RUN pip install --no-cache-dir "/source[notebook,zmq]" && rm -r /source
 
 # dialout is the group that owns serial ports on Debian and Ubuntu hosts.
 RUN useradd --uid 1000 --create-home --groups dialout risctl && install -d -o risctl /data
