@@ -65,7 +65,8 @@ def running(
     `config` and `rooms` are as in `Lab`. Events of `log_level` and above show on the terminal.
     """
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stop in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):  # Windows has both
+        signal.signal(stop, signal.default_int_handler)
     host, port = listener.getsockname()[:2]
     lab = Lab(oracles, config, rooms or {})
     with listener, logging_to_terminal(log_level), open_service(lab, data_dir) as service:

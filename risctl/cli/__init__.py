@@ -1,5 +1,6 @@
 """The command line. Hardware and simulators add their commands through entry points."""
 
+import io
 import sys
 from importlib.metadata import version
 from typing import Annotated, Any
@@ -52,6 +53,8 @@ def _options(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a pipe knows few letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     app = typer.Typer(
         cls=_Group,
         no_args_is_help=True,

@@ -145,7 +145,10 @@ class Connection:
         except httpx.TransportError as error:
             raise self._unreachable(error) from None
         except OSError as error:
-            raise StorageError(f"cannot write {target}: {error.strerror}; check the path") from None
+            raise StorageError(
+                f"cannot write {target}: {error.strerror}; check the path, and that no other "
+                "program has it open"
+            ) from None
         finally:
             with suppress(OSError):
                 partial.unlink()

@@ -149,7 +149,8 @@ def _orphaned() -> NoReturn:
 def main(settings: OracleSettings | None, pipe: Any, control: Any) -> None:
     # Ctrl-C and systemd signal the whole group, but the service decides the order of shutdown.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    for stop in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):  # Windows has both
+        signal.signal(stop, signal.SIG_IGN)
     threadpool_limits(1)  # also keeps a replay's arithmetic identical to the first run's
     if sys.platform != "win32" and not (settings and settings.hardware):
         os.nice(_SIMULATOR_NICENESS)

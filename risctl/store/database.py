@@ -71,6 +71,7 @@ def _prepare(
         raise damaged(path, "it is empty")
     # FULL: a commit reaches the disk before any reader sees it, so it survives a power cut too.
     connection.execute("PRAGMA synchronous = FULL")
+    connection.execute("PRAGMA fullfsync = ON")  # a plain sync on macOS stops at the disk's cache
     if found < len(steps):
         connection.execute("PRAGMA journal_mode = WAL")
         with connection:  # one transaction, so a kill leaves the file in its old format
