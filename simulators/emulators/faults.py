@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from risctl.errors import InputError
 from risctl.settings import unknown
 
+from .receivers.stream import STREAM_FAULTS
 from .ris import FRAME_FAULTS, POWER_FAULTS
 from .vna import FAULTS as VNA_FAULTS
 
-SWEEP_FAULTS = (*POWER_FAULTS, *VNA_FAULTS, "stall")
+SWEEP_FAULTS = (*POWER_FAULTS, *VNA_FAULTS)
 FAULTS = (*FRAME_FAULTS, *SWEEP_FAULTS)
 
 
@@ -39,7 +40,7 @@ class FaultSchedule:
         """Also draws this reading's random fault; one for a frame waits for the next frame."""
         if self._kinds and self._random.random() < self.rate:
             self.add(self._random.choice(self._kinds))
-        return self._take(SWEEP_FAULTS)
+        return self._take((*SWEEP_FAULTS, *STREAM_FAULTS))
 
     def _take(self, possible: Sequence[str]) -> str | None:
         with self._lock:
