@@ -19,6 +19,10 @@ _FREQUENCY_TOLERANCE = 1e-6
 _SWEEP_MARGIN = 1.2
 _RETUNING_S = 0.05
 _TAIL_SHARE = 0.1
+# A trace with so many steps between neighbouring points shows noise, and so never repeats. A strong
+# signal on an analyzer that rounds can be a flat line, which does. Both numbers are guesses.
+_NOISY_STEPS = 10
+_FLAT_WAIT_S = 1.0  # for a flat trace to change, where no end of the sweep is reported
 _STALE = "returned a stale trace; check that it sweeps, and that nothing else uses it"
 
 
@@ -32,7 +36,8 @@ class SpectrumSweeps:
             "rbw_hz": dialect.rbw,
             "sweep_time_s": "SWE:TIME",
         }
-        self._sweep_s, self._zero_span = 0.0, True
+        self._allowed_s = 0.0  # for one sweep
+        self._zero_span = True
         self.last_trace = np.zeros(0)
         self._awaited = np.zeros(0)
 
@@ -61,36 +66,48 @@ class SpectrumSweeps:
                     "keep it within this model's range"
                 )
         panel.watch(f"{header}?" for header in (*headers.values(), *setup, "INIT:CONT"))
-        self._sweep_s, self._zero_span = found["sweep_time_s"], span_hz == 0
+        self._allowed_s = _SWEEP_MARGIN * found["sweep_time_s"] + _RETUNING_S
+        self._zero_span = span_hz == 0
         if not dialect.reports_end:
             self._awaited = self._fetch()
         return found
 
     def trigger(self) -> None:
         """Start a sweep and wait for its end."""
-        allowed_s = _SWEEP_MARGIN * self._sweep_s + _RETUNING_S
-        timeout_s = self._link.timeout_s + 2 * allowed_s
+        timeout_s = self._link.timeout_s + 2 * self._allowed_s
         started = time.monotonic()
         self._link.exchange(["INIT:IMM", "*OPC?"], timeout_s)
         if not self._dialect.reports_end:
-            time.sleep(max(started + allowed_s - time.monotonic(), 0))
+            time.sleep(max(started + self._allowed_s - time.monotonic(), 0))
             self._awaited = self._next_trace(self._awaited, started, timeout_s)
 
     def milliwatts(self) -> float:
         """That sweep's mean power at zero span, or else its peak."""
-        trace = self._fetch() if self._dialect.reports_end else self._awaited
-        if not len(trace):
-            raise self._link.fault("returned no numbers instead of levels; check its screen")
-        check_measured(trace, self._link.fault)
-        if np.array_equal(trace, self.last_trace):  # noise makes all real sweeps differ
-            raise self._link.fault(_STALE)
+        trace = self._trace()
+        if _same(trace, self.last_trace):
+            if len(_steps(trace)) >= _NOISY_STEPS:
+                raise self._link.fault(_STALE)
+            self.trigger()  # in case one trigger was lost
+            trace = self._trace()
         self.last_trace = trace
         milliwatts = 10 ** (trace / 10)
         return float(milliwatts.mean() if self._zero_span else milliwatts.max())
 
+    def _trace(self) -> Floats:
+        trace = self._fetch() if self._dialect.reports_end else self._awaited
+        if not len(trace):
+            raise self._link.fault("returned no numbers instead of levels; check its screen")
+        check_measured(trace, self._link.fault)
+        return trace
+
     def _next_trace(self, old: Floats, started: float, timeout_s: float) -> Floats:
-        """A sweep draws from left to right, so it is over once the tail is new and holds still."""
-        tail = slice(-math.ceil(_TAIL_SHARE * len(old)), None)
+        """A sweep draws from left to right, so it is over once the tail is new and holds still.
+
+        The tail is the end of the noisy part, as a trace may be clipped at the screen's edge.
+        """
+        steps = _steps(old)
+        noisy = len(steps) >= _NOISY_STEPS
+        tail = slice(steps[-math.ceil(_TAIL_SHARE * len(steps))] if noisy else 0, None)
         trace = self._fetch()
         while True:
             waited_s = time.monotonic() - started
@@ -98,7 +115,9 @@ class SpectrumSweeps:
             earlier, trace = trace, self._fetch()
             if _same(trace, earlier) and not _same(trace[tail], old[tail]):
                 return trace
-            if waited_s > timeout_s:
+            if not noisy and _same(trace, old) and waited_s > self._allowed_s + _FLAT_WAIT_S:
+                return trace
+            if waited_s > timeout_s + _FLAT_WAIT_S:
                 raise self._link.fault(_STALE)
 
     def _fetch(self) -> Floats:
@@ -117,6 +136,11 @@ class SpectrumSweeps:
                 "is overloaded, so it would read too low; raise receiver.reference_level_dbm and "
                 "receiver.attenuation_db, or turn the generator down"
             )
+
+
+def _steps(trace: Floats) -> list[int]:
+    """The points that differ from the next one."""
+    return np.flatnonzero(trace[1:] != trace[:-1]).tolist()
 
 
 def _same(trace: Floats, other: Floats) -> bool:

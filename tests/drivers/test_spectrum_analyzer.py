@@ -93,7 +93,7 @@ def test_a_sweep_that_did_not_happen_is_not_taken_for_the_next_patterns():
 
 
 @pytest.mark.parametrize("gradually", [False, True])
-@pytest.mark.parametrize("keys", [{}, {"span_hz": 1e8}])
+@pytest.mark.parametrize("keys", [{}, pytest.param({"span_hz": 1e8}, marks=pytest.mark.slow)])
 def test_a_sweep_that_outlasts_its_time_unannounced_is_awaited(gradually, keys):
     with analyzer_rig(dialect="siglent", receiving=keys) as (emulated, bench, causes):
         emulated.receiver.device.overhead_s = 0.15
@@ -104,6 +104,29 @@ def test_a_sweep_that_outlasts_its_time_unannounced_is_awaited(gradually, keys):
 
 
 @pytest.mark.parametrize("dialect", ["keysight", "siglent"])
+def test_a_flat_trace_of_rounded_levels_may_repeat(dialect, monkeypatch):
+    monkeypatch.setattr("risctl.drivers.receivers.spectrum_sweeps._FLAT_WAIT_S", 0.05)
+    with analyzer_rig(dialect=dialect) as (emulated, bench, causes):
+        device = emulated.receiver.device
+        fine = device.trace
+        device.trace = lambda: np.full(device.trace_points, fine().mean().round())
+        for pattern in (FIRST, FIRST, SECOND):
+            true_db = decibels(mean_gain(emulated.channel.measure(pattern)))
+            assert decibels(mean_gain(bench.measure(pattern))) == pytest.approx(round(true_db))
+        assert not causes
+
+
+def test_a_sweep_is_seen_to_end_though_its_tail_lies_below_the_screen():
+    with analyzer_rig(dialect="siglent", keys={"retries": 0}) as (emulated, bench, _):
+        device = emulated.receiver.device
+        fine = device.trace
+        device.trace = lambda: np.concatenate([fine()[:300], np.full(300, -200.0)])
+        for pattern in (FIRST, SECOND):
+            true = abs(emulated.channel.measure(pattern))
+            np.testing.assert_allclose(bench.measure(pattern), true / 2**0.5, 1e-2)
+
+
+@pytest.mark.parametrize("dialect", ["keysight", pytest.param("siglent", marks=pytest.mark.slow)])
 def test_a_frozen_trace_is_never_a_reading(dialect):
     options = {"dialect": dialect, "receiving": {"timeout_s": 0.2}, "keys": {"retries": 2}}
     with analyzer_rig(**options) as (emulated, bench, _):
