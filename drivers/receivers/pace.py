@@ -19,7 +19,7 @@ LONGEST_WATCH_S = 0.25
 # the error of a sample rate that the radio has rounded.
 _JITTER_SHARE = 0.1
 _TICK_S = 0.001
-_RATE_ERROR = 0.02
+RATE_ERROR = 0.02
 
 
 class Pace:
@@ -38,7 +38,7 @@ class Pace:
         self.steady = False
         self._least_s = least_s
         watch_s = max(least_s, min(now - self._kept_at, LONGEST_WATCH_S))
-        self._allowed_s = max(_JITTER_SHARE * least_s, _TICK_S) + _RATE_ERROR * watch_s
+        self._allowed_s = max(_JITTER_SHARE * least_s, _TICK_S) + RATE_ERROR * watch_s
         self._part_s = watch_s / _PARTS
         self._received_s = 0.0
         self._leads_s: list[float] = []  # the greatest of each finished part

@@ -1,5 +1,6 @@
 """One connection to a ZMQ PUB sink, which sees only what is published after it is made."""
 
+import math
 import time
 from collections.abc import Iterator
 from typing import Self
@@ -9,7 +10,7 @@ import numpy as np
 from risctl.errors import InstrumentError
 from risctl.settings import printable
 
-from .pace import LONGEST_WATCH_S, Pace
+from .pace import LONGEST_WATCH_S, RATE_ERROR, Pace
 from .samples import Samples, amplitudes, payload
 from .stream_keys import StreamKeys
 
@@ -18,10 +19,9 @@ _SLOWEST = 2
 # Beyond so many waiting messages the sink drops some, and the stream is then seen to lose pace.
 _QUEUED_MESSAGES = 2000
 _MESSAGES_AT_ONCE = 250
-# A stream that stays too fast for this long is taken to have another rate, and no backlog.
+# A stream that misses its stated rate for this long is taken to have another, and no backlog.
 _PROBATION_S = 3.0
-_PROBATION_STEP_S = 0.1
-_TOO_FAST = 1.1
+_LOWEST_RATE = 0.05  # of the stated one. A guess: a slower stream is broken, not mislabelled
 
 
 class Subscription:
@@ -104,22 +104,24 @@ class Subscription:
             count -= len(parts[-1])
         return np.concatenate(parts)
 
-    def lasting_rate_hz(self) -> float:
-        """The stated rate, unless the stream outruns it for longer than a backlog would last."""
-        stated_hz = self._settings.sample_rate_hz
+    def learn_rate(self, duration_s: float, pace: Pace) -> None:
+        """Give `pace` the stated rate, or else the one that the stream keeps up instead."""
+        stated_hz = pace.rate_hz = self._settings.sample_rate_hz
         self.receive()
-        began = step_began = time.perf_counter()
+        began = now = time.perf_counter()
+        pace.begin(min(duration_s, LONGEST_WATCH_S), began)
         total = 0
-        while step_began - began < _PROBATION_S:
-            count, now = 0, step_began
-            while now - step_began < _PROBATION_STEP_S:
-                count += len(self.receive())
-                now = time.perf_counter()
-            if count / (now - step_began) < _TOO_FAST * stated_hz:
-                return stated_hz
+        while now - began < _PROBATION_S:
+            count = len(self.receive())
+            now = time.perf_counter()
             total += count
-            step_began = now
-        return total / (step_began - began)
+            pace.note(count, now)
+            if pace.steady:
+                return
+        rate_hz = total / (now - began)
+        differs = not math.isclose(rate_hz, stated_hz, rel_tol=RATE_ERROR)
+        if differs and rate_hz > _LOWEST_RATE * stated_hz:
+            pace.rate_hz = rate_hz
 
     def until(self, duration_s: float, rate_hz: float) -> Iterator[Samples]:
         """The samples, up to one that is `duration_s` newer than the first message's."""

@@ -54,13 +54,16 @@ class ZmqReceiver(Receiver):
                     '"power", "dB" or "magnitude" (or to "complex" if it is that after all)'
                 )
             if not self._has_kept_stated_rate:
-                self._pace.rate_hz = stream.lasting_rate_hz()
+                stream.learn_rate(self.latency_s, self._pace)
         self.warnings = list(self._cautions(samples))
 
     def _cautions(self, samples: Samples) -> Iterator[str]:
         settings = self._settings
         if self._pace.rate_hz != self.sample_rate_hz:
-            yield "the stream runs faster than receiver.sample_rate_hz; state its true rate"
+            yield (
+                "the stream does not run at receiver.sample_rate_hz; state its true rate, and "
+                "check that the flowgraph keeps up with its radio"
+            )
         if settings.remove_dc is not None or not settings.is_complex:
             return
         if settings.tone_at_centre:

@@ -195,7 +195,17 @@ def test_messages_that_nobody_takes_do_not_pile_up():
     assert 0 < received < 20_000
 
 
-def test_a_stream_far_slower_than_stated_is_a_fault():
+@pytest.mark.slow
+@pytest.mark.parametrize("stated_hz", [0.5e6, 0.94e6, 1.2e6, 4e6])
+def test_a_stream_at_another_steady_rate_than_stated_is_read_with_a_warning(stated_hz):
+    keys = {"sample_rate_hz": stated_hz, "latency_s": 0.02}
+    with rig(receiver="zmq", receiving=keys) as (emulated, bench, _):
+        assert all(readings_are_right(emulated, bench, patterns(4)))
+        assert any("state its true rate" in warning for warning in bench.warnings)
+
+
+def test_a_stream_far_slower_than_stated_is_a_fault(monkeypatch):
+    monkeypatch.setattr("risctl.drivers.receivers.subscription._PROBATION_S", 0.05)
     keys = {"sample_rate_hz": 1e10, "timeout_s": 0.2}
     with (
         rig(receiver="zmq", receiving=keys, keys={"retries": 1}) as (_, bench, _),
