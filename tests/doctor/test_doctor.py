@@ -243,6 +243,7 @@ def test_the_lag_of_a_stream_is_measured_and_a_latency_that_covers_it_advised():
     assert says(found, f"Set it to {found.suggested_latency_s:g}")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_listening")
 def test_a_wrong_sample_rate_is_named():
     found = on_bench(channel(), receiver="zmq", receiving={"sample_rate_hz": 250e3})

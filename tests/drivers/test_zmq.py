@@ -61,8 +61,8 @@ def test_a_tone_is_read_from_a_stream_with_tag_headers():
     ("speed", "unseen_s", "timeout_s"),
     [
         (2, 0, 2),
-        (2, 0, 0.1),  # the stall is a fault, and the retry meets the backlog
-        (2, 0.35, 2),  # no reading sees the stall itself
+        pytest.param(2, 0, 0.1, marks=pytest.mark.slow),  # a fault, whose retry meets the backlog
+        pytest.param(2, 0.35, 2, marks=pytest.mark.slow),  # no reading sees the stall itself
         pytest.param(1.1, 0, 2, marks=pytest.mark.slow),
         pytest.param(1.1, 0.35, 2, marks=pytest.mark.slow),
         pytest.param(20, 0, 2, marks=pytest.mark.slow),
@@ -113,6 +113,7 @@ def test_a_stream_that_gains_or_loses_time_is_never_steady(speed):
     assert steady_after_s((n / 1000 / speed, 1) for n in range(5000)) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample_type", ["magnitude", "power", "dB"])
 def test_floats_are_refused_until_their_meaning_is_stated(sample_type):
     with EmulatedBench(channel(), receiver="zmq") as emulated:
@@ -148,6 +149,7 @@ def test_one_of_several_streams_is_chosen_by_its_key_and_they_are_never_mixed():
             assert all(readings_are_right(emulated, bench, patterns(2)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tone_hz", "spike", "keys", "right", "warned"),
     [
@@ -176,6 +178,7 @@ def test_noise_is_not_taken_for_a_spike(count):
     assert all(has_dc(samples + 20) for samples in noise)
 
 
+@pytest.mark.slow
 def test_messages_that_nobody_takes_do_not_pile_up():
     with zmq.Context() as context, context.socket(zmq.XPUB) as sink:
         sink.setsockopt(zmq.LINGER, 0)

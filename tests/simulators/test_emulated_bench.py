@@ -160,6 +160,7 @@ def test_emulate_keeps_its_addresses_between_starts(monkeypatch, tmp_path, recei
     np.testing.assert_allclose(levels, [abs(room.measure(FIRST))] * 2, 1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("receiver", RECEIVER_FAULTS)
 def test_every_receiver_shows_scatter_and_steps_with_no_retry(monkeypatch, tmp_path, receiver):
     levels, causes = [], []
