@@ -8,20 +8,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import numpy.typing as npt
 
-from risctl.oracle import Floats, Reading, power
+from risctl.noise import NoiseModel, large_errors, surprises
+from risctl.oracle import Flags, Floats, Reading, power
+from risctl.search.repeats import outlying_repeats, shown_step_db
 
-_FAR = 2**0.5  # a ratio of amplitudes, 3 dB: a reading nearer to the median is never an outlier
-_SUSPECT, _OUTLIER = 5, 15  # in median absolute deviations; 15 are ten standard deviations
+# Both are guesses, and set only what a doubt costs. The rule for outliers decides it.
 _FURTHER_READINGS = 12
+_DOUBTFUL = 25  # times the median surprise
+# Against a floor a burst stands out most, and it is a burst that ruins a mean of powers.
+_SHAPE = NoiseModel(floor=1)
 
 
 @dataclass(frozen=True, eq=False)
 class Verification:
     #: Every reading taken, and which of them count.
     readings: Reading
-    counted: npt.NDArray[np.bool_]
+    counted: Flags
     #: Says how many readings were replaced, if any were.
     warnings: list[str]
 
@@ -29,11 +32,10 @@ class Verification:
 def verify(read: Callable[[], Reading], count: int) -> Verification:
     """Take `count` readings. If one stands out, take more, to tell an outlier from noise."""
     readings = np.array([read() for _ in range(count)])
-    # Two readings cannot show a scatter, so any wide gap between them is suspect.
-    if not _outliers(_amplitudes(readings), _SUSPECT if count > 2 else 0).any():
+    if not _in_doubt(readings):
         return Verification(readings, np.ones(count, bool), [])
     readings = np.array([*readings, *(read() for _ in range(_FURTHER_READINGS))])
-    sound = ~_outliers(_amplitudes(readings), _OUTLIER)
+    sound = ~outlying_repeats(*_amplitudes(readings), shown_step_db(readings), _SHAPE)
     warning = (
         f"{count - sound[:count].sum()} of the {count} verifying readings lay far from the others "
         "and were taken again; look for interference or a loose cable"
@@ -42,12 +44,16 @@ def verify(read: Callable[[], Reading], count: int) -> Verification:
     return Verification(readings, counted, [] if sound[:count].all() else [warning])
 
 
-def _amplitudes(readings: Reading) -> Floats:
-    return np.asarray(np.sqrt(power(readings).mean(axis=1)))
+def _in_doubt(readings: Reading) -> bool:
+    """Whether one may be an outlier. So few readings cannot prove it."""
+    amplitudes, usual = _amplitudes(readings)
+    surprise = surprises(amplitudes, usual, _SHAPE)
+    typical = np.median(surprise) if len(readings) > 2 else 0  # two cannot show a scatter
+    large = large_errors(amplitudes, usual, NoiseModel())
+    return bool((large & (surprise > _DOUBTFUL * typical)).any())
 
 
-def _outliers(amplitudes: Floats, deviations: float) -> npt.NDArray[np.bool_]:
-    median = np.median(amplitudes)
-    apart = np.abs(amplitudes - median)
-    far = (amplitudes > _FAR * median) | (_FAR * amplitudes < median)
-    return np.asarray(far & (apart > deviations * np.median(apart)))
+def _amplitudes(readings: Reading) -> tuple[Floats, Floats]:
+    """A row for each reading, and their median. Only levels are verified, so phase has no say."""
+    amplitudes = np.sqrt(power(readings).mean(axis=1, keepdims=True))
+    return amplitudes, np.median(amplitudes, axis=0, keepdims=True)
