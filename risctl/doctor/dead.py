@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from risctl.doctor.noise import Noise
+from risctl.doctor.change import least_change
 from risctl.doctor.probe import Probe
+from risctl.noise import NoiseModel
 from risctl.oracle import mean_gain, power
 from risctl.patterns import Pattern
 
@@ -13,21 +14,21 @@ _SMALLEST_ROUND = 1024
 
 
 def find_dead_elements(
-    probe: Probe, base: Pattern, noise: Noise, typical_flip: float
+    probe: Probe, base: Pattern, noise: NoiseModel, level: float, typical_flip: float
 ) -> tuple[list[int], float]:
     """The indices of the elements whose squared effect is below a floor, and that floor.
 
     One walk flips each element in turn. Those that hid in the noise are flipped again, four times
-    as often in each round, while a round stays affordable.
+    as often in each round, while a round stays affordable. `level` is that of `base`.
     """
     flipped = np.arange(probe.elements)
     walk = probe.read(base ^ (flipped < count) for count in range(probe.elements + 1))
-    floor = noise.limit(2)
+    floor = least_change(noise, level, 2)
     suspects = np.flatnonzero(power(np.diff(walk, axis=0)).mean(axis=1) <= floor).tolist()
     affordable = max(_ROUND_READINGS_PER_ELEMENT * probe.elements, _SMALLEST_ROUND)
     pairs = 4
     while floor > _ENOUGH * typical_flip and 0 < 2 * pairs * len(suspects) <= affordable:
-        floor = noise.limit(2 / pairs)
+        floor = least_change(noise, level, 2 / pairs)
         suspects = [index for index in suspects if _effect(probe, base, index, pairs) <= floor]
         pairs *= 4
     return suspects, floor

@@ -1,21 +1,24 @@
-"""The doctor's round: repeats of one pattern, random patterns, the repeats again."""
+"""The doctor's round: random patterns, then repeats of a typical one, and both once more."""
 
 import statistics
 import time
+from functools import partial
 
 import numpy as np
 
 from risctl.doctor.advice import advise, conclude
+from risctl.doctor.change import least_change
 from risctl.doctor.dead import find_dead_elements
 from risctl.doctor.diagnosis import Diagnosis, LinkDiagnosis
 from risctl.doctor.lag import Stream, discarding_for, measure_lag
-from risctl.doctor.noise import Noise, freedom, scatter
-from risctl.doctor.outliers import mend_repeats, mend_varied, phase_is_locked
+from risctl.doctor.outliers import mend_repeats, mend_varied
 from risctl.doctor.probe import Probe, probing
 from risctl.doctor.settling import is_settled, rest, suggest_settle_s
+from risctl.noise import NoiseModel, phase_is_unlocked, successive
 from risctl.oracle import ChannelOracle, Reading, decibels, mean_gain, power
 from risctl.patterns import Pattern, random_patterns
 from risctl.search.amplitudes import could_be_decibels
+from risctl.search.repeats import shown_step_db
 
 # Each series is as long as fits this time, within these counts.
 _SERIES_S = 1.0
@@ -58,25 +61,31 @@ def _examine_stream(
 
 
 def _examine(oracle: ChannelOracle, probe: Probe, patterns: Pattern, find_dead: bool) -> Diagnosis:
-    base = patterns[-1]
-    probe.read([base] * 2)
+    probe.read([patterns[-1]] * 2)
     count = int(np.clip(_SERIES_S / max(min(probe.durations_s), 1e-9), _FEWEST, _MOST))
+    early, late = np.array_split(patterns[:count], 2)
+    varied = probe.read(early)
+    base = early[_most_typical(varied)]  # noise may depend on the level
     began, first = _repeats(probe, base, count)
-    varied = probe.read(patterns[:count])
+    varied = np.concatenate([varied, probe.read(late)])
     ended, last = _repeats(probe, base, count)
 
     looks_like_decibels = could_be_decibels(varied)
-    locked = phase_is_locked(first, last) if first.imag.any() else None
+    locked = not phase_is_unlocked(*successive(first, last)) if first.imag.any() else None
     if locked is False:
         probe.magnitudes = True
         first, varied, last = (abs(series).astype(complex) for series in (first, varied, last))
-    outliers_db = mend_repeats(first, last) + mend_varied(probe, patterns, varied)
+    step_db = shown_step_db(np.concatenate([first, varied, last]))
+    outliers_db = mend_repeats(first, last, step_db=step_db)
+    noise = NoiseModel.of_repeats(first, last, step_db=step_db)
+    outliers_db += mend_varied(probe, patterns, varied, noise)
 
-    noise = Noise.of(first, last)
-    effect = max(scatter(varied) - noise.variance, 0)
+    level = mean_gain(np.concatenate([first, last]))
+    effect = max(_spread(varied)[0] - float(noise.variance(level)), 0)
     flip = 4 * effect / probe.elements  # a random state adds a quarter of its squared effect
     before, after = first.mean(axis=0), last.mean(axis=0)
-    overall = _link(first, varied, last)
+    link = partial(_link, step_db=step_db)
+    overall = link(first, varied, last)
     by_link = (np.split(series, len(oracle.links), axis=1) for series in (first, varied, last))
     diagnosis = Diagnosis(
         instruments={},
@@ -90,14 +99,14 @@ def _examine(oracle: ChannelOracle, probe: Probe, patterns: Pattern, find_dead: 
         gain_db=overall.gain_db,
         snr_db=overall.snr_db,
         unit=oracle.unit,
-        links=dict(zip(oracle.links, map(_link, *by_link), strict=True)),
-        drifts=mean_gain(after - before) > noise.limit(2 / count),
+        links=dict(zip(oracle.links, map(link, *by_link), strict=True)),
+        drifts=mean_gain(after - before) > least_change(noise, level, 2 / count),
         drift_db=decibels(mean_gain(after)) - decibels(mean_gain(before)),
         drift_deg=float(np.angle(np.vdot(before, after), deg=True)),
         drift_over_s=ended - began,
         ris_moves_s21=overall.responds,
-        effect_to_noise_db=noise.exceeded_by_db(effect),
-        flip_to_noise_db=noise.exceeded_by_db(flip),
+        effect_to_noise_db=_over_noise_db(effect, noise, level),
+        flip_to_noise_db=_over_noise_db(flip, noise, level),
         looks_like_decibels=looks_like_decibels,
         outliers=len(outliers_db),
         outlier_db=max(outliers_db, key=abs, default=None),
@@ -111,20 +120,45 @@ def _examine(oracle: ChannelOracle, probe: Probe, patterns: Pattern, find_dead: 
             diagnosis.suggested_settle_s = suggest_settle_s(probe, pair, noise, diagnosis.settle_s)
     if overall.responds and find_dead:
         with probe.settling_for(diagnosis.suggested_settle_s):
-            dead, floor = find_dead_elements(probe, base, noise, flip)
+            dead, floor = find_dead_elements(probe, base, noise, level, flip)
         diagnosis.dead_elements = [index + 1 for index in dead]
         diagnosis.dead_floor_db = decibels(floor / flip)
     diagnosis.readings, diagnosis.retries = len(probe.durations_s), probe.retries
     return diagnosis
 
 
-def _link(first: Reading, varied: Reading, last: Reading) -> LinkDiagnosis:
-    noise = Noise.of(first, last)
+def _link(first: Reading, varied: Reading, last: Reading, step_db: float) -> LinkDiagnosis:
+    noise = NoiseModel.of_repeats(first, last, step_db=step_db)
+    level = mean_gain(np.concatenate([first, last]))
+    spread, freedom = _spread(varied)
+    # The variance of rounding is known, so it needs no allowance for so few repeats.
+    rivals = (NoiseModel.of_repeats(first, last), NoiseModel(step_db=step_db))
     return LinkDiagnosis(
         gain_db=decibels(mean_gain(varied)),
-        snr_db=noise.exceeded_by_db(mean_gain(varied)),
-        responds=scatter(varied) > noise.limit(freedom=freedom(varied)),
+        snr_db=_over_noise_db(mean_gain(varied), noise, level),
+        responds=all(spread > rival.limit(level, freedom=freedom) for rival in rivals),
     )
+
+
+def _spread(varied: Reading) -> tuple[float, float]:
+    """The variance over random patterns, and its degrees of freedom.
+
+    Like the noise, it comes from successive differences within each half, to keep drift out.
+    """
+    earlier, later = successive(*np.array_split(varied, 2))
+    return mean_gain(later - earlier) / 2, 2 / 3 * len(later)
+
+
+def _over_noise_db(value: float, noise: NoiseModel, level: float) -> float | None:
+    """A power over the variance at this level; None if either is zero."""
+    if not (value and level and (noise.floor or noise.share or noise.step_db)):
+        return None
+    return decibels(value / float(noise.variance(level)))
+
+
+def _most_typical(readings: Reading) -> int:
+    levels = power(readings).mean(axis=1)
+    return int(np.abs(levels - levels.mean()).argmin())
 
 
 def _repeats(probe: Probe, pattern: Pattern, count: int) -> tuple[float, Reading]:

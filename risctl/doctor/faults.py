@@ -10,6 +10,9 @@ from risctl.doctor.settling import LADDER_S
 CLEAR_FLIP_DB = 10
 _CONCLUSIVE_FLOOR_DB = -25
 _LISTED_ELEMENTS = 12
+# Between these SNRs there is a signal, but the noise can hide a sound RIS. The magnitudes of pure
+# noise show 6.7 dB. An effect takes up to 12 dB to show, and may lie 20 dB below a direct path.
+_HIDING_SNR_DB = (8, 32)
 # By kind of receiver: what lowers the noise, and what is faster.
 _REMEDIES = {
     "vna": (
@@ -78,17 +81,7 @@ def _wrong_readings(found: Diagnosis) -> Iterator[Fault]:
 def _weak_effects(found: Diagnosis, columns: int) -> Iterator[Fault]:
     less_noise = remedies(found)[0]
     if not found.ris_moves_s21:
-        yield Fault(
-            "bad",
-            "the RIS has no effect",
-            f"Changing the pattern moves {found.quantity} no more than the noise does. Check that "
-            "the RIS has power, that the frequency is in its band and that both antennas face it; "
-            + (
-                f"then {less_noise}."
-                if found.snr_db is not None
-                else "as every reading is identical, check too that the receiver really sweeps."
-            ),
-        )
+        yield _no_effect(found, less_noise)
         return
     if deaf := ", ".join(name for name, link in found.links.items() if not link.responds):
         yield Fault(
@@ -108,6 +101,24 @@ def _weak_effects(found: Diagnosis, columns: int) -> Iterator[Fault]:
     if found.dead_elements:
         advice = _dead(found.dead_elements, found.dead_floor_db or 0, columns, less_noise)
         yield Fault("caution", "some elements have no effect", advice)
+
+
+def _no_effect(found: Diagnosis, less_noise: str) -> Fault:
+    advice = (
+        f"Changing the pattern moves {found.quantity} no more than the noise does. Check that "
+        "the RIS has power, that the frequency is in its band and that both antennas face it; "
+    )
+    if found.snr_db is None:
+        advice += (
+            "as every reading is identical, check too that the receiver really sweeps, and that "
+            "it does not round the effect away."
+        )
+        return Fault("bad", "the RIS has no effect", advice)
+    advice += f"then {less_noise}."
+    if _HIDING_SNR_DB[0] < found.snr_db < _HIDING_SNR_DB[1]:
+        advice += " This much noise can also hide a sound RIS behind a strong direct path."
+        return Fault("caution", "no effect of the RIS shows through the noise", advice)
+    return Fault("bad", "the RIS has no effect", advice)
 
 
 def _unsteady_readings(found: Diagnosis) -> Iterator[Fault]:

@@ -5,9 +5,9 @@ from bisect import bisect_left
 
 import numpy as np
 
-from risctl.doctor.noise import Noise
-from risctl.doctor.outliers import median
+from risctl.doctor.change import least_change
 from risctl.doctor.probe import Probe
+from risctl.noise import NoiseModel, median_reading
 from risctl.oracle import mean_gain
 from risctl.patterns import Pattern
 
@@ -24,8 +24,10 @@ def rest() -> None:
     time.sleep(_REST_S)
 
 
-def is_settled(probe: Probe, pair: Pattern, noise: Noise, settle_s: float) -> bool:
-    errors, steps = [], []
+def is_settled(probe: Probe, pair: Pattern, noise: NoiseModel, settle_s: float) -> bool:
+    errors = []
+    steps = []
+    levels = []
     with probe.settling_for(settle_s):
         probe.read(pair[1:])
         for trial in range(_TRIALS):
@@ -36,12 +38,16 @@ def is_settled(probe: Probe, pair: Pattern, noise: Noise, settle_s: float) -> bo
             late = probe.read([pattern])
             errors.append(sign * (early - late))
             steps.append(sign * late * 2)
-    error, step = median(np.array(errors)), np.mean(steps, axis=0)  # a burst is no lag
-    limit = noise.limit(2 * _MEDIAN_VARIANCE / _TRIALS)
+            levels.append(mean_gain(late))
+    error = median_reading(np.array(errors))  # a burst is no lag
+    step = np.mean(steps, axis=0)
+    limit = least_change(noise, max(levels), 2 * _MEDIAN_VARIANCE / _TRIALS)
     return mean_gain(error) <= max(limit, _NEGLIGIBLE * mean_gain(step))
 
 
-def suggest_settle_s(probe: Probe, pair: Pattern, noise: Noise, too_short_s: float) -> float | None:
+def suggest_settle_s(
+    probe: Probe, pair: Pattern, noise: NoiseModel, too_short_s: float
+) -> float | None:
     """The shortest wait on the ladder that is enough, with a margin; None if none is."""
     waits = [wait for wait in LADDER_S if wait > too_short_s]
     first = bisect_left(waits, True, key=lambda wait: is_settled(probe, pair, noise, wait))

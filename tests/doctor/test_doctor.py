@@ -155,7 +155,7 @@ class Spoilt(WrappedOracle):
         return self._spoil(self.inner.measure(pattern), next(self._count))
 
 
-@pytest.mark.parametrize(("factor", "at"), [(10, 20), (0.1, 20), (30, 70)])
+@pytest.mark.parametrize(("factor", "at"), [(10, 50), (0.1, 50), (30, 20)])
 def test_a_burst_is_named_and_kept_out_of_the_other_figures(factor, at):
     found = examine(Spoilt(lambda reading, number: reading * (factor if number == at else 1)))
     clean = examine(channel(snr_db=40))
@@ -167,17 +167,83 @@ def test_a_burst_is_named_and_kept_out_of_the_other_figures(factor, at):
 
 
 def test_a_burst_is_not_taken_for_an_effect_of_the_ris():
-    burst = Spoilt(lambda reading, number: reading * (1 + 9 * (number == 70)), Unplugged(snr_db=40))
+    burst = Spoilt(lambda reading, number: reading * (1 + 9 * (number == 20)), Unplugged(snr_db=40))
     found = examine(burst)
     assert (found.outliers, found.ris_moves_s21, found.verdict) == (1, False, "bad")
 
 
-def test_levels_in_whole_decibels_are_no_outliers():
-    def rssi(reading, _):
-        return 10 ** (np.round(20 * np.log10(abs(reading))) / 20)
+RECEIVERS = {
+    "clean": {"snr_db": 30},
+    "noisy": {"snr_db": 20},
+    "steady rssi": {"snr_db": 50, "magnitude_only": True, "step_db": 1},
+    "rssi": {"magnitude_only": True, "scatter_db": 0.3, "step_db": 1},
+    "outdoor": {"magnitude_only": True, "scatter_db": 2.4},
+    "outdoor rssi": {"magnitude_only": True, "scatter_db": 2.4, "step_db": 1},
+}
 
-    found = [examine(Spoilt(rssi, channel(snr_db=40, seed=seed))) for seed in range(10)]
-    assert [(each.outliers, each.phase_locked) for each in found] == [(0, None)] * 10
+
+class Instant(WrappedOracle):
+    """Settles at once, and offers what the settling test needs."""
+
+    settle_s = 0.0
+
+    def measure(self, pattern):
+        return self.inner.measure(pattern)
+
+    def stage_times_s(self):
+        return {}
+
+
+@pytest.mark.parametrize("receiver", RECEIVERS)
+@pytest.mark.parametrize("runs", [5, pytest.param(100, marks=pytest.mark.slow)])
+def test_a_sound_receiver_behind_a_direct_path_raises_no_alarm(receiver, runs, monkeypatch):
+    monkeypatch.setattr("risctl.doctor.settling._REST_S", 0)
+    alarms = 0
+    for seed, direct_db in enumerate(np.linspace(10, 20, runs)):
+        found = examine(
+            Instant(channel(seed=seed, direct_path_db=direct_db, **RECEIVERS[receiver]))
+        )
+        assert found.snr_db is not None or not found.ris_moves_s21
+        unsteady = found.outliers or found.drifts or found.phase_locked is False
+        alarms += bool(unsteady or found.verdict == "bad")
+    assert alarms <= 0.03 * runs
+
+
+def test_equal_repeats_in_whole_decibels_have_the_noise_of_rounding():
+    assert examine(channel(step_db=1)).snr_db == pytest.approx(29.6, abs=1.5)
+
+
+@pytest.mark.parametrize(("change_db", "drifts"), [(1, False), (-1, False), (2, True)])
+def test_one_rounding_step_is_no_drift_but_two_are(change_db, drifts):
+    def changed(reading, number):
+        return reading * 10 ** (change_db * (number > 80) / 20)
+
+    found = examine(Spoilt(changed, channel(step_db=1)))
+    assert (found.drifts, found.outliers) == (drifts, 0)
+
+
+@pytest.mark.parametrize("receiver", ["rssi", "outdoor"])
+def test_a_burst_shows_through_rounding_and_scatter(receiver):
+    source = channel(direct_path_db=15, **RECEIVERS[receiver])
+    assert examine(Spoilt(lambda reading, n: reading * (1 + 9 * (n == 70)), source)).outliers == 1
+
+
+def test_a_flicker_of_one_step_is_no_effect_of_the_ris():
+    flicker = Spoilt(lambda reading, n: reading * 10 ** ((n == 20) / 20), Unplugged(step_db=1))
+    found = examine(flicker)
+    assert (found.ris_moves_s21, found.outliers) == (False, 0)
+
+
+def test_levels_that_barely_differ_are_not_taken_for_rounded_ones():
+    for seed in range(5):
+        assert examine(Unplugged(snr_db=60, seed=seed)).snr_db > 40
+
+
+def test_noise_that_may_hide_a_sound_ris_is_a_caution_but_no_signal_at_all_is_bad():
+    hidden = examine(channel(direct_path_db=25, **RECEIVERS["outdoor"]))
+    assert (hidden.ris_moves_s21, hidden.verdict) == (False, "caution")
+    assert says(hidden, "strong direct path")
+    assert examine(channel(snr_db=-30, magnitude_only=True)).verdict == "bad"
 
 
 def test_a_phase_that_is_not_locked_is_named_and_the_magnitudes_are_examined():
