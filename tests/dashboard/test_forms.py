@@ -22,6 +22,33 @@ def test_every_optimizer_has_a_name_and_a_field_for_each_parameter(page, service
         assert {name.split(".")[1] for name in names} == published
 
 
+@pytest.mark.slow
+def test_an_optional_positive_number_is_sent_only_when_it_is_given(page, service, provoked):
+    provoked.append(422)
+    methods = service.http.get("/v1/optimizers").json()
+    (auto,) = (method for method in methods if method["name"] == "auto")
+    optional = {"anyOf": [{"type": "number", "exclusiveMinimum": 0}, {"type": "null"}]}
+    auto["parameters"]["properties"].setdefault("within_db", optional | {"default": None})
+    page.route("**/v1/optimizers", lambda route: route.fulfill(json=methods))
+
+    def refuse(route):  # so that the form stays
+        if route.request.method == "POST":
+            problem = "application/problem+json"
+            route.fulfill(status=422, json={"detail": "refused"}, content_type=problem)
+        else:
+            route.fallback()
+
+    page.route("**/v1/jobs", refuse)
+    page.goto("/#/optimize/band")
+    page.get_by_text("Parameters of auto").click()
+    for text, sent in (("0.5", {"within_db": 0.5}), ("", {})):
+        page.get_by_label("Within (dB)").fill(text)
+        with page.expect_request(lambda request: request.method == "POST") as request:
+            button(page, "Start job").click()
+        assert request.value.post_data_json["optimizer"] == {"name": "auto", **sent}
+        expect(page.get_by_role("alert")).to_contain_text("Refused")
+
+
 def test_objective_groups_and_frozen_elements_reach_the_request(page, service, provoked):
     page.goto("/#/optimize/band")
     button(page, "Contrast").click()

@@ -41,6 +41,26 @@ def test_jobs_are_filtered_grouped_and_exported_by_tag(page, service):
 
 
 @pytest.mark.slow
+def test_a_group_never_averages_unlike_objectives(page, service):
+    bands = {"pass_band": {"stop_hz": 5.51e9}, "stop_band": {"start_hz": 5.58e9}}
+    objectives = {
+        "Most gain": "max_gain",
+        "Null": "min_gain",
+        "Contrast": {"name": "max_contrast", **bands},
+    }
+    jobs = {
+        words: service.client.optimize("band", "ds", budget=8, objective=each, progress=False)
+        for words, each in objectives.items()
+    }
+    page.goto("/#/jobs?group=oracle")
+    rows = region(page, "Groups").get_by_role("row")
+    expect(rows).to_have_count(1 + 3)
+    for words, job in jobs.items():
+        row = rows.filter(has_text=f"band · {words}")
+        expect(row).to_contain_text(shown(job.result.objective_db))
+
+
+@pytest.mark.slow
 def test_editing_a_job_leaves_its_other_tags_as_they_were(page, service):
     tags = {"a=b": "1", '"': " padded ", "lines": "one\ntwo", "size": 1.5, "none": "", "x": "true"}
     job = job_with(service, **tags)

@@ -1,9 +1,11 @@
 """Jobs as the live view starts and follows them."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
-from tests.dashboard.browsing import button, go_live, reaches, region
+from tests.dashboard.browsing import button, figure, go_live, reaches, region
 from tests.running import until
 
 ENDLESS = {"name": "ds", "size": 1_000_000}
@@ -26,6 +28,44 @@ def test_live_readings_yield_to_a_job_and_come_back(page, service, provoked):
     button(page, "Cancel").click()
     expect(status).to_have_text("Live")
     service.settle(job, "cancelled")
+
+
+def with_findings(page, findings):
+    """Every job that the page fetches has these findings, and no others."""
+
+    def answer(route):
+        body = route.fetch().json()
+        for job in body.get("items", [body]):
+            for part in filter(None, [job.get("progress"), job.get("result")]):
+                part["findings"] = findings
+        route.fulfill(json=body)
+
+    page.route(re.compile(r"/v1/jobs(/j\w+)?(\?.*)?$"), answer)
+
+
+@pytest.mark.slow
+def test_the_headroom_shows_while_tuning_and_after_it_unless_it_is_unknown(page, service, provoked):
+    provoked.append(409)
+    findings = {"headroom_db": 0.32, "snr_db": 21}
+    with_findings(page, findings)
+    job = service.client.submit("bench", ENDLESS)
+    page.goto("/#/live/bench")
+    words = page.get_by_text("At most 0.4 dB left")
+    expect(button(page, "Pause")).to_be_visible()
+    expect(words).to_be_visible()
+    until(lambda: service.client.job(job).measurements)
+    button(page, "Cancel").click()
+    expect(button(page, "Retune")).to_be_visible()
+    expect(words).to_be_visible()
+    page.goto(f"/#/jobs/{job.id}")
+    expect(figure(page, "Headroom")).to_have_text("≤ 0.4")
+    expect(figure(page, "SNR")).to_have_text("21")
+
+    findings.update(headroom_db=None, snr_db=None)
+    page.reload()
+    expect(figure(page, "Readings")).to_be_visible()
+    expect(figure(page, "Headroom").or_(figure(page, "SNR"))).to_have_count(0)
+    page.unroute_all(behavior="ignoreErrors")
 
 
 def test_one_click_tunes_and_the_next_starts_from_the_best_job(page, service, bench):

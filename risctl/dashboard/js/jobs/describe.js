@@ -1,6 +1,6 @@
 // A job in words.
 
-import { band, capital, hertz } from "../format.js";
+import { band, capital, fixed, hertz } from "../format.js";
 import { hasBand, levelAxis } from "../levels.js";
 import { directory } from "../service/directory.js";
 
@@ -82,6 +82,13 @@ export function goal({ request: { objective } }) {
 export const sameGoal = (job, other) =>
   JSON.stringify(job.request.objective) === JSON.stringify(other.request.objective);
 
+/** The optimizer's bound on what more could be gained, or null. A bound is rounded up. */
+export function headroom(findings) {
+  if (typeof findings?.headroom_db !== "number") return null;
+  const db = fixed(Math.max(Math.ceil(10 * findings.headroom_db - 1e-9), 1) / 10, 1);
+  return { db, words: `At most ${db} dB left to gain` };
+}
+
 /** Whether the job's curve is the plain level, averaged over all that was measured. */
 export function followsGain({ request: { objective, twin }, surface }) {
   if (!objective) return true;
@@ -95,6 +102,14 @@ export function objectiveAxis({ request: { objective }, surface }) {
   if (objective?.pass_band) return { label: "Contrast", unit: "dB" };
   if (objective?.name === "max_capacity") return { label: "Effective SNR", unit: "dB" };
   return levelAxis(surface);
+}
+
+/** What a job's levels are. Those of two jobs can be averaged only if their keys are equal. */
+export function quantity(job) {
+  const { objective } = job.request;
+  const { label, unit } = objectiveAxis(job);
+  const words = objective ? goal(job) : KINDS[job.kind];
+  return { key: JSON.stringify([objective, label, unit]), words, axis: `${label} in ${unit}` };
 }
 
 /** The axis for several jobs, which need not pursue the same. */

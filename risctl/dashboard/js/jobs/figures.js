@@ -4,7 +4,7 @@ import { count, duration, fixed, plural, signed, splitKey, withUnit } from "../f
 import { trackState } from "../live/tracking.js";
 import { html, nothing } from "../screen.js";
 import { figure } from "../widgets/parts.js";
-import { followsGain, goal, isOpen, objectiveAxis } from "./describe.js";
+import { followsGain, goal, headroom, isOpen, objectiveAxis } from "./describe.js";
 
 const STOPS = { budget: "budget spent", cancelled: "until cancelled" };
 const BASELINES = {
@@ -38,7 +38,9 @@ function toward({ direction, other_directions: others, assumes_normal_incidence:
 /** What the optimizer learned about the channel, as far as it says. */
 function findings(found) {
   const { snr_db: snrDb, outliers, capacity_bit_s_hz: capacity } = found;
+  const left = headroom(found);
   return [
+    left && figure("Headroom", `≤ ${left.db}`, "dB", `${left.words}, nine times in ten`),
     typeof capacity === "number" && figure("Capacity", fixed(capacity), "bit/s/Hz"),
     found.direction && toward(found),
     typeof snrDb === "number" &&

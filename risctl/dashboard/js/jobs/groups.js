@@ -8,7 +8,7 @@ import { html, nothing } from "../screen.js";
 import { get } from "../service/api.js";
 import { poll } from "../service/poll.js";
 import { empty, swatch } from "../widgets/parts.js";
-import { commonAxis, optimizerName } from "./describe.js";
+import { commonAxis, optimizerName, quantity } from "./describe.js";
 
 const MOST_GROUPED = 200;
 const POINTS = 200;
@@ -24,6 +24,22 @@ const groupOf = (job, by) =>
   Object.hasOwn(GROUPINGS, by)
     ? GROUPINGS[by](job)
     : new Map(Object.entries(job.tags)).get(by.slice("tag:".length));
+
+const distinct = (values) => [...new Set(values)];
+
+/** One group for each quantity among these jobs. Its name tells what differs among `all`. */
+function byQuantity(name, jobs, all) {
+  const differing = ["words", "axis"].filter(
+    (part) => distinct(all.map((job) => quantity(job)[part])).length > 1,
+  );
+  return distinct(jobs.map((job) => quantity(job).key))
+    .sort()
+    .map((key) => {
+      const alike = jobs.filter((job) => quantity(job).key === key);
+      const parts = differing.map((part) => quantity(alike[0])[part]);
+      return { name: [name, ...parts].join(" · "), jobs: alike };
+    });
+}
 
 /** The mean, the sample standard deviation s, and the mean's standard error s / √n. */
 function statistics(all) {
@@ -46,7 +62,7 @@ function model(groups, curves) {
     { length: POINTS + 1 },
     (_, at) => Math.round((at * most) / POINTS) || 1,
   );
-  const counts = [...new Set(steps)];
+  const counts = distinct(steps);
   const layers = ({ name, hue, jobs }) => {
     const points = counts.map((readings) => {
       const levels = jobs.map((job) => bestAfter(curves.get(job.id), readings));
@@ -108,15 +124,13 @@ export function groupsPanel(filter, signal) {
   });
 
   function grouped(by) {
-    const values = [...new Set(jobs.map((job) => groupOf(job, by) ?? null))].filter(
-      (v) => v !== null,
-    );
+    const members = jobs.filter((job) => (groupOf(job, by) ?? null) !== null);
+    const values = distinct(members.map((job) => groupOf(job, by)));
     values.sort((a, b) => a - b || String(a).localeCompare(b, "en", { numeric: true }));
-    return values.map((value, at) => ({
-      name: String(value),
-      hue: hueOf(at),
-      jobs: jobs.filter((job) => groupOf(job, by) === value),
-    }));
+    const having = (value) => members.filter((job) => groupOf(job, by) === value);
+    return values
+      .flatMap((value) => byQuantity(String(value), having(value), members))
+      .map((group, at) => ({ ...group, hue: hueOf(at) }));
   }
 
   function draw(by) {

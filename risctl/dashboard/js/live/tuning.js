@@ -2,7 +2,7 @@
 
 import { moment, plural, signed } from "../format.js";
 import { controls, retuneRequest, sameAim } from "../jobs/actions.js";
-import { goal, isOpen, sameGoal, title } from "../jobs/describe.js";
+import { goal, headroom, isOpen, sameGoal, title } from "../jobs/describe.js";
 import { progress } from "../jobs/progress.js";
 import { link } from "../route.js";
 import { html, nothing } from "../screen.js";
@@ -14,9 +14,14 @@ import { trackStatus, trackSwitch } from "./tracking.js";
 
 const jobLink = (job) => html`<a href=${link("jobs", job.id)}>${title(job)}</a>`;
 
+function leftToGain(findings) {
+  const left = headroom(findings);
+  return left ? html`<small class="headroom">${left.words}</small>` : nothing;
+}
+
 const underWay = (session, job) => html`
   <div class="row tuning">
-    <div class="grow">${progress(job, jobLink(job))}</div>
+    <div class="grow">${progress(job, jobLink(job))}${leftToGain(job.progress.findings)}</div>
     ${controls(job, (call) => session.command(call))}
   </div>`;
 
@@ -24,7 +29,8 @@ function outcome(job) {
   const gained = `${signed(job.result.improvement_db)} dB in ${plural(job.measurements, "reading")}`;
   return html`
     <p>${goal(job)}, from ${jobLink(job)}</p>
-    <small>${moment(job.finished_at)}: ${gained}</small>`;
+    <small>${moment(job.finished_at)}: ${gained}</small>
+    ${leftToGain(job.result.findings)}`;
 }
 
 /** Of the recent jobs with the newest one's objective, the one whose winner measured best. */
