@@ -20,6 +20,14 @@ TAG_TEXT = 200
 
 BODY_BYTES = MIB
 UPLOAD_BYTES = 128 * MIB
+# What reading a file may take. Compression packs up to 1000 bytes into one, and the slowest sound
+# files, workbooks of zeros, take about 10 s for each MiB.
+FILE_S = 1.0
+FILE_S_PER_MIB = 30.0
+FILE_S_PER_CELL = 5e-4
+FILE_MEMORY = 256 * MIB
+FILE_MEMORY_PER_BYTE = 4000
+MOST_FILE_MEMORY = 4096 * MIB
 NESTING = 16
 QUEUED_JOBS = 1000
 STORED_ORACLES = 100

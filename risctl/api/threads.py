@@ -27,5 +27,5 @@ class Threads:
 
 
 STOPPING = Threads("stopping", 8)
-#: For what waits its turn at the inspector: building simulators and reading files.
+#: For building simulators and reading files. Each takes a process, so their number bounds memory.
 INSPECTING = Threads("inspecting", 4)

@@ -9,9 +9,7 @@ from urllib.parse import quote
 
 from risctl.client.connection import Connection, Reply
 from risctl.errors import InputError
-from risctl.files.pattern_file import read_pattern
 from risctl.files.text import read_bytes
-from risctl.patterns import to_bits
 
 JobOrId = str | Mapping[str, Any]
 NameOrSimulator = str | Mapping[str, Any]
@@ -30,10 +28,9 @@ class Calls:
     def _pattern(self, oracle: str, pattern: object) -> object:
         if not isinstance(pattern, Path):
             return pattern
-        surface = self._one("GET", oracle_path(oracle))
-        shape, content = (surface.rows, surface.columns), read_bytes(pattern)
+        route, content = f"{oracle_path(oracle)}/pattern-file", read_bytes(pattern)
         with about(pattern):
-            return to_bits(read_pattern(content, surface.elements, shape))
+            return self._one("POST", route, content=content).pattern
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from itertools import islice
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.allowance import allowance
 from risctl.files.pattern_list import listed_patterns
 from risctl.files.sources.archives import binary_format
 from risctl.files.text import decode
@@ -14,6 +15,11 @@ from risctl.patterns import Pattern, from_text
 
 def read_pattern(data: bytes, elements: int, shape: tuple[int, int]) -> Pattern:
     """A grid must have the surface's `shape`, or be a single row or column."""
+    with allowance(io.BytesIO(data)):
+        return _only_pattern(data, elements, shape)
+
+
+def _only_pattern(data: bytes, elements: int, shape: tuple[int, int]) -> Pattern:
     if binary_format(io.BytesIO(data)):
         found = _first_two(data, elements, shape)
     else:

@@ -8,6 +8,7 @@ from typing import IO
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.allowance import allowance, paced
 from risctl.files.cells import tag_names, tag_value
 from risctl.files.headings import export_tags, is_export
 from risctl.files.pattern_columns import PatternColumns, find_patterns
@@ -21,18 +22,26 @@ Listed = tuple[Pattern, dict[str, TagValue]]
 
 
 def read_pattern_list(
-    path: Path, elements: int, shape: tuple[int, int], column: str | None = None
+    path: Path,
+    elements: int,
+    shape: tuple[int, int],
+    column: str | None = None,
+    most: int = limits.SCAN_PATTERNS,
 ) -> Iterator[Listed]:
     """Each pattern with its tags. `column` is a heading, a number from 1, or a variable's name.
 
     A bad row raises InputError only when it is reached, so read to the end before measuring.
     """
-    with opened(path) as file:
-        yield from listed_patterns(file, elements, shape, column)
+    with opened(path) as file, allowance(file):
+        yield from listed_patterns(file, elements, shape, column, most)
 
 
 def listed_patterns(
-    file: IO[bytes], elements: int | None, shape: tuple[int, int] | None, column: str | None = None
+    file: IO[bytes],
+    elements: int | None,
+    shape: tuple[int, int] | None,
+    column: str | None = None,
+    most: int = limits.SCAN_PATTERNS,
 ) -> Iterator[Listed]:
     """With no `elements`, the first patterns give the count."""
 
@@ -52,18 +61,17 @@ def listed_patterns(
             "hex, as a bit string or with a column for each element, or name the column",
         )
 
-    wanted = Wanted(elements, shape, {column: "pattern"} if column else {})
+    wanted = Wanted(elements, shape, {column: "pattern"} if column else {}, most)
     sheet, columns = read_sheet(file, wanted, understand)
     with sheet.wording():
-        yield from _listed(sheet, columns)
+        yield from _listed(sheet, columns, wanted)
 
 
-def _listed(sheet: Sheet, columns: PatternColumns) -> Iterator[Listed]:
+def _listed(sheet: Sheet, columns: PatternColumns, wanted: Wanted) -> Iterator[Listed]:
     names, needed = _tag_columns(sheet, columns).items(), max(columns.positions) + 1
-    for count, (line, cells) in enumerate(sheet.rows):
+    for count, (line, cells) in enumerate(paced(sheet.rows), 1):
         try:
-            if count == limits.SCAN_PATTERNS:
-                raise InputError(f"the list has over {count} patterns; split it")
+            wanted.check_count(count)
             if len(cells) < needed or any(map(str.strip, cells[len(sheet.headings) :])):
                 raise InputError(
                     f"the row has {len(cells)} cell(s), not {len(sheet.headings)}; complete or "

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from risctl.errors import InputError
+from risctl.files.allowance import allowance
 from risctl.files.sources.archives import check_size
 from risctl.files.sources.formats import read_sheet
 from risctl.files.sources.sheet import Sheet, Wanted
@@ -77,9 +78,11 @@ def read_table(
                 raise
             raise line_error(sheet.line, str(error)) from None
 
-    layout = read_sheet(io.BytesIO(data), wanted, understand)
-    with layout.sheet.wording():
-        return _table(layout, frequency_hz, band, patterns)
+    file = io.BytesIO(data)
+    with allowance(file, io.BytesIO(patterns or b"")):
+        layout = read_sheet(file, wanted, understand)
+        with layout.sheet.wording():
+            return _table(layout, frequency_hz, band, patterns)
 
 
 def _table(

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from risctl.errors import InputError
+from risctl.files.allowance import allowance
 from risctl.files.networks.comments import comment_warnings
 from risctl.files.networks.conversion import to_scattering
 from risctl.files.networks.layout import TouchstoneLayout
@@ -28,14 +29,16 @@ class TouchstoneFile:
 
     def __init__(self, data: bytes, extension: str = "") -> None:
         named = _EXTENSION.fullmatch(extension)
-        self._layout = layout = TouchstoneLayout(decode(data), int(named[1]) if named else None)
+        with allowance(io.BytesIO(data)):
+            layout = TouchstoneLayout(decode(data), int(named[1]) if named else None)
+            #: What the file says against the way that it is read.
+            self.warnings = comment_warnings(layout.text, layout.header, layout.has_port_impedances)
+        self._layout = layout
         assert layout.header.ports is not None
         self.ports = layout.header.ports
         self.parameter = layout.header.parameter
         self.frequencies_hz, self._indices = np.unique(layout.frequencies_hz, return_index=True)
         self.count = len(self._indices)
-        #: What the file says against the way that it is read.
-        self.warnings = comment_warnings(layout.text, layout.header, layout.has_port_impedances)
         if repeats := len(layout.frequencies_hz) - self.count:
             self.warnings.append(
                 f"repeated: {repeats} frequencies come twice, as where two segments of a sweep "

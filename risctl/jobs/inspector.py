@@ -1,11 +1,16 @@
-"""A worker for building and parsing what requests bring. One task at a time bounds memory."""
+"""Workers for building and parsing what requests bring.
+
+Each task has a process to itself, so a slow one delays no other, and a file that overruns its
+allowance takes nothing else down. The callers' threads bound how many there are.
+"""
 
 import threading
 from collections.abc import Callable
 from functools import partial
 from typing import ParamSpec, TypeVar
 
-from risctl.errors import ConflictError
+from risctl.errors import ConflictError, ServiceError
+from risctl.files.allowance import why_ended
 from risctl.jobs import tasks
 from risctl.jobs.oracle_queue import IDLE_S
 from risctl.jobs.worker import WorkerHandle
@@ -16,31 +21,52 @@ T = TypeVar("T")
 
 class Inspector:
     def __init__(self) -> None:
-        self._worker, self._lock = WorkerHandle(None), threading.Lock()
-        self._timer: threading.Timer | None = None
+        self._lock = threading.Lock()
+        self._busy: set[WorkerHandle] = set()
+        #: Workers that wait for a task, each with the timer that ends the wait.
+        self._idle: dict[WorkerHandle, threading.Timer] = {}
         self._closed = False
 
     def compute(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """Call a module-level function in the worker."""
+        """Call a module-level function in a worker."""
+        worker = self._take()
+        try:
+            return worker.call(tasks.compute, partial(function, *args, **kwargs))
+        except ServiceError as error:
+            raise why_ended(worker.exit_code) or error from None
+        finally:
+            self._put_back(worker)
+
+    def _take(self) -> WorkerHandle:
         with self._lock:
             if self._closed:
                 raise ConflictError("the service is stopping; try again once it is back")
-            try:
-                return self._worker.call(tasks.compute, partial(function, *args, **kwargs))
-            finally:
-                self._restart_timer()
+            if self._idle:
+                worker, timer = self._idle.popitem()
+                timer.cancel()
+            else:
+                worker = WorkerHandle(None)
+            self._busy.add(worker)
+            return worker
 
-    def _restart_timer(self) -> None:
-        if self._timer:
-            self._timer.cancel()
-        self._timer = threading.Timer(IDLE_S, self._rest)
-        self._timer.daemon = True
-        self._timer.start()
-
-    def _rest(self) -> None:
+    def _put_back(self, worker: WorkerHandle) -> None:
         with self._lock:
-            self._worker.close()
+            self._busy.remove(worker)
+            if self._closed:
+                worker.kill()
+            elif worker.alive:
+                self._idle[worker] = timer = threading.Timer(IDLE_S, self._rest, [worker])
+                timer.daemon = True
+                timer.start()
+
+    def _rest(self, worker: WorkerHandle) -> None:
+        with self._lock:
+            is_idle = self._idle.pop(worker, None)
+        if is_idle:
+            worker.close()
 
     def close(self) -> None:
-        self._closed = True
-        self._worker.kill()
+        with self._lock:
+            self._closed = True
+            for worker in (*self._busy, *self._idle):
+                worker.kill()

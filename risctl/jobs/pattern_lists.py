@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from risctl import limits
+from risctl.errors import InputError
 from risctl.jobs.requests import AnyPattern
 from risctl.patterns import parse_pattern
 from risctl.search.outline import Outline
@@ -25,6 +27,19 @@ class _Entry(Settings):
     pattern: AnyPattern
     name: TagValue | None = None
     tags: Tags = {}
+
+
+def most_patterns(repeats: int) -> int:
+    """In a scan that measures each this often."""
+    return min(limits.SCAN_PATTERNS, limits.READINGS // repeats)
+
+
+def check_scan_size(count: int, repeats: int) -> None:
+    if count > most_patterns(repeats):
+        raise InputError(
+            f"a scan takes up to {limits.SCAN_PATTERNS:,} patterns and {limits.READINGS:,} "
+            f"readings, and this one has {count:,} patterns; split it, or lower `repeats`"
+        )
 
 
 def tagged_patterns(patterns: PatternList, outline: Outline) -> Iterator[Tagged]:

@@ -9,6 +9,7 @@ from typing import TypeVar
 from risctl.config import parse_oracle
 from risctl.doctor import Diagnosis, examine
 from risctl.errors import ConflictError, InstrumentError, RisctlError, StorageError
+from risctl.files.allowance import enforced
 from risctl.files.pattern_file import read_pattern
 from risctl.files.touchstone import write_touchstone
 from risctl.jobs.assignment import Assignment, Outcome, RunningJob
@@ -34,7 +35,8 @@ SHUTDOWN = "the service stopped while this job ran; resume it to go on"
 
 
 def compute(_: WorkerProcess, function: Callable[[], T]) -> T:
-    return function()
+    with enforced():
+        return function()
 
 
 def build(worker: WorkerProcess) -> None:

@@ -47,6 +47,10 @@ class WorkerHandle:
     def alive(self) -> bool:
         return self._process is not None and self._process.is_alive()
 
+    @property
+    def exit_code(self) -> int | None:
+        return None if self._process is None else cast(int | None, self._process.exitcode)
+
     def _start(self) -> None:
         self._pipe, theirs = _processes.Pipe()
         listening, control = _processes.Pipe(duplex=False)

@@ -1,6 +1,8 @@
 """Files as NumPy, MATLAB and spreadsheets write them."""
 
 import io
+import struct
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -76,3 +78,42 @@ def xlsx(**sheets):
             sheet.append(list(row))
     book.save(file)
     return file.getvalue()
+
+
+def hdf5_of_groups(count, links):
+    """Groups that hold one another: `links` gives the numbers of those within each."""
+    import h5py
+
+    file = io.BytesIO()
+    with h5py.File(file, "w", libver="latest") as root:
+        groups = [root, *(root.create_group(None) for _ in range(count - 1))]
+        for number, group in enumerate(groups):
+            for name, inner in enumerate(links(number)):
+                group[f"g{name}"] = groups[inner]
+    return file.getvalue()
+
+
+def xlsx_with(member, change):
+    """A workbook of one pattern, with one of its parts changed."""
+    file = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(xlsx(Book=[["0xF00"]]))) as sound,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as changed,
+    ):
+        for name in sound.namelist():
+            changed.writestr(name, change(sound.read(name)) if name == member else sound.read(name))
+    return file.getvalue()
+
+
+def xlsx_of_styles(count):
+    end = b"</cellXfs>"
+    return xlsx_with("xl/styles.xml", lambda xml: xml.replace(end, b"<xf/>" * count + end))
+
+
+def mat_of_a_vast_cell():
+    """A cell within a cell, which declares two billion items."""
+    from scipy.io import savemat
+
+    file = io.BytesIO()
+    savemat(file, {"patterns": cell(cell(*range(7)))})
+    return file.getvalue().replace(struct.pack("=ii", 1, 7), struct.pack("=ii", 45_000, 45_000))

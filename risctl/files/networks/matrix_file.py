@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from risctl.errors import InputError
+from risctl.files.allowance import allowance
 from risctl.files.cells import complex_number
 from risctl.files.headings import read_heading
 from risctl.files.networks.comments import comment_warnings, is_mixed_mode
@@ -37,11 +38,12 @@ class MatrixFile:
         self, data: bytes, kind: BinaryFormat, variable: str | None, parameter: str | None
     ) -> None:
         file = io.BytesIO(data)
-        if kind == "xlsx":
-            variables = {title: _numbers(title, lines) for title, lines in worksheets(file)}
-        else:
-            variables = ARRAY_READERS[kind](file)
-        variables = _with_parts_joined(variables)
+        with allowance(file):
+            if kind == "xlsx":
+                variables = {title: _numbers(title, lines) for title, lines in worksheets(file)}
+            else:
+                variables = ARRAY_READERS[kind](file)
+            variables = _with_parts_joined(variables)
         name = _matrix_name(variables, variable, parameter)
         self._matrices = _stacked(variables.pop(name), last_first=kind in ("mat", "hdf5"))
         self.count, self.ports = self._matrices.shape[:2]

@@ -52,7 +52,7 @@ def reading(kind: str) -> Iterator[None]:
     """The libraries raise errors of every class for a damaged file."""
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         cause = printable(error) or type(error).__name__

@@ -10,10 +10,10 @@ from risctl.files.sources.archives import binary_format
 from risctl.files.sources.delimited import read_delimited
 from risctl.files.sources.json_records import json_sheet
 from risctl.files.sources.matlab_file import read_hdf5, read_mat
-from risctl.files.sources.numpy_file import read_npy, read_npz
+from risctl.files.sources.numpy_file import npz_shapes, read_npy, read_npz
 from risctl.files.sources.rows import split_lines
 from risctl.files.sources.sheet import Sheet, Wanted
-from risctl.files.sources.variables import variables_sheet
+from risctl.files.sources.variables import check_declared, variables_sheet
 from risctl.files.sources.workbook import worksheets
 from risctl.files.text import decode_blocks
 
@@ -29,6 +29,8 @@ def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]
     kind = binary_format(file)
     if kind == "xlsx":
         return _first_understood(file, understand)
+    if kind == "npz":
+        check_declared(npz_shapes(file), wanted)
     if kind:
         sheet = variables_sheet(ARRAY_READERS[kind](file), wanted, kind in ("mat", "hdf5"))
     else:

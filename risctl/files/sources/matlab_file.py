@@ -16,8 +16,8 @@ from risctl.files.sources.numpy_file import Array
 _HEADER_BYTES, _COMPRESSED = 128, 15
 _ITEM_BYTES = 256  # about what Python needs to hold one item of a cell array
 _OBJECTS = (
-    "the file holds only MATLAB objects, such as a table or a string array, which no other "
-    "program can read; convert them with table2struct or cellstr, or use writetable"
+    "the file holds no arrays; MATLAB's objects, such as a table or a string array, can be read by "
+    "no other program, so convert them with table2struct or cellstr, or use writetable"
 )
 
 
@@ -78,17 +78,19 @@ def read_hdf5(file: IO[bytes]) -> dict[str, Array]:
 
     size = 0
 
-    def load(node: Any, depth: int) -> Any:
+    def load(node: Any, parents: tuple[Any, ...]) -> Any:
         nonlocal size
         kind = node.attrs.get("MATLAB_class", b"")
         size += _ITEM_BYTES
         check_size(size)
-        if depth > limits.NESTING or "MATLAB_object_decode" in node.attrs:
+        # A link back to a parent leads to nothing new.
+        if node in parents or len(parents) > limits.NESTING or "MATLAB_object_decode" in node.attrs:
             return None
+        parents = (*parents, node)
         if isinstance(node, h5py.Group):
             # Links and external storage could lead to other files on this machine.
             own = (k for k in node if isinstance(node.get(k, getlink=True), h5py.HardLink))
-            members = {k: load(node[k], depth + 1) for k in own if not k.startswith("#")}
+            members = {k: load(node[k], parents) for k in own if not k.startswith("#")}
             if "OCTAVE_NEW_FORMAT" in node.attrs:  # a type and a value, with its axes in reverse
                 return getattr(members["value"], "T", members["value"])
             return None if "MATLAB_sparse" in node.attrs else members
@@ -106,8 +108,8 @@ def read_hdf5(file: IO[bytes]) -> dict[str, Array]:
             return np.array(["".join(map(chr, row)) for row in np.atleast_2d(array)])
         if h5py.check_ref_dtype(node.dtype):
             for index in np.ndindex(array.shape):
-                array[index] = load(node.file[array[index]], depth + 1)
+                array[index] = load(node.file[array[index]], parents)
         return array
 
     with reading("MATLAB or HDF5"), h5py.File(file, "r") as root:
-        return _flattened(load(root, 0))
+        return _flattened(load(root, ()))

@@ -47,11 +47,26 @@ def read_npz(file: IO[bytes]) -> dict[str, Array]:
     return arrays
 
 
-def _array(file: IO[bytes]) -> Array | None:
+def npz_shapes(file: IO[bytes]) -> dict[str, tuple[int, ...]]:
+    """As the members declare them, before any is unpacked."""
+    shapes = {}
+    with reading(".npz"), zipfile.ZipFile(file) as archive:
+        for name in archive.namelist():
+            if name.endswith(".npy"):
+                with archive.open(name) as member:
+                    shapes[name.removesuffix(".npy")] = _header(member)[0]
+    return shapes
+
+
+def _header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     layout = np.lib.format
     is_first = layout.read_magic(file) == (1, 0)
     read_header = layout.read_array_header_1_0 if is_first else layout.read_array_header_2_0
-    shape, fortran_order, dtype = read_header(file)
+    return read_header(file)
+
+
+def _array(file: IO[bytes]) -> Array | None:
+    shape, fortran_order, dtype = _header(file)
     if dtype.hasobject:
         return None
     size = math.prod(shape) * max(dtype.itemsize, 1)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
+from risctl import limits
 from risctl.errors import InputError
 from risctl.files.headings import export_tags, is_export
 from risctl.settings import printable, unknown
@@ -23,6 +24,12 @@ class Wanted:
     shape: tuple[int, int] | None = None
     #: The user's name for a column, by its heading or by its number from 1.
     names: Mapping[str, str] = field(default_factory=dict)
+    #: How many patterns the file may hold.
+    most: int = limits.READINGS
+
+    def check_count(self, count: int) -> None:
+        if count > self.most:
+            raise InputError(f"the file holds over {self.most:,} patterns, the limit; split it")
 
     def name_of(self, heading: str) -> str:
         key = heading.strip().lower()

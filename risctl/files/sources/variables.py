@@ -1,8 +1,9 @@
 """Named arrays as a sheet: a row for each pattern, and a column for each array as long."""
 
 import json
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import repeat
 
 import numpy as np
@@ -29,16 +30,29 @@ def describe(variables: dict[str, Array]) -> str:
     return ", ".join(shapes)
 
 
+def check_declared(shapes: dict[str, tuple[int, ...]], wanted: Wanted) -> None:
+    """Refuse too many patterns before they are unpacked, where it is plain which they are."""
+    names = _named(shapes, wanted) or list(shapes)
+    if len(names) == 1:
+        shape = shapes[names[0]]
+        if not wanted.elements:
+            wanted.check_count(max(shape, default=0))
+        elif wanted.elements in shape or len(shape) == 3:
+            wanted.check_count(math.prod(shape) // wanted.elements)
+
+
 def variables_sheet(variables: dict[str, Array], wanted: Wanted, from_matlab: bool) -> Sheet:
     variables = {name: array for name, array in variables.items() if array.size}
     name, patterns = _find_patterns(variables, wanted, from_matlab)
     if patterns is None:  # one matrix that is a table in itself
         matrix = variables[name]
+        wanted.check_count(len(matrix))
         if matrix.shape[1] > 2 * limits.BENCH_ELEMENTS:
             raise InputError("the matrix has too many columns; give it a row for each pattern")
         parts = (c.real if c.dtype.kind == "c" and not c.imag.any() else c for c in matrix.T)
         return _sheet([""] * matrix.shape[1], [_texts(part, 64) for part in parts])
     count = len(patterns)
+    wanted.check_count(count)
     columns = {name or "pattern": _pattern_texts(patterns)}
     others = {n: array for n, array in variables.items() if n != name}
     columns |= _swept(others, count, wanted)
@@ -65,8 +79,7 @@ def _find_patterns(
     variables: dict[str, Array], wanted: Wanted, from_matlab: bool
 ) -> tuple[str, Array | None]:
     """The variable that holds the patterns, and its array with a pattern for each first index."""
-    named = [n for n in variables if wanted.name_of(n) != n and _holds_patterns(wanted.name_of(n))]
-    named = named or [n for n in variables if _holds_patterns(wanted.name_of(n))]
+    named = _named(variables, wanted)
     found = {}
     for name in named or variables:
         lengths = {size for n, a in variables.items() if n != name for size in a.shape}
@@ -86,8 +99,10 @@ def _find_patterns(
     )
 
 
-def _holds_patterns(name: str) -> bool:
-    return read_heading(name).role in _PATTERN_ROLES
+def _named(names: Iterable[str], wanted: Wanted) -> list[str]:
+    """The variables that the user calls the patterns, or else those that the file does."""
+    named = [name for name in names if read_heading(wanted.name_of(name)).role in _PATTERN_ROLES]
+    return [name for name in named if wanted.name_of(name) != name] or named
 
 
 def _oriented(

@@ -1,6 +1,7 @@
 """Excel workbooks (.xlsx), as the tab-separated text that each sheet would be saved as."""
 
 import warnings
+import zipfile
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -9,6 +10,7 @@ from risctl.errors import InputError
 from risctl.files.sources.archives import reading
 
 _MOST_CELLS = 50 * limits.READINGS  # a sheet can declare billions of empty ones in a few bytes
+_STYLE_BYTES = 32 * limits.MIB  # Excel allows 65,490 styles, which take less than half of this
 
 
 def worksheets(file: IO[bytes]) -> Iterator[tuple[str, Iterator[str]]]:
@@ -16,11 +18,23 @@ def worksheets(file: IO[bytes]) -> Iterator[tuple[str, Iterator[str]]]:
     from openpyxl import load_workbook
 
     with reading(".xlsx"), warnings.catch_warnings():
+        _check_styles(file)
         warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
         book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
             yield sheet.title, _lines(sheet)
+
+
+def _check_styles(file: IO[bytes]) -> None:
+    """They are all parsed before the first cell is."""
+    with zipfile.ZipFile(file) as archive:
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+    if sizes.get("xl/styles.xml", 0) > _STYLE_BYTES:
+        raise InputError(
+            f"the workbook has over {_STYLE_BYTES // limits.MIB} MiB of cell styles; copy the "
+            "values into a new one, or save them as CSV"
+        )
 
 
 def _lines(sheet: Any) -> Iterator[str]:

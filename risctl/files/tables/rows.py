@@ -9,6 +9,7 @@ import numpy.typing as npt
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.allowance import paced
 from risctl.files.cells import Numbers, complex_number, tag_value
 from risctl.files.sources.archives import check_size
 from risctl.files.tables.columns import Series
@@ -39,7 +40,7 @@ class Rows:
         self.tags: dict[str, list[TagValue | None]] = {name: [] for name in layout.tags.values()}
         #: The first error of each link and frequency. A frequency of None stands for all.
         self.problems: dict[tuple[str, float | None], InputError] = {}
-        for line, cells in layout.sheet.rows:
+        for line, cells in paced(layout.sheet.rows):
             try:
                 self._add_labels(cells)
             except InputError as error:

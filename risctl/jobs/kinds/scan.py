@@ -10,14 +10,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from risctl import limits
-from risctl.errors import InputError
 from risctl.files.pattern_list import read_pattern_list
 from risctl.jobs.admission import Admission
 from risctl.jobs.assignment import Outcome, RunningJob
 from risctl.jobs.conclusion import Judge, conclude
 from risctl.jobs.measuring import start_measuring
 from risctl.jobs.model import Job
-from risctl.jobs.pattern_lists import PatternList, tagged_patterns
+from risctl.jobs.pattern_lists import PatternList, check_scan_size, most_patterns, tagged_patterns
 from risctl.jobs.requests import Keep, PatternRequest
 from risctl.jobs.storing_oracle import StoringOracle
 from risctl.patterns import random_patterns
@@ -66,6 +65,7 @@ class ScanRequest(_AnyScan):
         return self
 
     def listed(self, outline: Outline, upload: Path | None) -> Iterator[Tagged]:
+        check_scan_size(self.random or len(self.codebook or self.patterns or ()), self.repeats)
         if self.codebook is not None:
             with blame("codebook"):
                 for pattern, angles in self.codebook.entries(outline):
@@ -87,21 +87,16 @@ class FileScanRequest(_AnyScan):
 
     def listed(self, outline: Outline, upload: Path | None) -> Iterator[Tagged]:
         assert upload is not None
-        return read_pattern_list(upload, outline.elements, outline.shape, self.column)
+        most = most_patterns(self.repeats)
+        return read_pattern_list(upload, outline.elements, outline.shape, self.column, most)
 
 
 def _plan(request: _AnyScan, outline: Outline, path: Path, upload: Path | None) -> None:
     """Store the whole list before the job is queued, so that a bad entry moves nothing."""
-    most = min(limits.SCAN_PATTERNS, limits.READINGS // request.repeats)
 
     def checked() -> Iterator[Tagged]:
         types: dict[str, TagType] = {}
-        for number, (pattern, tags) in enumerate(request.listed(outline, upload), 1):
-            if number > most:
-                raise InputError(
-                    f"a scan takes up to {limits.SCAN_PATTERNS:,} patterns and "
-                    f"{limits.READINGS:,} readings; split it, or lower `repeats`"
-                )
+        for pattern, tags in request.listed(outline, upload):
             types = with_tag_types(types, [tags])
             yield pattern, tags
 
