@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from risctl import limits
@@ -12,6 +13,9 @@ Line = tuple[int, list[str]]  # a line's number and its cells
 
 #: Typographic minus signs and spaces, as the plain ones.
 PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009", "--   ", "\u200b")
+#: What a board is sent, or what it replies: always the whole of its pattern.
+BOARD_COMMAND = re.compile(r"[!#]0x", re.IGNORECASE)
+_LOOKALIKES = str.maketrans("OoIl×\u0445", "0011xx")
 _LEVEL_WORDS = {
     **dict.fromkeys(("true", "wahr", "vrai", "verdadero", "vero", "on"), 1.0),
     **dict.fromkeys(("false", "falsch", "faux", "falso", "off"), 0.0),
@@ -40,6 +44,8 @@ class WrittenPattern:
     #: The lines that it stands in, and a remark on a title above it, for an error.
     place: str
     remark: str
+    #: The hex of each, if the one line holds the commands for several boards.
+    boards: Sequence[str] = ()
 
 
 def bare(cell: str) -> str:
@@ -56,6 +62,14 @@ def level(cell: str) -> float | None:
     except ValueError:
         return _LEVEL_WORDS.get(text)
     return value if abs(value) <= 360 else None
+
+
+def resembles_pattern(cell: str) -> bool:
+    """True for bits or 0x hex, even with a typo, or with the letter O for each zero."""
+    text = "".join(bare(cell).split()).translate(_LOOKALIKES)
+    if re.match(r".{0,2}0x[0-9a-f]|[!#]?.?x[0-9a-f]{3,}$", text, re.IGNORECASE):
+        return True
+    return len(text) > 5 and 5 * sum(map(text.count, "01")) >= 4 * len(text)
 
 
 def refuse_numeric_pattern(cell: str) -> None:
@@ -86,7 +100,9 @@ def find_pattern(text: str, elements: int, shape: tuple[int, int]) -> WrittenPat
     remark = f" (line {found[first - 1][0]} was taken for a title)" if first else ""
     if _HEX.match(body[0][1][0]) or _is_bare_hex(body, elements):
         digits = ["".join(_HEX.sub(r"\1", cell) for cell in cells) for _, cells in body]
-        return WrittenPattern(digits, [], place, remark)
+        cells = body[0][1]
+        are_boards = len(body) == 1 < len(cells) and all(map(BOARD_COMMAND.match, cells))
+        return WrittenPattern(digits, [], place, remark, cells if are_boards else ())
     return WrittenPattern([], _grid(body, elements), place, remark)
 
 
@@ -112,6 +128,8 @@ def _is_title(cells: list[str]) -> bool:
     """Words, or the numbers of the columns."""
     if len(cells) > 2 and counts_up(cells):
         return True
+    if len(cells) == 1 and resembles_pattern(cells[0]):
+        return False
     values = sum(
         level(c) is not None or bool(re.match(r"[!#]?0x|[-+]?\d[\da-f.,+]*$", c, re.I))
         for c in cells

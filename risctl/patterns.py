@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,8 @@ def parse_pattern(value: object, elements: int, shape: tuple[int, int] | None = 
         held = [v for k, v in value.items() if len(value) == 1 or str(k).lower() in _RECORD_KEYS]
         value = held[0] if held else value
     if isinstance(value, np.ndarray):
+        if value.dtype == np.uint8 and value.shape == (elements,) and value.max(initial=0) <= 1:
+            return value.copy()
         value = value.tolist()
     if isinstance(value, str):
         return _from_string(value, elements, shape)
@@ -44,6 +46,8 @@ def from_text(text: str, elements: int, shape: tuple[int, int] | None) -> Patter
     written = find_pattern(text, elements, (rows, columns))
     lines = written.hex_lines
     try:
+        if written.boards:
+            return from_boards(written.boards, shape)
         if len(lines) == rows > 1 and len(set(map(len, lines))) == 1:  # each row is padded
             return np.concatenate([_from_hex(line, columns) for line in lines])
         if lines:
@@ -51,6 +55,30 @@ def from_text(text: str, elements: int, shape: tuple[int, int] | None) -> Patter
         return _sized(_from_list(list(written.grid), shape), elements)
     except InputError as error:
         raise InputError(f"{written.place}: {error}{written.remark}") from None
+
+
+def from_boards(boards: Sequence[object], shape: tuple[int, int] | None) -> Pattern:
+    """From a pattern for each of several equal boards, which fill the surface row by row."""
+    if shape is None:
+        raise InputError("the pattern is for several boards; give the surface's elements and rows")
+    rows, columns = shape
+    height, width = _board_shape(len(boards), rows, columns)
+    states = np.array([parse_pattern(board, height * width, (height, width)) for board in boards])
+    grids = states.reshape(rows // height, columns // width, height, width)
+    return grids.swapaxes(1, 2).ravel()
+
+
+def _board_shape(count: int, rows: int, columns: int) -> tuple[int, int]:
+    """The squarest one, of which `count` fill the surface."""
+    downs = [down for down in range(1, count + 1) if count % down == 0 and rows % down == 0]
+    shapes = [(rows // d, columns * d // count) for d in downs if columns % (count // d) == 0]
+    squarest = [shape for shape in shapes if sum(shape) == min(map(sum, shapes))]
+    if len(squarest) != 1:
+        raise InputError(
+            f"cannot tell how {count} boards make up {rows} × {columns} elements; write the "
+            "whole surface as one pattern"
+        )
+    return squarest[0]
 
 
 def _from_string(value: str, elements: int, shape: tuple[int, int] | None) -> Pattern:

@@ -1,18 +1,28 @@
-"""Numbers and tags, as spreadsheets and scripts write them in a cell."""
+"""Numbers and tags in a cell: as text from a spreadsheet or a script, or as an array's values."""
 
 import cmath
+import json
 import math
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
 from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
 
 from risctl import limits
 from risctl.files.text import line_error
 from risctl.pattern_text import PLAIN, bare
+from risctl.patterns import to_bits, to_states
 from risctl.settings import printable
 from risctl.tags import TagValue
 
+#: A binary file's numbers stay numbers, and its patterns arrays.
+Cell = str | int | float | complex | npt.NDArray[Any]
+
+_LARGEST_WHOLE = 1e15
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _AROUND_SIGNS = re.compile(r"\s*([-+*ij])\s*")
 _TAG_NUMBER = re.compile(r"[+-]?(?:(?:0|[1-9]\d{0,14})(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?\d{1,2})?")
@@ -28,8 +38,34 @@ _NAME_HEADINGS = (
 )
 
 
-def complex_number(cell: str) -> complex | None:
+def cell_text(value: object) -> str:
+    """A value from an array or from JSON, as a table in text would hold it."""
+    if isinstance(value, str):
+        return value.replace("\0", "")
+    if isinstance(value, np.ndarray):
+        return cell_text(value.item() if value.size == 1 else value.squeeze().tolist())
+    if isinstance(value, bytes):
+        return cell_text(value.decode(errors="replace"))
+    if isinstance(value, list):
+        try:
+            if np.ndim(value) == 1:
+                return to_bits(to_states(np.array(value, float)))
+        except (ValueError, TypeError, OverflowError):
+            pass
+        return json.dumps(value, default=cell_text, separators=(",", ":")) if value else ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < _LARGEST_WHOLE:
+        return str(int(value))
+    return "" if value is None else str(value)
+
+
+def is_blank(cells: Sequence[Cell]) -> bool:
+    return all(isinstance(cell, str) and not cell.strip() for cell in cells)
+
+
+def complex_number(cell: Cell) -> complex | None:
     """From a+bi as MATLAB writes it, (a+bj) as Python does, or a plain number."""
+    if not isinstance(cell, str):
+        return None if isinstance(cell, np.ndarray) or not cmath.isfinite(cell) else complex(cell)
     text = _AROUND_SIGNS.sub(r"\1", bare(cell[:100].translate(PLAIN)).lower()).replace(",", ".")
     try:
         value = complex(re.sub(r"\*?[ij](?=\)?$)", "j", text.replace("+-", "-")))
@@ -44,9 +80,17 @@ def is_complex(cell: str) -> bool:
     )
 
 
-@lru_cache(maxsize=1024)
-def tag_value(cell: str) -> TagValue | None:
+def tag_value(cell: Cell) -> TagValue | None:
     """A number if the cell holds one, else its text, cut to a tag's length. None if empty."""
+    if isinstance(cell, float) and math.isfinite(cell):
+        return int(cell) if cell.is_integer() and abs(cell) < _LARGEST_WHOLE else cell
+    if type(cell) is int and abs(cell) < _LARGEST_WHOLE:
+        return cell
+    return _written_tag(cell_text(cell))
+
+
+@lru_cache(maxsize=1024)
+def _written_tag(cell: str) -> TagValue | None:
     text = cell.strip().removeprefix("'").encode(errors="replace").decode()  # JSON's \ud800
     number = unicodedata.normalize("NFKC", text).translate(PLAIN)
     if _TAG_NUMBER.fullmatch(number):
@@ -76,8 +120,11 @@ class Numbers:
         self._marks: set[str] = set()
         self._doubtful: dict[str, tuple[int, str]] = {}
 
-    def read(self, cell: str, line: int, column: str, unit: str = "") -> float:
+    def read(self, cell: Cell, line: int, column: str, unit: str = "") -> float:
         """`unit` is a regular expression for what may follow the number."""
+        if isinstance(cell, int | float) and math.isfinite(cell):
+            return cell
+        cell = cell_text(cell)
         text = cell.strip()
         try:
             value = float(text.replace(",", "."))

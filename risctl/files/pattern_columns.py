@@ -10,34 +10,42 @@ import numpy as np
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.cells import Cell, cell_text
 from risctl.files.headings import numbered_runs, read_heading
-from risctl.files.sources.sheet import Sheet
-from risctl.pattern_text import bare, level, refuse_numeric_pattern
-from risctl.patterns import Pattern, parse_pattern, to_states
+from risctl.files.sources.sheet import Sheet, Wanted
+from risctl.pattern_text import BOARD_COMMAND, bare, level, refuse_numeric_pattern
+from risctl.patterns import Pattern, from_boards, parse_pattern, to_states
 from risctl.settings import printable
 
 _HEX = re.compile(r"[!#]?0x([0-9a-f]+)", re.IGNORECASE)
 _HEX_DIGITS = re.compile(r"[0-9a-f]+", re.IGNORECASE)
+_BOARD_HEADING = re.compile(r"(board|ris|panel|tile) ?(\d+|[a-z])")
 
 
 @dataclass(frozen=True)
 class PatternColumns:
-    #: One column of whole patterns, or a column for each element.
+    #: One column of whole patterns, or a column for each element or board.
     positions: list[int]
     elements: int
     shape: tuple[int, int] | None
     #: True for hex with no 0x, which only the whole column tells from bits.
     is_hex: bool = False
+    are_boards: bool = False
     _seen: set[float] = field(default_factory=set)
 
-    def read(self, cells: list[str]) -> Pattern:
+    def read(self, cells: Sequence[Cell]) -> Pattern:
+        if self.are_boards:
+            return from_boards([bare(cell_text(cells[p])) for p in self.positions], self.shape)
         if len(self.positions) > 1:
             levels = [_level(cells[p]) for p in self.positions]
             self._seen.update(levels)
             if self._seen >= {0, -1}:
                 raise InputError("the patterns mix 0 and -1; use 0/1 or -1/+1")
             return to_states(np.array(levels))
-        text = cells[self.positions[0]]
+        cell = cells[self.positions[0]]
+        if isinstance(cell, np.ndarray):
+            return parse_pattern(cell, self.elements, self.shape)
+        text = cell_text(cell)
         if not text.isalnum():
             text = bare(text).rstrip(",;")
             refuse_numeric_pattern(text)
@@ -54,24 +62,26 @@ class PatternColumns:
                 )
             if text.strip("01"):
                 raise InputError(f"the pattern {printable(text)} may be decimal; start hex with 0x")
-        return parse_pattern(text.removeprefix("!"), self.elements, self.shape)
+        text = text.removeprefix("!") if text[1:].isalnum() else text
+        return parse_pattern(text, self.elements, self.shape)
+
+
+def _level(cell: Cell) -> float:
+    return cell if isinstance(cell, int | float) else _written_level(cell_text(cell))
 
 
 @lru_cache(maxsize=64)
-def _level(cell: str) -> float:
+def _written_level(cell: str) -> float:
     if (value := level(cell)) is None:
         raise InputError(f"an element's state is '{printable(cell, 30)}'; use 0/1, -1/+1 or 0/180")
     return value
 
 
 def find_patterns(
-    sheet: Sheet,
-    headings: Sequence[str],
-    elements: int | None,
-    shape: tuple[int, int] | None,
-    chosen: Sequence[int] = (),
+    sheet: Sheet, headings: Sequence[str], wanted: Wanted, chosen: Sequence[int] = ()
 ) -> PatternColumns | None:
     """The user's `chosen` column, or else by the headings, or else by the cells."""
+    elements, shape = wanted.elements, wanted.shape
     roles = [read_heading(heading).role for heading in headings]
 
     def column(position: int) -> PatternColumns:
@@ -82,6 +92,8 @@ def find_patterns(
     named = list(chosen) or [p for r in ("pattern", "hex") for p, s in enumerate(roles) if s == r]
     if fitting := [c for c in map(column, named) if chosen or _fits(sheet, c)]:
         return _only(sheet, fitting)
+    if boards := _boards(sheet, headings, wanted):
+        return boards
     runs = numbered_runs(headings)
     runs = [run for run in runs if len(run) == elements] or [run for run in runs if len(run) > 1]
     runs = [run for run in runs if all(_holds_levels(sheet, p) for p in run[:8])]
@@ -108,6 +120,26 @@ def find_patterns(
     return column(0) if len(headings) == 1 else None
 
 
+def _boards(sheet: Sheet, headings: Sequence[str], wanted: Wanted) -> PatternColumns | None:
+    """Columns of commands, or with headings such as 'board 1', that together fill the surface."""
+    positions, sizes = [], []
+    for position, heading in enumerate(headings):
+        cells = [bare(cell) for cell in sheet.sampled(position)]
+        is_named = _BOARD_HEADING.fullmatch(read_heading(heading).words)
+        if cells and (BOARD_COMMAND.match(cells[0]) or (is_named and _is_marked(cells, None))):
+            positions.append(position)
+            sizes.append(_count(cells, is_hex=False))
+    elements, shape = wanted.elements, wanted.shape
+    # Hex may be padded to whole bytes.
+    if len(positions) < 2 or not elements or not 0 <= min(sizes) - elements / len(sizes) < 8:
+        return None
+    if min(sizes) >= elements:  # each is a whole pattern
+        return None
+    if shape is None and wanted.rows and elements % wanted.rows == 0:
+        shape = wanted.rows, elements // wanted.rows
+    return PatternColumns(positions, elements, shape, are_boards=True)
+
+
 def _fits(sheet: Sheet, columns: PatternColumns) -> bool:
     """True if most of the first rows hold a pattern there."""
     good = 0
@@ -124,10 +156,16 @@ def _only(sheet: Sheet, candidates: list[PatternColumns]) -> PatternColumns:
     first = candidates[0]
     for other in candidates[1:]:
         for _, cells in sheet.sample[:9]:
-            one, another = first.read(cells), other.read(cells)
+            try:
+                one, another = first.read(cells), other.read(cells)
+            except (InputError, IndexError):
+                continue  # reading the rows will name the line
             if not np.array_equal(one, another[: len(one)]):
                 labels = " and ".join(sheet.label(c.positions[0]) for c in (first, other))
-                raise InputError(f"{labels} both hold patterns; name the column to use")
+                raise InputError(
+                    f"{labels} both hold patterns; name the column to use, or if each is for one "
+                    "board, give the whole surface's elements and rows"
+                )
     return first
 
 

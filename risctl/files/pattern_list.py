@@ -9,13 +9,14 @@ from typing import IO
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files.allowance import allowance, paced
-from risctl.files.cells import tag_names, tag_value
+from risctl.files.cells import cell_text, is_blank, tag_names, tag_value
 from risctl.files.headings import export_tags, is_export
 from risctl.files.pattern_columns import PatternColumns, find_patterns
 from risctl.files.sources.formats import read_sheet
-from risctl.files.sources.sheet import Row, Sheet, Wanted
+from risctl.files.sources.sheet import CellRows, Row, Sheet, Wanted
 from risctl.files.text import line_error, opened
 from risctl.patterns import Pattern
+from risctl.settings import printable
 from risctl.tags import TagValue
 
 Listed = tuple[Pattern, dict[str, TagValue]]
@@ -27,13 +28,15 @@ def read_pattern_list(
     shape: tuple[int, int],
     column: str | None = None,
     most: int = limits.SCAN_PATTERNS,
+    warnings: list[str] | None = None,
 ) -> Iterator[Listed]:
     """Each pattern with its tags. `column` is a heading, a number from 1, or a variable's name.
 
     A bad row raises InputError only when it is reached, so read to the end before measuring.
+    By then, `warnings` has been given whatever was passed over.
     """
     with opened(path) as file, allowance(file):
-        yield from listed_patterns(file, elements, shape, column, most)
+        yield from listed_patterns(file, elements, shape, column, most, warnings)
 
 
 def listed_patterns(
@@ -42,15 +45,17 @@ def listed_patterns(
     shape: tuple[int, int] | None,
     column: str | None = None,
     most: int = limits.SCAN_PATTERNS,
+    warnings: list[str] | None = None,
 ) -> Iterator[Listed]:
     """With no `elements`, the first patterns give the count."""
 
     def understand(sheet: Sheet) -> tuple[Sheet, PatternColumns]:
         if not sheet.sample:
-            raise InputError("the file holds no patterns; put one on each line")
+            message = "the file holds no patterns; put one on each line"
+            raise InputError(message + sheet.omissions.remark())
         chosen = [sheet.position(column)] if column else []
         height = shape[0] if shape and not chosen and _holds_grids(sheet, shape) else 1
-        if height == 1 and (found := find_patterns(sheet, sheet.headings, elements, shape, chosen)):
+        if height == 1 and (found := find_patterns(sheet, sheet.headings, wanted, chosen)):
             return sheet, found
         if elements and (height > 1 or _is_one_pattern(sheet.sample[0][1], elements, shape)):
             joined = replace(sheet, headings=[""], rows=_joined(sheet.rows, height))
@@ -61,27 +66,33 @@ def listed_patterns(
             "hex, as a bit string or with a column for each element, or name the column",
         )
 
-    wanted = Wanted(elements, shape, {column: "pattern"} if column else {}, most)
+    wanted = Wanted(elements, shape, {column: "pattern"} if column else {}, most=most)
     sheet, columns = read_sheet(file, wanted, understand)
     with sheet.wording():
         yield from _listed(sheet, columns, wanted)
+    if warnings is not None:
+        warnings += sheet.omissions.warnings()
 
 
 def _listed(sheet: Sheet, columns: PatternColumns, wanted: Wanted) -> Iterator[Listed]:
     names, needed = _tag_columns(sheet, columns).items(), max(columns.positions) + 1
     for count, (line, cells) in enumerate(paced(sheet.rows), 1):
+        values = ((name, tag_value(cells[p])) for p, name in names if p < len(cells))
+        tags = {name: value for name, value in values if value is not None}
         try:
             wanted.check_count(count)
-            if len(cells) < needed or any(map(str.strip, cells[len(sheet.headings) :])):
+            if len(cells) < needed or not is_blank(cells[len(sheet.headings) :]):
                 raise InputError(
                     f"the row has {len(cells)} cell(s), not {len(sheet.headings)}; complete or "
                     "delete it, and put quotes around a text that holds the separator"
                 )
             pattern = columns.read(cells)
         except InputError as error:
-            raise line_error(line, str(error)) from None
-        values = ((name, tag_value(cells[p])) for p, name in names if p < len(cells))
-        yield pattern, {name: value for name, value in values if value is not None}
+            # An entry's number is hard to find in a file that has no lines.
+            name = tags.get("name", tags.get("id")) if sheet.row_word == "entry" else None
+            called = "" if name is None else f" (the entry is called '{printable(name)}')"
+            raise line_error(line, f"{error}{called}") from None
+        yield pattern, tags
 
 
 def _tag_columns(sheet: Sheet, columns: PatternColumns) -> dict[int, str]:
@@ -93,7 +104,10 @@ def _tag_columns(sheet: Sheet, columns: PatternColumns) -> dict[int, str]:
         if not headings[position].strip() and all(isinstance(value, str) for value in values):
             headings[position] = "name"
             break
-    return tag_names(headings, free)
+    names = tag_names(headings, free)
+    for position in (position for position in free if position not in names):
+        sheet.omissions.add(f"left out, as there may be {limits.TAGS} tags", sheet.label(position))
+    return names
 
 
 def _holds_grids(sheet: Sheet, shape: tuple[int, int]) -> bool:
@@ -118,9 +132,9 @@ def _is_one_pattern(cells: list[str], elements: int, shape: tuple[int, int] | No
     return True
 
 
-def _joined(rows: Iterator[Row], height: int) -> Iterator[Row]:
+def _joined(rows: CellRows, height: int) -> Iterator[Row]:
     """Each `height` rows as one cell."""
     while grid := list(islice(rows, height)):
         if len(grid) < height or grid[-1][0] - grid[0][0] not in (height - 1, 2 * height - 2):
             raise line_error(grid[0][0], f"this grid does not have {height} rows; complete it")
-        yield grid[0][0], ["\n".join(" ".join(cells) for _, cells in grid)]
+        yield grid[0][0], ["\n".join(" ".join(map(cell_text, cells)) for _, cells in grid)]

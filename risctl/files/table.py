@@ -61,21 +61,26 @@ def read_table(
     band: bool = False,
     naming: ColumnNames | None = None,
     patterns: bytes | None = None,
+    rows: int | None = None,
 ) -> Table:
     """`frequency_hz` picks one of several frequencies; with `band`, none need be picked.
 
-    `patterns` is a second file, which lists the patterns that the table gives by id.
+    `patterns` is a second file, which lists the patterns that the table gives by id. The surface's
+    `rows` are needed only to put together the patterns of several boards.
     """
-    wanted = Wanted(elements, names=naming.renamed() if naming else {})
+    wanted = Wanted(elements, names=naming.renamed() if naming else {}, rows=rows)
 
     def understand(sheet: Sheet) -> TableLayout:
         if not sheet.sample:
-            raise InputError("the table has a header but no readings; add a row for each pattern")
+            message = "the table has a header but no readings; add a row for each pattern"
+            raise InputError(message + sheet.omissions.remark())
         try:
             return TableLayout(sheet, wanted, by_id=patterns is not None)
         except InputError as error:
-            if isinstance(error, FieldError) or sheet.row_word == "entry":
+            if isinstance(error, FieldError):
                 raise
+            if sheet.row_word == "entry":
+                raise InputError(f"{error}{sheet.omissions.remark()}") from None
             raise line_error(sheet.line, str(error)) from None
 
     file = io.BytesIO(data)
@@ -97,13 +102,13 @@ def _table(
         rows = Rows(layout, series)
     except InputError as error:
         raise InputError(f"{error}{_id_hint(layout)}") from None
+    matched_with, in_listing = "", list[str]()
     if listing is None:
-        patterns, matched_with = (
-            np.frombuffer(rows.states, np.uint8).reshape(len(rows.lines), -1),
-            "",
-        )
+        patterns = np.frombuffer(rows.states, np.uint8).reshape(len(rows.lines), -1)
     else:
-        listed, places, matched_with = look_up(rows.ids, rows.lines, listing, layout.elements)
+        listed, places, matched_with = look_up(
+            rows.ids, rows.lines, listing, layout.elements, in_listing
+        )
         check_size(len(places) * listed.shape[1])
         patterns = listed[places]
     links = list(dict.fromkeys(one.link for one in series))
@@ -122,7 +127,12 @@ def _table(
         shape=layout.sheet.shape,
         tags={name: [values[row] for row in kept] for name, values in rows.tags.items()},
         columns=layout.statement(matched_with),
-        warnings=[*layout.doubts(), *band.warnings],
+        warnings=[
+            *layout.doubts(),
+            *band.warnings,
+            *layout.sheet.omissions.warnings(),
+            *(f"in the list of patterns, {warning}" for warning in in_listing),
+        ],
     )
 
 

@@ -22,11 +22,11 @@ def npz(**arrays):
     return file.getvalue()
 
 
-def mat(**variables):
+def mat(compressed=True, **variables):
     from scipy.io import savemat
 
     file = io.BytesIO()
-    savemat(file, variables, do_compression=True)
+    savemat(file, variables, do_compression=compressed)
     return file.getvalue()
 
 
@@ -93,11 +93,11 @@ def hdf5_of_groups(count, links):
     return file.getvalue()
 
 
-def xlsx_with(member, change):
-    """A workbook of one pattern, with one of its parts changed."""
+def with_member(archive, member, change):
+    """A workbook or an .npz, with one of its parts changed."""
     file = io.BytesIO()
     with (
-        zipfile.ZipFile(io.BytesIO(xlsx(Book=[["0xF00"]]))) as sound,
+        zipfile.ZipFile(io.BytesIO(archive)) as sound,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as changed,
     ):
         for name in sound.namelist():
@@ -107,13 +107,11 @@ def xlsx_with(member, change):
 
 def xlsx_of_styles(count):
     end = b"</cellXfs>"
-    return xlsx_with("xl/styles.xml", lambda xml: xml.replace(end, b"<xf/>" * count + end))
+    book = xlsx(Book=[["0xF00"]])
+    return with_member(book, "xl/styles.xml", lambda xml: xml.replace(end, b"<xf/>" * count + end))
 
 
 def mat_of_a_vast_cell():
     """A cell within a cell, which declares two billion items."""
-    from scipy.io import savemat
-
-    file = io.BytesIO()
-    savemat(file, {"patterns": cell(cell(*range(7)))})
-    return file.getvalue().replace(struct.pack("=ii", 1, 7), struct.pack("=ii", 45_000, 45_000))
+    sound = mat(compressed=False, patterns=cell(cell(*range(7))))
+    return sound.replace(struct.pack("=ii", 1, 7), struct.pack("=ii", 45_000, 45_000))

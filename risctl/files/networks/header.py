@@ -10,6 +10,9 @@ from risctl.settings import printable
 MOST_ANTENNAS = 16  # on each side
 _MOST_PORTS = limits.SIMULATED_ELEMENTS + 2 * MOST_ANTENNAS
 UNITS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
+_PARAMETERS = ("s", "y", "z")
+_FORMS = ("ri", "ma", "db")
+_TIME_UNITS = ("sec", "ms", "us", "µs", "ns", "ps")
 _IGNORED = ("network data", "number of noise frequencies")
 
 
@@ -42,12 +45,14 @@ class Header:
             return
         self.has_options = True
         resistances: list[float] | None = None
-        for word in line.lower().split():
+        words = line.lower().split()
+        _refuse_contradictions(words)
+        for word in words:
             if word in UNITS:
                 self.unit_exponent = UNITS[word]
-            elif word in ("s", "y", "z"):
+            elif word in _PARAMETERS:
                 self.parameter = word
-            elif word in ("ri", "ma", "db"):
+            elif word in _FORMS:
                 self.form = word
             elif word == "r":
                 resistances = []
@@ -91,6 +96,20 @@ class Header:
         if not 1 <= ports <= _MOST_PORTS:
             raise InputError(f"the file has {ports} ports; use one with 1 to {_MOST_PORTS}")
         self.ports = ports
+
+
+def _refuse_contradictions(words: list[str]) -> None:
+    """An analyzer that sweeps over time writes its unit, s, where that of the frequency belongs."""
+    parameters = [word for word in words if word in _PARAMETERS]
+    in_seconds = len(parameters) > 1 and parameters[0] == "s" and not UNITS.keys() & words
+    if in_seconds or set(_TIME_UNITS) & set(words):
+        raise InputError(
+            "the option line gives a unit of time, so this is a sweep over time; export a sweep "
+            "over frequency"
+        )
+    for choices in (UNITS, _PARAMETERS, _FORMS):
+        if len(given := sorted(set(choices) & set(words))) > 1:
+            raise InputError(f"the option line gives both '{given[0]}' and '{given[1]}'; keep one")
 
 
 def _choice(keyword: str, value: str, *choices: str) -> str:

@@ -19,6 +19,8 @@ from risctl.files.text import check_line_count, line_at, line_error
 from risctl.settings import printable
 
 _PORT_IMPEDANCE = re.compile(r"!\s*+port impedance(?=[-+.,\de\s]*+$)", re.IGNORECASE)
+_END = re.compile(r"\[end\]", re.IGNORECASE)
+_NUMBERS = re.compile(r"\n[ \t]*+[-+.]?\d")
 _MOST_FREQUENCIES = 100 * limits.POINTS
 _OPTIONS = ("unit_exponent", "parameter", "form", "references")
 _NOISE_NUMBERS = 5  # on each line of a two-port's noise data
@@ -50,6 +52,7 @@ class TouchstoneLayout:
             if self._end < len(text):
                 break
         self._check_whole()
+        self._check_after_end()
 
     @cached_property
     def has_port_impedances(self) -> bool:
@@ -163,6 +166,15 @@ class TouchstoneLayout:
                 f"{self.header.ports} ports need {size} numbers for each frequency, but the one "
                 f"that starts in line {self.line_of(-1)} does not end with a line; check the "
                 "port count, and look for a missing or extra value"
+            )
+
+    def _check_after_end(self) -> None:
+        if (end := _END.search(self.text, self._end)) and (
+            more := _NUMBERS.search(self.text, end.end())
+        ):
+            raise line_error(
+                line_at(self.text, more.end()),
+                "more data follow [End], as if two files were joined; export the data as one",
             )
 
     def _check_whole(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from risctl.errors import InputError
 from risctl.files.allowance import allowance
-from risctl.files.cells import complex_number
+from risctl.files.cells import cell_text, complex_number
 from risctl.files.headings import read_heading
 from risctl.files.networks.comments import comment_warnings, is_mixed_mode
 from risctl.files.networks.conversion import to_scattering
@@ -16,7 +16,7 @@ from risctl.files.networks.header import Header
 from risctl.files.sources.archives import BinaryFormat
 from risctl.files.sources.formats import ARRAY_READERS
 from risctl.files.sources.numpy_file import Array
-from risctl.files.sources.variables import cell_text, describe
+from risctl.files.sources.variables import describe
 from risctl.files.sources.workbook import worksheets
 from risctl.files.tables.frequencies import read_hertz
 from risctl.pattern_text import counts_up
@@ -107,7 +107,7 @@ class MatrixFile:
         if name is None:
             return []
         values = variables[name].ravel()
-        hertz = [read_hertz(cell_text(value), name) for value in values[: self.count + 1].tolist()]
+        hertz = [read_hertz(value, name) for value in values[: self.count + 1].tolist()]
         if len(set(hertz)) != self.count or len(values) != self.count or np.isnan(hertz).any():
             raise InputError(
                 f"'{printable(name)}' must give each of the {self.count} matrices its own frequency"

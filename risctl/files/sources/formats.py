@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from itertools import chain
+from itertools import chain, islice
 from typing import IO, TypeVar
 
 from risctl.errors import InputError
@@ -16,12 +16,13 @@ from risctl.files.sources.sheet import Sheet, Wanted
 from risctl.files.sources.variables import check_declared, variables_sheet
 from risctl.files.sources.workbook import worksheets
 from risctl.files.text import decode_blocks
+from risctl.settings import printable
 
 T = TypeVar("T")
 
 ARRAY_READERS = {"npy": read_npy, "npz": read_npz, "mat": read_mat, "hdf5": read_hdf5}
 # A list that starts with a number is a row of a table, such as MATLAB's [0 1 1 0].
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:["{\]]|(?:\[\s*)+(?:"|[-\w.]+\s*[,\]])))')
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:["{\]]|null|(?:\[\s*)+(?:"|[-\w.]+\s*[,\]])))')
 
 
 def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]) -> T:
@@ -36,25 +37,34 @@ def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]
     else:
         blocks = decode_blocks(file)
         start = next(blocks, "")
-        blocks = chain([start], blocks)
-        is_json = _JSON.match(start)
-        sheet = json_sheet(blocks, wanted) if is_json else read_delimited(split_lines(blocks))
+        if _JSON.match(start):
+            sheet = json_sheet(file, wanted)
+        else:
+            sheet = read_delimited(split_lines(chain([start], blocks)))
     with sheet.wording():
         return understand(sheet)
 
 
 def _first_understood(file: IO[bytes], understand: Callable[[Sheet], T]) -> T:
     refusals = []
-    for title, lines in worksheets(file):
+    sheets = worksheets(file)
+    for title, lines in sheets:
         size = 0
         try:
-            sheet = read_delimited(lines, "\t")
-            sheet.title, sheet.row_word = title, "row"
+            sheet = read_delimited(lines, "\t", "row")
+            sheet.title = title
             size = len(sheet.sample) * len(sheet.headings)
             with sheet.wording():
-                return understand(sheet)
+                understood = understand(sheet)
         except InputError as error:
-            refusals.append((size, error))
+            refusals.append((size, title, error))
+            continue
+        others = [other for size, other, _ in refusals if size > 1]
+        others += [other for other, lines in sheets if any(map(str.strip, islice(lines, 100)))]
+        for other in others:
+            reason = f"only the sheet '{printable(title)}' is read, and not"
+            sheet.omissions.add(reason, f"'{printable(other)}'")
+        return understood
     if not refusals:
         raise InputError("the workbook has no visible sheet; check that it is the right file")
-    raise max(refusals, key=lambda refusal: refusal[0])[1]
+    raise max(refusals, key=lambda refusal: refusal[0])[2]

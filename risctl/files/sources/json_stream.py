@@ -2,11 +2,14 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from risctl import limits
+from risctl.errors import InputError
 from risctl.files.text import line_error
+from risctl.settings import printable
 
 Member = tuple[str | None, Any]  # a list's items have no key
 
@@ -19,7 +22,7 @@ class JsonStream:
 
     def __init__(self, blocks: Iterator[str]) -> None:
         self._blocks, self._text, self._at, self._line = blocks, "", 0, 1
-        self._decoder, self._ended = json.JSONDecoder(), False
+        self._decoder, self._ended = json.JSONDecoder(object_pairs_hook=_object), False
 
     def _peek(self) -> str:
         while True:
@@ -38,6 +41,8 @@ class JsonStream:
         opening = self._peek()
         try:
             value, self._at = self._decoder.raw_decode(self._text, self._at)
+        except InputError:
+            raise
         except (ValueError, RecursionError) as error:
             if opening not in ("[", "{") or self._ended or depth > limits.NESTING:
                 line = self._line + self._text.count("\n", 0, getattr(error, "pos", self._at))
@@ -54,6 +59,15 @@ class JsonStream:
             for _ in value if isinstance(value, Iterator) else ():
                 pass  # what the caller left unread
         self._at += 1
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The standard parser would keep only the last member of a name."""
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key '{printable(key)}' comes twice in one object; rename one")
+    return found
 
 
 def members(value: Any) -> Iterator[Member]:

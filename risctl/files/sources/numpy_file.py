@@ -3,6 +3,7 @@
 import math
 import mmap
 import shutil
+import sys
 import tempfile
 import zipfile
 from typing import IO, Any
@@ -25,9 +26,9 @@ _PICKLED = (
 def read_npy(file: IO[bytes]) -> dict[str, Array]:
     with reading(".npy"):
         array = _array(file)
-    if array is None:
-        raise InputError(_PICKLED)
-    return {name: array[name] for name in array.dtype.names} if array.dtype.names else {"": array}
+        if array is None:
+            raise InputError(_PICKLED)
+        return _variables("", array)
 
 
 def read_npz(file: IO[bytes]) -> dict[str, Array]:
@@ -38,13 +39,22 @@ def read_npz(file: IO[bytes]) -> dict[str, Array]:
             if name.endswith(".npy"):
                 with archive.open(name) as member:
                     array = _array(member)
-                if array is not None and array.dtype.names:
-                    arrays |= {field: array[field] for field in array.dtype.names}
-                elif array is not None:
-                    arrays[name.removesuffix(".npy")] = array
+                if array is not None:
+                    arrays |= _variables(name.removesuffix(".npy"), array)
     if not arrays:
         raise InputError(_PICKLED)
     return arrays
+
+
+def _variables(name: str, array: Array) -> dict[str, Array]:
+    """The array, or else each of its fields."""
+    fields = {field: array[field] for field in array.dtype.names or ()} or {name: array}
+    for texts in (field for field in fields.values() if field.dtype.kind == "U"):
+        codes = texts[..., None].view(texts.dtype.byteorder + "u4")
+        if codes.max(initial=0) > sys.maxunicode:
+            raise ValueError("a text is not Unicode")
+        release(texts)
+    return fields
 
 
 def npz_shapes(file: IO[bytes]) -> dict[str, tuple[int, ...]]:

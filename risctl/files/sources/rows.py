@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from risctl import limits
 from risctl.files.sources.sheet import Row
@@ -29,13 +29,23 @@ def split_lines(blocks: Iterable[str]) -> Iterator[str]:
         yield rest
 
 
-def split_rows(lines: Iterable[str], delimiter: str, line: int = 1) -> Iterator[Row]:
-    """The cells of each row, with the line that it starts in. `lines` starts in `line`."""
+def split_rows(
+    lines: Iterable[str],
+    delimiter: str,
+    line: int = 1,
+    skips: Callable[[int, str], bool] | None = None,
+) -> Iterator[Row]:
+    """The cells of each row, with the line that it starts in. `lines` starts in `line`.
+
+    A line that `skips` picks, by its number and its text, gives no cells.
+    """
     first, size = line, 0
 
     def prepared() -> Iterator[str]:
         nonlocal size
         for text in lines:
+            if not size and skips and skips(line, text):
+                text = ""
             if not size and "[" in text and '"' not in text:
                 text = _LIST.sub(lambda found: _as_one_cell(found, delimiter), text)
             size += len(text) + 1

@@ -8,10 +8,13 @@ from itertools import chain, islice
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.cells import Cell, cell_text
 from risctl.files.headings import export_tags, is_export
+from risctl.files.sources.omissions import Omissions
 from risctl.settings import printable, unknown
 
 Row = tuple[int, list[str]]  # the row's line or number, and its cells
+CellRows = Iterator[tuple[int, Sequence[Cell]]]
 
 _SAMPLED_ROWS = 50
 
@@ -24,6 +27,8 @@ class Wanted:
     shape: tuple[int, int] | None = None
     #: The user's name for a column, by its heading or by its number from 1.
     names: Mapping[str, str] = field(default_factory=dict)
+    #: The rows of the surface, where its shape is otherwise left to the file.
+    rows: int | None = None
     #: How many patterns the file may hold.
     most: int = limits.READINGS
 
@@ -40,7 +45,7 @@ class Wanted:
 class Sheet:
     #: Empty texts if the file has no header.
     headings: list[str]
-    rows: Iterator[Row]
+    rows: CellRows
     #: The header's line, or else the first row's.
     line: int = 1
     #: What an error calls a row.
@@ -53,6 +58,10 @@ class Sheet:
     shape: tuple[int, int] | None = None
     #: Variables that have no column, such as the frequencies that went into the headings.
     absorbed: Collection[str] = ()
+    #: The sizes of the variables that do not have a value for each pattern. One value is repeated.
+    misfits: Mapping[str, int] = field(default_factory=dict)
+    #: It is complete only once `rows` has been read to its end.
+    omissions: Omissions = field(default_factory=Omissions)
 
     def __post_init__(self) -> None:
         self.headings = list(self.headings)
@@ -60,9 +69,10 @@ class Sheet:
             for position in export_tags(self.headings):
                 if (heading := self.headings[position].strip()) and heading[:4] != "tag_":
                     self.headings[position] = "tag_" + heading
-        #: The first rows, which `rows` still yields.
-        self.sample = list(islice(self.rows, _SAMPLED_ROWS))
-        self.rows = chain(self.sample, self.rows)
+        first = list(islice(self.rows, _SAMPLED_ROWS))
+        self.rows = chain(first, self.rows)
+        #: The first rows as text, to tell the columns by. `rows` still yields them as they are.
+        self.sample: list[Row] = [(line, list(map(cell_text, cells))) for line, cells in first]
 
     def sampled(self, position: int) -> list[str]:
         """A column's first cells, without the empty ones."""

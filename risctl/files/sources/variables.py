@@ -1,6 +1,5 @@
 """Named arrays as a sheet: a row for each pattern, and a column for each array as long."""
 
-import json
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -10,14 +9,17 @@ import numpy as np
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.cells import Cell, cell_text
 from risctl.files.headings import read_heading
 from risctl.files.sources.numpy_file import Array, release
 from risctl.files.sources.sheet import Sheet, Wanted
+from risctl.files.sources.state_arrays import states_of
 from risctl.files.tables.frequencies import read_hertz
-from risctl.patterns import to_bits, to_states
+from risctl.patterns import to_states
 from risctl.settings import printable
 
-_BLOCK_ENTRIES = 2**18
+_SWEPT_AT_ONCE = 2**15  # values, over all frequencies
+_MOST_LEVELS = 8  # of a surface with three bits
 _PATTERN_TEXT = re.compile(r"!?0x\w+\s*|[01]{2,}|\[\[.*", re.IGNORECASE)
 _PATTERN_ROLES = ("pattern", "hex", "pattern_id")
 
@@ -50,29 +52,34 @@ def variables_sheet(variables: dict[str, Array], wanted: Wanted, from_matlab: bo
         if matrix.shape[1] > 2 * limits.BENCH_ELEMENTS:
             raise InputError("the matrix has too many columns; give it a row for each pattern")
         parts = (c.real if c.dtype.kind == "c" and not c.imag.any() else c for c in matrix.T)
-        return _sheet([""] * matrix.shape[1], [_texts(part, 64) for part in parts])
+        return _sheet([""] * matrix.shape[1], [_cells(part, 64) for part in parts])
     count = len(patterns)
     wanted.check_count(count)
-    columns = {name or "pattern": _pattern_texts(patterns)}
+    columns: dict[str, Iterator[Cell]] = {}
+    columns[name or "pattern"] = states_of(patterns) if patterns.ndim > 1 else _cells(patterns)
     others = {n: array for n, array in variables.items() if n != name}
     columns |= _swept(others, count, wanted)
+    misfits = {}
     for other, array in others.items():
         if other == "links":
-            columns[other] = repeat(" ".join(_texts(array.ravel())))
+            columns[other] = repeat(" ".join(map(cell_text, array.ravel().tolist())))
         elif array.size == count == max(array.shape, default=1):
-            columns[other] = _texts(array.ravel())
-        elif array.size == 1 and other != "job":
-            columns[other] = repeat(cell_text(array.item()))
+            columns[other] = _cells(array.ravel())
+        else:
+            misfits[other] = array.size
+            if array.size == 1 and other != "job":
+                columns[other] = repeat(_cell(array))
     sheet = _sheet(list(columns), list(columns.values()))
     sheet.absorbed = variables.keys() - others.keys() - {name}
+    sheet.misfits = misfits
     grid = patterns if patterns.ndim == 3 else np.asarray(patterns.flat[0])[None]
     if grid.ndim == 3 and grid.dtype.kind in "biufc" and 1 not in grid.shape[1:]:
         sheet.shape = grid.shape[1], grid.shape[2]
     return sheet
 
 
-def _sheet(headings: list[str], columns: list[Iterator[str]]) -> Sheet:
-    return Sheet(headings, enumerate(map(list, zip(*columns, strict=False)), 1), row_word="entry")
+def _sheet(headings: list[str], columns: list[Iterator[Cell]]) -> Sheet:
+    return Sheet(headings, enumerate(zip(*columns, strict=False), 1), row_word="entry")
 
 
 def _find_patterns(
@@ -80,22 +87,31 @@ def _find_patterns(
 ) -> tuple[str, Array | None]:
     """The variable that holds the patterns, and its array with a pattern for each first index."""
     named = _named(variables, wanted)
-    found = {}
+    fitting = {}
     for name in named or variables:
         lengths = {size for n, a in variables.items() if n != name for size in a.shape}
         array = _oriented(variables[name], wanted, lengths - {1}, from_matlab, bool(named))
-        if array is not None and (named or _looks_like_patterns(array)):
-            found[name] = array
+        if array is not None:
+            fitting[name] = array
+    found = {name: array for name, array in fitting.items() if named or _holds_states(array)}
+    # Reading these will say which of their values is not a state.
+    found = found or {name: array for name, array in fitting.items() if _has_few_levels(array)}
     if len(found) == 1 or (found and named):
         return max(found.items(), key=lambda item: item[1].ndim)
     if not found and len(variables) == 1:
         ((name, array),) = variables.items()
         if array.ndim == 2 and array.shape[1] > (wanted.elements or 1):
             return name, None
+        if name in fitting:
+            return name, fitting[name]
     size = " of {} × {} elements".format(*wanted.shape) if wanted.shape else ""
+    if named or len(variables) < 2:
+        remedy = "Save a row or a grid of states for each pattern"
+    else:
+        remedy = "Name the right one, or call it 'patterns'"
     raise InputError(
         f"{'several variables' if found else 'no variable'} could be the patterns{size}; the file "
-        f"holds {describe(variables) or 'nothing'}. Name the right one, or call it 'patterns'"
+        f"holds {describe(variables) or 'nothing'}. {remedy}"
     )
 
 
@@ -128,10 +144,11 @@ def _oriented(
     return array if is_named and not elements and array.ndim == 2 else None
 
 
-def _looks_like_patterns(array: Array) -> bool:
+def _holds_states(array: Array) -> bool:
     first = array[:20]
     if array.dtype.kind not in "biufc":
-        return all(map(_PATTERN_TEXT.fullmatch, _texts(first)))
+        texts = list(map(cell_text, first.tolist()))
+        return 2 * sum(bool(_PATTERN_TEXT.fullmatch(text)) for text in texts) > len(texts)
     try:
         to_states(first)
     except InputError:
@@ -139,29 +156,18 @@ def _looks_like_patterns(array: Array) -> bool:
     return True
 
 
-def _pattern_texts(patterns: Array) -> Iterator[str]:
-    if patterns.ndim == 1:
-        yield from _texts(patterns)
-        return
-    elements = patterns[0].size
-    step = max(_BLOCK_ENTRIES // elements, 1)
-    for start in range(0, len(patterns), step):
-        block = patterns[start : start + step].reshape(-1, elements)
-        try:
-            bits = to_bits(to_states(block).ravel())
-        except InputError:
-            yield from map(cell_text, block)  # so that the error names its entry
-        else:
-            yield from (bits[at : at + elements] for at in range(0, len(bits), elements))
-        release(patterns)
+def _has_few_levels(array: Array) -> bool:
+    is_real = array.dtype.kind in "iuf" and array.ndim > 1
+    return is_real and len(np.unique(array[:20])) <= min(_MOST_LEVELS, array[:20].size // 4)
 
 
-def _swept(others: dict[str, Array], count: int, wanted: Wanted) -> dict[str, Iterator[str]]:
+def _swept(others: dict[str, Array], count: int, wanted: Wanted) -> dict[str, Iterator[Cell]]:
     """Take out the arrays that run over frequency or links, and give a column for each point."""
     axis = next((n for n in others if read_heading(wanted.name_of(n)).role == "frequency"), None)
     points = 1 if axis is None else others[axis].size
     if "readings" in others and "links" in others:  # an export of several links
-        links, readings = list(_texts(others["links"].ravel())), others.pop("readings")
+        links = list(map(cell_text, others["links"].ravel().tolist()))
+        readings = others.pop("readings")
         if readings.size == count * len(links) * points:
             by_link = readings.reshape(count, len(links), points).swapaxes(0, 1)
             others.pop("s21", None)
@@ -171,36 +177,29 @@ def _swept(others: dict[str, Array], count: int, wanted: Wanted) -> dict[str, It
     swept = [name for name in swept if name != axis]
     if axis is None or not swept or points > limits.POINTS:
         return {}
-    hertz = [read_hertz(text, wanted.name_of(axis)) for text in _texts(others.pop(axis).ravel())]
+    hertz = [read_hertz(cell, wanted.name_of(axis)) for cell in _cells(others.pop(axis).ravel())]
+    if len(set(hertz)) < points:
+        raise InputError(f"'{printable(axis)}' holds a frequency twice; give each one once")
     columns = {}
     for name in swept:
         array = others.pop(name)
         for at, values in zip(hertz, array.T if len(array) == count else array, strict=True):
-            columns[f"{name}_{at:.16g}_hz"] = _texts(values, _BLOCK_ENTRIES // points // 8)
+            columns[f"{name}_{at:.16g}_hz"] = _cells(values, _SWEPT_AT_ONCE // points)
     return columns
 
 
-def _texts(values: Array, step: int = 4096) -> Iterator[str]:
+def _cells(values: Array, step: int = 4096) -> Iterator[Cell]:
     for start in range(0, len(values), step):
-        yield from map(cell_text, values[start : start + step].tolist())
+        yield from map(_cell, values[start : start + step].tolist())
         release(values)
 
 
-def cell_text(value: object) -> str:
-    """A value from an array or from JSON, as a cell of a table would hold it."""
-    if isinstance(value, str):
-        return value.replace("\0", "")
-    if isinstance(value, np.ndarray):
-        return cell_text(value.item() if value.size == 1 else value.squeeze().tolist())
-    if isinstance(value, bytes):
-        return cell_text(value.decode(errors="replace"))
-    if isinstance(value, list):
-        try:
-            if np.ndim(value) == 1:
-                return to_bits(to_states(np.array(value, float)))
-        except (ValueError, TypeError, OverflowError):
-            pass
-        return json.dumps(value, default=cell_text, separators=(",", ":")) if value else ""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    return "" if value is None else str(value)
+def _cell(value: object) -> Cell:
+    """An item of MATLAB's cell arrays is an array itself."""
+    if isinstance(value, int | float | complex):
+        return value
+    if isinstance(value, np.ndarray) and value.size == 1:
+        return _cell(value.item())
+    if isinstance(value, np.ndarray) and value.size and value.dtype.kind in "biufc":
+        return value.squeeze()
+    return cell_text(value)

@@ -1,4 +1,4 @@
-"""From a table's rows to whole readings, leaving out the frequencies that cannot be used."""
+"""From a table's rows to whole readings, leaving out copies and unusable frequencies."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,11 +7,14 @@ import numpy as np
 import numpy.typing as npt
 
 from risctl.errors import InputError
-from risctl.files.tables.frequencies import pick_frequency
+from risctl.files.sources.omissions import Omissions
+from risctl.files.tables.copies import find_copies
+from risctl.files.tables.frequencies import pick_frequency, steadied
 from risctl.files.tables.rows import Rows
 from risctl.files.text import line_error
-from risctl.oracle import Reading
+from risctl.oracle import Floats, Reading
 from risctl.patterns import Pattern
+from risctl.settings import field_error
 
 Indices = npt.NDArray[np.intp]
 
@@ -32,6 +35,7 @@ class WholeReadings:
     ) -> None:
         self.readings: Reading = rows.readings().reshape(len(patterns), len(links), -1)
         self.rows, self.frequencies_hz = np.arange(len(patterns)), list(in_headings)
+        self._fingerprints = np.array(rows.fingerprints, np.int64)
         self.links, self.warnings = list(range(len(links))), list[str]()
         self._problems, self._left_out = rows.problems, dict[float | None, InputError]()
         if np.any(np.array(rows.frequencies) > 0):
@@ -42,9 +46,20 @@ class WholeReadings:
             usable = self._usable(links[0])
             self.readings = self.readings[:, :, usable]
         self._drop_unusable(links)
+        self._drop_copies(rows, patterns)
         told = [f"{hertz:.12g} Hz is left out: {why}" for hertz, why in self._left_out.items()]
         rest = [f"{len(told) - _SHOWN} more frequencies are left out"] * (len(told) > _SHOWN)
         self.warnings += told[:_SHOWN] + rest
+
+    def _drop_copies(self, rows: Rows, patterns: Pattern) -> None:
+        is_copy = find_copies(self._fingerprints, patterns[self.rows])
+        omissions = Omissions()
+        reason = "left out as a copy of an earlier reading"
+        for row in self.rows[is_copy].tolist():
+            omissions.add(reason, f"{rows.row_word} {rows.lines[row]}")
+        self.warnings += omissions.warnings()
+        self.rows = self.rows[~is_copy]
+        self.readings = self.readings[~is_copy]
 
     def _drop_unusable(self, links: Sequence[str]) -> None:
         """A further link needs every value at the frequencies that the first has kept."""
@@ -74,7 +89,7 @@ class WholeReadings:
         self, rows: Rows, patterns: Pattern, link: str, wanted_hz: float | None, whole: bool
     ) -> None:
         """A pattern's n-th row at each frequency makes up its n-th reading."""
-        column = np.array(rows.frequencies)
+        column = self._steadied(np.array(rows.frequencies), patterns)
         stated = np.unique(column[column >= 0]).tolist()
         if (empty := np.isnan(column)).any() and len(stated) > 1:
             raise line_error(rows.lines[empty.argmax()], "the frequency is empty; fill it in")
@@ -91,13 +106,39 @@ class WholeReadings:
             groups = self._aligned(groups, patterns)
             groups = [groups[place] for place in self._usable(link)]
         self.rows = groups[0]
+        self._fingerprints = self._fingerprints[np.array(groups)].sum(axis=0)
         self.readings = np.stack([self.readings[group, :, 0] for group in groups], axis=2)
+
+    def _steadied(self, column: Floats, patterns: Pattern) -> Floats:
+        carriers = steadied(column, patterns)
+        if not carriers:
+            return column
+        self._problems = {
+            (link, hertz and carriers.get(hertz, hertz)): error
+            for (link, hertz), error in reversed(self._problems.items())  # so that the first stays
+        }
+        stray = max(abs(hertz - carrier) for hertz, carrier in carriers.items())
+        shown = ", ".join(f"{hertz:.12g}" for hertz in sorted(set(carriers.values()))[:_SHOWN])
+        self.warnings.append(
+            f"the frequency wanders by up to {stray:.0f} Hz, as a marker's does, and is taken as "
+            f"steady: {shown} Hz"
+        )
+        return np.array([carriers.get(hertz, hertz) for hertz in column.tolist()])
 
     def _aligned(self, groups: list[Indices], patterns: Pattern) -> list[Indices]:
         """Each frequency's rows, in the order that the fullest frequency has its patterns in."""
         numbered = [_numbered(group, patterns) for group in groups]
         usual = Counter(map(len, numbered)).most_common()
         model = next(n for n in numbered if len(n) == max(usual, key=lambda u: u[::-1])[0])
+        everywhere = {pattern for rows in numbered for pattern, _ in rows}
+        if 2 * len({pattern for pattern, _ in model}) < len(everywhere):
+            raise field_error(
+                "frequency_hz",
+                f"the table's {len(groups)} frequencies, {self.frequencies_hz[0]:.12g} to "
+                f"{self.frequencies_hz[-1]:.12g} Hz, have different patterns, so they make no "
+                "band; choose one, or if all mean the same, name their column 'marker' with "
+                "`columns`",
+            )
         aligned = []
         for hertz, rows in zip(self.frequencies_hz, numbered, strict=True):
             aligned.append(np.array([rows[key] for key in model if key in rows], np.intp))

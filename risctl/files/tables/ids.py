@@ -25,11 +25,19 @@ def id_column(headings: Sequence[str], named: Collection[int]) -> int | None:
 
 
 def look_up(
-    ids: Sequence[TagValue | None], lines: Sequence[int], listing: bytes, elements: int | None
+    ids: Sequence[TagValue | None],
+    lines: Sequence[int],
+    listing: bytes,
+    elements: int | None,
+    warnings: list[str],
 ) -> tuple[Pattern, list[int], str]:
-    """The listed patterns, the one that each id means, and what it was matched with."""
+    """The listed patterns, the one that each id means, and what it was matched with.
+
+    `warnings` is given what was passed over in the list.
+    """
     with blame("patterns"):
-        patterns, tags = zip(*listed_patterns(io.BytesIO(listing), elements, None), strict=True)
+        listed = listed_patterns(io.BytesIO(listing), elements, None, warnings=warnings)
+        patterns, tags = zip(*listed, strict=True)
     keys = [
         name
         for name in tags[0]

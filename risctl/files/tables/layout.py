@@ -1,6 +1,7 @@
 """What each column of a table serves as, and the statement of that for the user."""
 
 import re
+from dataclasses import replace
 from typing import cast, get_args
 
 from risctl import limits
@@ -33,6 +34,7 @@ _MEANINGS = {
     "phase": "the phase of {} in degrees",
     "rad": "the phase of {} in radians",
 }
+_MISFIT = "left out, as a variable needs one value for each pattern, or a row of frequencies"
 _OTHER_UNITS = {
     "power": r"\b(dbfs|dbw|db[uµ]v|db|mw|watts?|linear)\b",
     "gain": r"\b(dbm|dbfs|linear)\b",
@@ -63,7 +65,9 @@ class TableLayout:
         # An export's gain_db is a mean over frequencies, and belongs to no link of its own.
         linked = [p for p in free if p in self._named or read_heading(self.headings[p]).link]
         candidates = linked if self._links and linked else free
+        self._note_misfits(wanted)
         self.series = find_series(sheet, self.headings, candidates, self._named)
+        self._refuse_repeated()
         if set(self._links) == {one.link for one in self.series}:
             self.series.sort(key=lambda one: self._links.index(one.link))
         self.frequency_column = self._find("frequency") if self.series[0].hertz is None else None
@@ -72,6 +76,21 @@ class TableLayout:
         rest = export_tags(self.headings) if is_export(self.headings) else free
         self._rest = [p for p in rest if p not in taken and (self.headings[p] or sheet.sampled(p))]
         self.tags = tag_names(self.headings, self._rest)
+
+    def _note_misfits(self, wanted: Wanted) -> None:
+        """Variables that go by a reading's name, but cannot be matched with the patterns."""
+        for name, size in self.sheet.misfits.items():
+            if size > 1 and read_heading(wanted.name_of(name)).role in _MEANINGS:
+                self.sheet.omissions.add(_MISFIT, f"'{printable(name)}' with {size} values")
+
+    def _refuse_repeated(self) -> None:
+        """A variable with one value may be a tag, but as a reading it would be made up."""
+        for position in (position for one in self.series for position in one.positions):
+            if self.sheet.headings[position] in self.sheet.misfits:
+                raise InputError(
+                    f"{self.sheet.label(position)} has one value for all the patterns; save a "
+                    "reading for each, or name the right variable with `columns`"
+                )
 
     def _find(self, role: str) -> int | None:
         found = [p for p, h in enumerate(self.headings) if read_heading(h).role == role]
@@ -98,7 +117,8 @@ class TableLayout:
     def _find_patterns(self, wanted: Wanted) -> PatternColumns:
         roles = [read_heading(heading).role for heading in self.headings]
         chosen = [p for p in self._named if roles[p] in ("pattern", "hex")]
-        if found := find_patterns(self.sheet, self.headings, self.elements, wanted.shape, chosen):
+        wanted = replace(wanted, elements=self.elements)
+        if found := find_patterns(self.sheet, self.headings, wanted, chosen):
             return found
         if "pattern_id" in roles:
             raise InputError("the table gives its patterns by id; add their list as `patterns`")
@@ -131,7 +151,8 @@ class TableLayout:
             source = f"the pattern's {matched_with} in the second file"
             said.append(f"{label(self.id_column or 0)} is {source}")
         elif len(positions := self.patterns.positions) > 1:
-            said.append(f"{label(positions[0])} to {label(positions[-1])} are the elements' states")
+            what = "the boards' patterns" if self.patterns.are_boards else "the elements' states"
+            said.append(f"{label(positions[0])} to {label(positions[-1])} are {what}")
         else:
             said.append(f"{label(positions[0])} is the pattern")
         points = sum(one.link == first.link for one in self.series)

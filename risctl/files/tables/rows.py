@@ -10,7 +10,7 @@ import numpy.typing as npt
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files.allowance import paced
-from risctl.files.cells import Numbers, complex_number, tag_value
+from risctl.files.cells import Cell, Numbers, cell_text, complex_number, is_blank, tag_value
 from risctl.files.sources.archives import check_size
 from risctl.files.tables.columns import Series
 from risctl.files.tables.frequencies import read_hertz
@@ -35,7 +35,10 @@ class Rows:
             heading.strip() or f"column {n}" for n, heading in enumerate(layout.sheet.headings, 1)
         ]
         self._values, self.lines, self.frequencies = array("d"), array("q"), array("d")
+        self.row_word = layout.sheet.row_word
         self.states = bytearray()
+        #: Equal for rows whose cells are all equal.
+        self.fingerprints = array("q")
         self.ids: list[TagValue | None] = []
         self.tags: dict[str, list[TagValue | None]] = {name: [] for name in layout.tags.values()}
         #: The first error of each link and frequency. A frequency of None stands for all.
@@ -46,6 +49,7 @@ class Rows:
             except InputError as error:
                 raise line_error(line, str(error)) from None
             self.lines.append(line)
+            self.fingerprints.append(_fingerprint(cells))
             for one in series:
                 try:
                     self._values.extend(self._pair(one, cells, line))
@@ -54,16 +58,18 @@ class Rows:
                     self._values.extend((math.nan, math.nan))
         self._numbers.check_marks()
 
-    def _add_labels(self, cells: list[str]) -> None:
+    def _add_labels(self, cells: Sequence[Cell]) -> None:
         layout, width = self._layout, len(self._labels)
         if len(self.lines) == limits.READINGS:
             raise InputError(f"the table has over {limits.READINGS} rows; use fewer")
-        if len(cells) < layout.needed or any(map(str.strip, cells[width:])):
+        if len(cells) < layout.needed or not is_blank(cells[width:]):
             raise InputError(
                 f"the row has {len(cells)} cell(s) but the table has {width} columns; complete or "
                 "delete it, and separate cells by semicolons if numbers have decimal commas"
             )
-        if layout.count_column is not None and (cell := cells[layout.count_column].strip()):
+        if (column := layout.count_column) is not None and (
+            cell := cell_text(cells[column]).strip()
+        ):
             count = layout.elements if cell == str(layout.elements) else whole_number(cell)
             if count != (layout.elements or count):
                 raise InputError(
@@ -80,7 +86,7 @@ class Rows:
         for position, name in layout.tags.items():
             self.tags[name].append(tag_value(cells[position]) if position < len(cells) else None)
 
-    def _pair(self, one: Series, cells: list[str], line: int) -> Sequence[float]:
+    def _pair(self, one: Series, cells: Sequence[Cell], line: int) -> Sequence[float]:
         if one.roles[0] == "complex":
             cell, label = cells[one.positions[0]], printable(self._labels[one.positions[0]])
             if (value := complex_number(cell)) is None:
@@ -135,6 +141,11 @@ class Rows:
     def _refuse(self, one: Series, bad: npt.NDArray[np.bool_], message: str) -> None:
         for row in np.flatnonzero(bad)[: None if self.frequencies else 1].tolist():
             self._note(one, row, line_error(self.lines[row], message))
+
+
+def _fingerprint(cells: Sequence[Cell]) -> int:
+    # Numbers go by their text, as Python gives -1 and -2 the same hash.
+    return hash(tuple(c.tobytes() if isinstance(c, np.ndarray) else str(c) for c in cells))
 
 
 def _cell_unit(role: str) -> str:

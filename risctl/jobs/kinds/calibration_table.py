@@ -34,7 +34,9 @@ def import_table(upload: Path, keys: TableKeys, frequency_hz: float | None, path
         data = file.read()
     if listing is not None and not data:
         raise field_error("patterns_bytes", "leaves no table; send the patterns, then the table")
-    table = read_table(data, keys.elements, frequency_hz, band=True, naming=keys, patterns=listing)
+    table = read_table(
+        data, keys.elements, frequency_hz, band=True, naming=keys, patterns=listing, rows=keys.rows
+    )
     count, elements = table.patterns.shape
     rows = keys.rows or (table.shape or squarest_shape(elements))[0]
     if elements % rows:

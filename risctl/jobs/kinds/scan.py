@@ -39,14 +39,17 @@ class _AnyScan(PatternRequest):
     def admit(self, admission: Admission) -> Job:
         status = admission.status_on("oracle", self.oracle)
         request = self.completed(status.surface)
-        admission.oracles.compute(_plan, request, status.surface, admission.path, admission.upload)
+        skipped = admission.oracles.compute(
+            _plan, request, status.surface, admission.path, admission.upload
+        )
+        status = status.changed(warnings=[*status.warnings, *skipped])
         job = admission.job("scan", request, status)
         # The list is in the job's file, as it would weigh down every reply about the job.
         return job.changed(request={k: v for k, v in job.request.items() if k != "patterns"})
 
     @abstractmethod
-    def listed(self, outline: Outline, upload: Path | None) -> Iterable[Tagged]:
-        """The patterns to measure."""
+    def listed(self, outline: Outline, upload: Path | None, skipped: list[str]) -> Iterable[Tagged]:
+        """The patterns to measure. `skipped` is given a warning of what was passed over."""
 
 
 class ScanRequest(_AnyScan):
@@ -64,7 +67,7 @@ class ScanRequest(_AnyScan):
             raise field_error("patterns", "give exactly one of patterns, random and codebook")
         return self
 
-    def listed(self, outline: Outline, upload: Path | None) -> Iterator[Tagged]:
+    def listed(self, outline: Outline, upload: Path | None, skipped: list[str]) -> Iterator[Tagged]:
         check_scan_size(self.random or len(self.codebook or self.patterns or ()), self.repeats)
         if self.codebook is not None:
             with blame("codebook"):
@@ -85,24 +88,28 @@ class FileScanRequest(_AnyScan):
     filename: str = Field("", max_length=255)
     """The file's name, to keep with the job."""
 
-    def listed(self, outline: Outline, upload: Path | None) -> Iterator[Tagged]:
+    def listed(self, outline: Outline, upload: Path | None, skipped: list[str]) -> Iterator[Tagged]:
         assert upload is not None
         most = most_patterns(self.repeats)
-        return read_pattern_list(upload, outline.elements, outline.shape, self.column, most)
+        return read_pattern_list(
+            upload, outline.elements, outline.shape, self.column, most, skipped
+        )
 
 
-def _plan(request: _AnyScan, outline: Outline, path: Path, upload: Path | None) -> None:
+def _plan(request: _AnyScan, outline: Outline, path: Path, upload: Path | None) -> list[str]:
     """Store the whole list before the job is queued, so that a bad entry moves nothing."""
+    skipped: list[str] = []
 
     def checked() -> Iterator[Tagged]:
         types: dict[str, TagType] = {}
-        for pattern, tags in request.listed(outline, upload):
+        for pattern, tags in request.listed(outline, upload, skipped):
             types = with_tag_types(types, [tags])
             yield pattern, tags
 
     with JobDatabase(path, outline, create=True) as database:
         if not database.plan(checked()):
             raise field_error("patterns", "the list is empty; give at least one pattern")
+    return skipped
 
 
 def run(job: RunningJob) -> Outcome:
