@@ -24,6 +24,7 @@ Cells = TypeVar("Cells", bound=Sized)
 
 _LIBRARIES = {"mat": "scipy.io", "hdf5": "h5py", "xlsx": "openpyxl"}
 _CELLS_AT_ONCE = 500
+_MOST_SAVED_S = 60.0  # of what rows have earned and not used
 _REMEDY = "it is damaged, or holds far more than its data, so save just the data again"
 
 #: What lifts the limits when the task ends. None in a process that keeps no limits.
@@ -96,7 +97,7 @@ def _limit_time(seconds: float, lifting: ExitStack) -> None:
 
 def _extend_time(seconds: float) -> None:
     if sys.platform != "win32" and _task and (left := signal.getitimer(signal.ITIMER_PROF)[0]):
-        signal.setitimer(signal.ITIMER_PROF, left + seconds)
+        signal.setitimer(signal.ITIMER_PROF, max(left, min(left + seconds, _MOST_SAVED_S)))
 
 
 def _limit_memory(size: int, lifting: ExitStack) -> None:

@@ -8,7 +8,7 @@ from typing import IO
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.files.allowance import allowance, paced
+from risctl.files.allowance import allowance
 from risctl.files.cells import cell_text, is_blank, tag_names, tag_value
 from risctl.files.headings import export_tags, is_export
 from risctl.files.pattern_columns import PatternColumns, find_patterns
@@ -76,7 +76,7 @@ def listed_patterns(
 
 def _listed(sheet: Sheet, columns: PatternColumns, wanted: Wanted) -> Iterator[Listed]:
     names, needed = _tag_columns(sheet, columns).items(), max(columns.positions) + 1
-    for count, (line, cells) in enumerate(paced(sheet.rows), 1):
+    for count, (line, cells) in enumerate(sheet.rows, 1):
         values = ((name, tag_value(cells[p])) for p, name in names if p < len(cells))
         tags = {name: value for name, value in values if value is not None}
         try:

@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -30,6 +30,8 @@ _BINARY = {
 _SNIFFED = 256  # bytes
 _BLOCK = 2**18
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# Western words seldom have three accented letters in a row.
+_OTHER_SCRIPT = re.compile("[\udc80-\udcff][^\0-\x7f]{2}")
 
 
 def decode(data: bytes) -> str:
@@ -37,8 +39,11 @@ def decode(data: bytes) -> str:
     return "".join(decode_blocks(io.BytesIO(data)))
 
 
-def decode_blocks(file: IO[bytes]) -> Iterator[str]:
-    """The same as `decode`, a piece at a time."""
+def decode_blocks(file: IO[bytes], doubt: Callable[[int], None] | None = None) -> Iterator[str]:
+    """The same as `decode`, a piece at a time.
+
+    `doubt` is told the first line of each piece that seems to be in another script's code page.
+    """
     data = file.read(_BLOCK)
     for start, what in _BINARY.items():
         if data.startswith(start):
@@ -55,6 +60,8 @@ def decode_blocks(file: IO[bytes]) -> Iterator[str]:
         whole = len(text.rstrip("\r\x1a\0" if following else "\x1a\0"))
         text, held, data = text[:whole], text[whole:][-_SNIFFED:], following
         if not text.isascii():
+            if doubt and (foreign := _OTHER_SCRIPT.search(text)):
+                doubt(line + text.count("\n", 0, foreign.start()))
             # Bytes that are not UTF-8 count as Windows-1252: harmless in comments and titles.
             # Files joined end to end keep their marks.
             text = text.translate(_WESTERN).replace("\ufeff", "")

@@ -1,7 +1,6 @@
 """Whatever a file holds, it gets an answer within its allowance, and holds up nothing else."""
 
 import io
-import os
 import random
 import sys
 import zipfile
@@ -12,6 +11,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from risctl import limits
 from risctl.config import parse_oracle
 from risctl.errors import InputError
 from risctl.files.pattern_list import read_pattern_list
@@ -79,6 +79,12 @@ def test_a_file_that_keeps_its_reader_busy_is_refused_and_the_next_is_read(inspe
 def test_rows_earn_the_time_that_they_take(inspector, tmp_path):
     path = saved(tmp_path, npz(patterns=np.zeros((200_000, 12), np.uint8)))
     assert inspector.compute(read_with_little_time, path) == 200_000
+
+
+def test_a_wide_table_that_packs_very_well_is_within_its_allowance(inspector, tmp_path):
+    hertz = 5e9 + 1e5 * np.arange(limits.POINTS)
+    content = npz(patterns=STATES, s21=np.full((3, limits.POINTS), 1j), frequency_hz=hertz)
+    assert inspector.compute(count_readings, saved(tmp_path, content)) == 3
 
 
 @on_linux
@@ -174,9 +180,7 @@ def mutated(rng, data):
 
 
 @on_linux
-@pytest.mark.parametrize(
-    "count", [10, pytest.param(int(os.environ.get("N", 150)), marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("count", [10, pytest.param(300, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("form", TABLES | NETWORKS)
 def test_a_mutated_file_is_read_or_refused(inspector, tmp_path, form, count):
     """Any other error fails it, as does a reader that the limits do not stop."""

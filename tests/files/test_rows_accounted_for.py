@@ -60,10 +60,11 @@ def test_a_row_is_commented_out_in_many_ways(row):
         "#0XF00\n# a remark\n#0X0F0",
         "no,pattern\n#1,0xF00\n#2,0x0F0",
         'name,pattern\n"#1 left",0xF00\nright,0x0F0',
+        "sep=,\nleft,0xF00\nright,0x0F0",
         "# a long preamble\n" * 500 + "0xF00\n0x0F0",
         "0xF00,-20\n# pattern,power_dbm\n0x0F0,-30",
     ],
-    ids=["replies", "numbered rows", "quoted name", "long preamble", "late header"],
+    ids=["replies", "numbered rows", "quoted name", "sep", "long preamble", "late header"],
 )
 def test_rows_are_not_taken_for_comments_or_titles(text):
     assert listed(text)[::2] == (["0xF00", "0x0F0"], [])
@@ -101,6 +102,10 @@ def test_a_typo_gets_the_same_error_in_the_first_line_as_in_the_second():
         (sample("null_entry.json"), "entry 2: the pattern is empty.*'spare'"),
         ('{"left": "0xF00", "spare": ""}', "entry 2: the pattern is empty.*'spare'"),
         ('{"left": "OxF00", "a": "0x00F", "b": "0x0F0"}', "entry 1: .*'left'"),
+        (
+            '// a remark\n{"hex": "0xF00", "n": 1}\n{"hex": "0x0F0", "n": 2}',
+            "line 1: JSON may have no",
+        ),
         ('{"left": "0xF00", "left": "0x00F"}', "the key 'left' comes twice"),
         ((SAMPLES / "states_1_2.mat").read_bytes(), "entry 1: '2' is not a state"),
         (lambda: mat(W=STATES.repeat(5, 0).T + 1, angle=range(20)), "'2' is not a state"),
@@ -126,6 +131,21 @@ def test_a_bad_entry_is_named_with_its_cause(content, message):
 def test_a_part_of_a_file_that_is_passed_over_is_named(content, name):
     patterns, _, (warning,) = listed(content)
     assert patterns == ["0xF00", "0x0F0"] and warning.endswith(f": {name}")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "is_garbled"),
+    [
+        ("слева", "cp1251", True),
+        ("左边的波束", "gbk", True),
+        ("Größe", "cp1252", False),
+        ("слева", "utf-8", False),
+    ],
+)
+def test_a_name_in_another_scripts_code_page_is_warned_of(name, encoding, is_garbled):
+    _, tags, warnings = listed(f"name,pattern\n{name},0xF00".encode(encoding))
+    assert (tags[0]["name"] != name) == is_garbled
+    assert warnings == ["names may be garbled, so save the file as UTF-8: line 2"] * is_garbled
 
 
 def test_a_key_that_comes_late_is_kept():

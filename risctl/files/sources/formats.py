@@ -11,6 +11,7 @@ from risctl.files.sources.delimited import read_delimited
 from risctl.files.sources.json_records import json_sheet
 from risctl.files.sources.matlab_file import read_hdf5, read_mat
 from risctl.files.sources.numpy_file import npz_shapes, read_npy, read_npz
+from risctl.files.sources.omissions import Omissions
 from risctl.files.sources.rows import split_lines
 from risctl.files.sources.sheet import Sheet, Wanted
 from risctl.files.sources.variables import check_declared, variables_sheet
@@ -35,12 +36,13 @@ def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]
     if kind:
         sheet = variables_sheet(ARRAY_READERS[kind](file), wanted, kind in ("mat", "hdf5"))
     else:
-        blocks = decode_blocks(file)
+        omissions = Omissions()
+        blocks = decode_blocks(file, omissions.add_garbled)
         start = next(blocks, "")
         if _JSON.match(start):
             sheet = json_sheet(file, wanted)
         else:
-            sheet = read_delimited(split_lines(chain([start], blocks)))
+            sheet = read_delimited(split_lines(chain([start], blocks)), omissions)
     with sheet.wording():
         return understand(sheet)
 
@@ -51,7 +53,7 @@ def _first_understood(file: IO[bytes], understand: Callable[[Sheet], T]) -> T:
     for title, lines in sheets:
         size = 0
         try:
-            sheet = read_delimited(lines, "\t", "row")
+            sheet = read_delimited(lines, Omissions(), "\t", "row")
             sheet.title = title
             size = len(sheet.sample) * len(sheet.headings)
             with sheet.wording():

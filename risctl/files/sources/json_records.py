@@ -48,7 +48,7 @@ def json_sheet(file: IO[bytes], wanted: Wanted) -> Sheet:
 
 def _all_records(file: IO[bytes], wanted: Wanted, omissions: Omissions) -> Iterator[Record]:
     file.seek(0)
-    blocks = decode_blocks(file)
+    blocks = decode_blocks(file, omissions.add_garbled)
     start = next(blocks)
     stream = JsonStream(chain([start], blocks))
     if is_json_export(start):

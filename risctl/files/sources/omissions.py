@@ -16,6 +16,9 @@ class Omissions:
         if self._counts[reason] <= _SHOWN:
             self._places[reason].append(place)
 
+    def add_garbled(self, line: int) -> None:
+        self.add("names may be garbled, so save the file as UTF-8", f"line {line}")
+
     def warnings(self) -> list[str]:
         """One for each reason."""
         told = []

@@ -8,6 +8,7 @@ from itertools import chain, islice
 
 from risctl import limits
 from risctl.errors import InputError
+from risctl.files.allowance import paced
 from risctl.files.cells import Cell, cell_text
 from risctl.files.headings import export_tags, is_export
 from risctl.files.sources.omissions import Omissions
@@ -69,8 +70,9 @@ class Sheet:
             for position in export_tags(self.headings):
                 if (heading := self.headings[position].strip()) and heading[:4] != "tag_":
                     self.headings[position] = "tag_" + heading
-        first = list(islice(self.rows, _SAMPLED_ROWS))
-        self.rows = chain(first, self.rows)
+        rows = paced(self.rows)
+        first = list(islice(rows, _SAMPLED_ROWS))
+        self.rows = chain(first, rows)
         #: The first rows as text, to tell the columns by. `rows` still yields them as they are.
         self.sample: list[Row] = [(line, list(map(cell_text, cells))) for line, cells in first]
 

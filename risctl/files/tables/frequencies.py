@@ -41,7 +41,7 @@ def steadied(column: Floats, patterns: Pattern) -> dict[float, float]:
     A narrow sweep has values as close together, but it has each pattern at each of them.
     """
     values = np.unique(column[column > 0])
-    carriers = {}
+    carriers: dict[float, float] = {}
     for near in np.split(values, np.flatnonzero(np.diff(values) > _WANDER * values[1:]) + 1):
         if len(near) < 2 or near[-1] - near[0] > _WANDER * near[0]:
             continue

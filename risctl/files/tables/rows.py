@@ -9,7 +9,6 @@ import numpy.typing as npt
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.files.allowance import paced
 from risctl.files.cells import Cell, Numbers, cell_text, complex_number, is_blank, tag_value
 from risctl.files.sources.archives import check_size
 from risctl.files.tables.columns import Series
@@ -43,7 +42,7 @@ class Rows:
         self.tags: dict[str, list[TagValue | None]] = {name: [] for name in layout.tags.values()}
         #: The first error of each link and frequency. A frequency of None stands for all.
         self.problems: dict[tuple[str, float | None], InputError] = {}
-        for line, cells in paced(layout.sheet.rows):
+        for line, cells in layout.sheet.rows:
             try:
                 self._add_labels(cells)
             except InputError as error:
@@ -88,8 +87,9 @@ class Rows:
 
     def _pair(self, one: Series, cells: Sequence[Cell], line: int) -> Sequence[float]:
         if one.roles[0] == "complex":
-            cell, label = cells[one.positions[0]], printable(self._labels[one.positions[0]])
+            cell = cells[one.positions[0]]
             if (value := complex_number(cell)) is None:
+                label = printable(self._labels[one.positions[0]])
                 found = f"'{printable(cell, 30)}', not a finite number such as 0.1-0.2i"
                 raise line_error(line, f"{label} is {found}; correct it or delete the row")
             return value.real, value.imag
