@@ -13,7 +13,7 @@ from risctl.patterns import to_bits, to_hex
 from tests.files.test_rows_accounted_for import listed, table
 from tests.files.writers import cell, mat, npz, xlsx
 
-SEEDS = range(int(__import__("os").environ.get("SEEDS", 50)))
+SEEDS = range(50)
 REMARKS = ["", "  ", "# moved the horn", "% don't \"touch, please", "// to do"]
 #: A header, and the cells of a row. Those with a level can serve as a table too.
 LAYOUTS = {

@@ -86,9 +86,9 @@ def read_delimited(
         rows = _named_rows(chain(head, lines), skipping.comment)
         return Sheet(["pattern", "name"], rows, row_word=row_word, omissions=omissions)
     known = known_header(head, delimiters, skipping.comments)
-    if not known and any(map(_JSON_LINE.match, head[-JUDGED_LINES:])):
-        raise line_error(1, "JSON may have no comment or title above it; delete those lines")
     delimiter, headings, start = known or layout_by_content(head, delimiters, skipping.comments)
+    if any(map(_JSON_LINE.match, head[max(start - 1, 0) :][-JUDGED_LINES:])):
+        raise line_error(1, "JSON may have no comment or title above it; delete those lines")
     skipping.delimiter = delimiter
     skipping.width = len(trimmed(headings)) or len(headings)
     titles = head[: start - any(headings)]
