@@ -44,9 +44,11 @@ def enforced() -> Iterator[None]:
 
 def why_ended(exit_code: int | None) -> InputError | None:
     """What to tell the user, if a file has ended the process that read it."""
-    if sys.platform != "win32" and exit_code == -signal.SIGPROF:
+    if sys.platform == "win32" or exit_code is None:
+        return None
+    if -exit_code == signal.SIGPROF:
         return InputError(f"the file takes longer to read than its size allows; {_REMEDY}")
-    if exit_code in (-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE):
+    if -exit_code in (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT):
         return InputError("the file is so damaged that its reader crashed; save it again")
     return None
 

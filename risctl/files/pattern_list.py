@@ -12,7 +12,7 @@ from risctl.files.allowance import allowance
 from risctl.files.cells import cell_text, is_blank, tag_names, tag_value
 from risctl.files.headings import export_tags, is_export
 from risctl.files.pattern_columns import PatternColumns, find_patterns
-from risctl.files.sources.formats import read_sheet
+from risctl.files.sources.formats import check_row_count, read_sheet
 from risctl.files.sources.sheet import CellRows, Row, Sheet, Wanted
 from risctl.files.text import line_error, opened
 from risctl.patterns import Pattern
@@ -67,6 +67,7 @@ def listed_patterns(
         )
 
     wanted = Wanted(elements, shape, {column: "pattern"} if column else {}, most=most)
+    check_row_count(file, wanted, lambda: read_sheet(file, wanted, understand)[0].rows)
     sheet, columns = read_sheet(file, wanted, understand)
     with sheet.wording():
         yield from _listed(sheet, columns, wanted)

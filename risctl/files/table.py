@@ -10,7 +10,7 @@ import numpy as np
 from risctl.errors import InputError
 from risctl.files.allowance import allowance
 from risctl.files.sources.archives import check_size
-from risctl.files.sources.formats import read_sheet
+from risctl.files.sources.formats import check_row_count, read_sheet
 from risctl.files.sources.sheet import Sheet, Wanted
 from risctl.files.tables.band import WholeReadings
 from risctl.files.tables.frequencies import pick_frequency
@@ -85,6 +85,7 @@ def read_table(
 
     file = io.BytesIO(data)
     with allowance(file, io.BytesIO(patterns or b"")):
+        check_row_count(file, wanted, lambda: read_sheet(file, wanted, understand).sheet.rows)
         layout = read_sheet(file, wanted, understand)
         with layout.sheet.wording():
             return _table(layout, frequency_hz, band, patterns)

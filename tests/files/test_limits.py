@@ -1,7 +1,9 @@
 """Whatever a file holds, it gets an answer within its allowance, and holds up nothing else."""
 
 import io
+import json
 import random
+import signal
 import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -31,6 +33,7 @@ from tests.files.readers import (
     wait_for_release,
 )
 from tests.files.test_lab_tables import HEX, S21, STATES, exported_json, table_of
+from tests.files.test_pattern_list import lines
 from tests.files.test_touchstone_file import ROWS
 from tests.files.writers import SAMPLES, cell, mat, mat73, npy, npz, xlsx
 from tests.running import until
@@ -57,7 +60,7 @@ def saved(folder, content):
 @pytest.mark.parametrize(
     ("write", "message"),
     [
-        (lambda: writers.hdf5_of_groups(1, lambda _: [0] * 4), "holds no arrays"),
+        (writers.hdf5_of_cyclic_groups, "holds no arrays"),
         (cache(lambda: writers.xlsx_of_styles(8_000_000)), "MiB of cell styles"),
         (writers.mat_of_a_vast_cell, "more memory to read than its size allows"),
     ],
@@ -70,10 +73,17 @@ def test_a_small_file_that_asks_for_much_is_refused(inspector, tmp_path, reader,
 
 @on_linux
 def test_a_file_that_keeps_its_reader_busy_is_refused_and_the_next_is_read(inspector, tmp_path):
-    billions_of_paths = writers.hdf5_of_groups(15, lambda n: [n + 1] * 5 * (n < 14))
     with pytest.raises(InputError, match="longer to read than its size allows"):
-        inspector.compute(count_listed, saved(tmp_path, billions_of_paths))
+        inspector.compute(count_listed, saved(tmp_path, writers.hdf5_of_an_endless_cell()))
     assert inspector.compute(count_listed, saved(tmp_path, npy(STATES))) == 3
+
+
+@on_linux
+@pytest.mark.parametrize("name", ["SIGSEGV", "SIGBUS"])
+def test_a_crash_is_blamed_on_the_file(inspector, name):
+    """Some damaged MATLAB files end scipy's reader, with the one signal or the other."""
+    with pytest.raises(InputError, match="its reader crashed"):
+        inspector.compute(signal.raise_signal, signal.Signals[name])
 
 
 def test_rows_earn_the_time_that_they_take(inspector, tmp_path):
@@ -103,10 +113,20 @@ def test_too_many_patterns_are_refused_by_the_header_alone(tmp_path):
         count_listed(saved(tmp_path, file.getvalue()))
 
 
-@pytest.mark.parametrize("write", [npy, lambda states: mat(W=states)])
-def test_an_array_is_counted_before_its_first_pattern(tmp_path, write):
+@pytest.mark.parametrize(
+    "write",
+    [
+        npy,
+        lambda states: mat(W=states),
+        lambda states: json.dumps(states.tolist()).encode(),
+        lambda states: ("# a remark\n" + lines(states)).encode(),
+        lambda states: lines(states.reshape(-1, 4)).encode(),
+    ],
+)
+def test_a_list_is_counted_before_its_first_pattern(tmp_path, write):
     with pytest.raises(InputError, match="over 2 patterns"):
         next(read_pattern_list(saved(tmp_path, write(STATES)), 12, (3, 4), most=2))
+    assert len(list(read_pattern_list(tmp_path / "upload", 12, (3, 4), most=3))) == 3
 
 
 def test_a_scan_is_counted_before_its_first_pattern(shared):

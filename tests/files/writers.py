@@ -80,16 +80,27 @@ def xlsx(**sheets):
     return file.getvalue()
 
 
-def hdf5_of_groups(count, links):
-    """Groups that hold one another: `links` gives the numbers of those within each."""
+def hdf5_of_cyclic_groups():
+    """Each holds them all."""
     import h5py
 
     file = io.BytesIO()
     with h5py.File(file, "w", libver="latest") as root:
-        groups = [root, *(root.create_group(None) for _ in range(count - 1))]
-        for number, group in enumerate(groups):
-            for name, inner in enumerate(links(number)):
-                group[f"g{name}"] = groups[inner]
+        groups = [root, *(root.create_group(None) for _ in range(7))]
+        for group in groups:
+            for number, inner in enumerate(groups):
+                group[f"g{number}"] = inner
+    return file.getvalue()
+
+
+def hdf5_of_an_endless_cell():
+    """Each of its items is the cell itself."""
+    import h5py
+
+    file = io.BytesIO()
+    with h5py.File(file, "w") as root:
+        items = root.create_dataset("patterns", (5,), h5py.ref_dtype)
+        items[:] = [items.ref] * 5
     return file.getvalue()
 
 

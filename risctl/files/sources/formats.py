@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import chain, islice
 from typing import IO, TypeVar
 
+from risctl import limits
 from risctl.errors import InputError
 from risctl.files.sources.archives import binary_format
 from risctl.files.sources.delimited import read_delimited
@@ -13,7 +14,7 @@ from risctl.files.sources.matlab_file import read_hdf5, read_mat
 from risctl.files.sources.numpy_file import npz_shapes, read_npy, read_npz
 from risctl.files.sources.omissions import Omissions
 from risctl.files.sources.rows import split_lines
-from risctl.files.sources.sheet import Sheet, Wanted
+from risctl.files.sources.sheet import CellRows, Sheet, Wanted
 from risctl.files.sources.variables import check_declared, variables_sheet
 from risctl.files.sources.workbook import worksheets
 from risctl.files.text import decode_blocks
@@ -45,6 +46,16 @@ def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]
             sheet = read_delimited(split_lines(chain([start], blocks)), omissions)
     with sheet.wording():
         return understand(sheet)
+
+
+def check_row_count(file: IO[bytes], wanted: Wanted, rows: Callable[[], CellRows]) -> None:
+    """Count the `rows` of a text that has enough lines to be too long, before any is parsed."""
+    if not binary_format(file):
+        lines = 1 + sum(block.count(b"\n") for block in iter(lambda: file.read(limits.MIB), b""))
+        file.seek(0)
+        if lines > wanted.most:
+            wanted.check_count(sum(1 for _ in islice(rows(), wanted.most + 1)))
+    file.seek(0)
 
 
 def _first_understood(file: IO[bytes], understand: Callable[[Sheet], T]) -> T:

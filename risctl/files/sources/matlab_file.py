@@ -77,20 +77,22 @@ def read_hdf5(file: IO[bytes]) -> dict[str, Array]:
     import h5py
 
     size = 0
+    groups = set()
 
-    def load(node: Any, parents: tuple[Any, ...]) -> Any:
+    def load(node: Any, depth: int) -> Any:
         nonlocal size
         kind = node.attrs.get("MATLAB_class", b"")
         size += _ITEM_BYTES
         check_size(size)
-        # A link back to a parent leads to nothing new.
-        if node in parents or len(parents) > limits.NESTING or "MATLAB_object_decode" in node.attrs:
+        if depth > limits.NESTING or "MATLAB_object_decode" in node.attrs:
             return None
-        parents = (*parents, node)
         if isinstance(node, h5py.Group):
+            if node in groups:  # a second link to it, perhaps in a circle, leads to nothing new
+                return None
+            groups.add(node)
             # Links and external storage could lead to other files on this machine.
             own = (k for k in node if isinstance(node.get(k, getlink=True), h5py.HardLink))
-            members = {k: load(node[k], parents) for k in own if not k.startswith("#")}
+            members = {k: load(node[k], depth + 1) for k in own if not k.startswith("#")}
             if "OCTAVE_NEW_FORMAT" in node.attrs:  # a type and a value, with its axes in reverse
                 return getattr(members["value"], "T", members["value"])
             return None if "MATLAB_sparse" in node.attrs else members
@@ -108,8 +110,8 @@ def read_hdf5(file: IO[bytes]) -> dict[str, Array]:
             return np.array(["".join(map(chr, row)) for row in np.atleast_2d(array)])
         if h5py.check_ref_dtype(node.dtype):
             for index in np.ndindex(array.shape):
-                array[index] = load(node.file[array[index]], parents)
+                array[index] = load(node.file[array[index]], depth + 1)
         return array
 
     with reading("MATLAB or HDF5"), h5py.File(file, "r") as root:
-        return _flattened(load(root, ()))
+        return _flattened(load(root, 0))
