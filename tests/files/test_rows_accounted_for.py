@@ -217,11 +217,10 @@ def test_frequencies_with_different_patterns_make_no_band():
 LOG = sample("flip_log.csv").splitlines(keepends=True)
 
 
-def test_the_log_of_two_greedy_searches_holds_their_common_start_once():
+def test_the_log_of_two_greedy_searches_is_read_whole():
     read = table("".join(LOG))
-    assert (read.patterns.shape, read.unit) == ((128, 64), "dBm")
+    assert (read.patterns.shape, read.unit, read.warnings) == ((130, 64), "dBm", [])
     np.testing.assert_allclose(20 * np.log10(read.s21[:2]), [-67.558, -68.237])
-    assert read.warnings == ["left out as a copy of an earlier reading: line 66, line 67"]
 
 
 #: The first search, and then its first patterns measured anew.
@@ -234,22 +233,32 @@ WITH_REPEATS = LOG[:65] + ["-9" + row[2:] for row in LOG[:5]]
     [
         lambda rows: rows * 2,
         lambda rows: rows * 3,
-        lambda rows: [row for row in rows for _ in range(2)],
-        lambda rows: rows[:40] + rows,
+        lambda rows: rows[:20] + rows[:40] + rows,
     ],
-    ids=["twice", "three times", "each row twice", "saved halfway too"],
+    ids=["twice", "three times", "saved on the way too"],
 )
 def test_copied_rows_add_nothing(log, copy):
     once, copied = table("".join(log)), table("".join(copy(log)))
-    assert len(once.s21) == len(set(log))
+    assert len(once.s21) == len(log)
     np.testing.assert_array_equal(copied.patterns, once.patterns)
     np.testing.assert_array_equal(copied.readings, once.readings)
     (warning,) = copied.warnings
     assert warning.endswith(f" and {len(copy(log)) - len(once.s21) - 10} more")
 
 
-@pytest.mark.parametrize("noise_db", [0.1, 0.3, 1])
-@pytest.mark.parametrize("passes", [2, 10])
+@pytest.mark.parametrize(
+    "log",
+    [[row for row in LOG for _ in range(2)], LOG + LOG[30:60], LOG + LOG[::-1]],
+    ids=["each pattern twice", "a stretch again", "there and back"],
+)
+def test_repeats_with_no_noise_are_kept_and_doubted(log):
+    read = table("".join(log))
+    assert len(read.s21) == len(log)
+    (warning,) = read.warnings
+    assert warning.startswith(f"{len(log) - len(set(log))} readings repeat an earlier one exactly")
+
+
+@pytest.mark.parametrize(("noise_db", "passes"), [(0.01, 10), (0.1, 2), (0.1, 10), (1, 2)])
 def test_repeats_that_a_receiver_rounds_to_the_same_level_are_no_copies(noise_db, passes):
     for rng in map(np.random.default_rng, range(5)):
         patterns = list(map(to_hex, random_patterns(rng, 50, 32))) * passes

@@ -8,7 +8,7 @@ import numpy.typing as npt
 
 from risctl.errors import InputError
 from risctl.files.sources.omissions import Omissions
-from risctl.files.tables.copies import find_copies
+from risctl.files.tables.copies import doubt_repeats, find_copies
 from risctl.files.tables.frequencies import pick_frequency, steadied
 from risctl.files.tables.rows import Rows
 from risctl.files.text import line_error
@@ -52,7 +52,7 @@ class WholeReadings:
         self.warnings += told[:_SHOWN] + rest
 
     def _drop_copies(self, rows: Rows, patterns: Pattern) -> None:
-        is_copy = find_copies(self._fingerprints, patterns[self.rows])
+        is_copy = find_copies(self._fingerprints)
         omissions = Omissions()
         reason = "left out as a copy of an earlier reading"
         for row in self.rows[is_copy].tolist():
@@ -60,6 +60,7 @@ class WholeReadings:
         self.warnings += omissions.warnings()
         self.rows = self.rows[~is_copy]
         self.readings = self.readings[~is_copy]
+        self.warnings += doubt_repeats(self._fingerprints[~is_copy], patterns[self.rows])
 
     def _drop_unusable(self, links: Sequence[str]) -> None:
         """A further link needs every value at the frequencies that the first has kept."""
