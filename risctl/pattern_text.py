@@ -16,6 +16,8 @@ PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009", "--   ", "\u200b")
 #: What a board is sent, or what it replies: always the whole of its pattern.
 BOARD_COMMAND = re.compile(r"[!#]0x", re.IGNORECASE)
 _LOOKALIKES = str.maketrans("OoIl×\u0445", "0011xx")
+# Such as 10x10, box and Excel, which would pass for mistyped hex.
+_SIZE_OR_WORD = re.compile(r"(?i:[1-9]\d?[x×][1-9]\d?(?![\da-f])|[a-np-z]{1,2}ox)|[Ee]x[a-z]")
 _LEVEL_WORDS = {
     **dict.fromkeys(("true", "wahr", "vrai", "verdadero", "vero", "on"), 1.0),
     **dict.fromkeys(("false", "falsch", "faux", "falso", "off"), 0.0),
@@ -66,6 +68,8 @@ def level(cell: str) -> float | None:
 
 def resembles_pattern(cell: str) -> bool:
     """True for bits or 0x hex, even with a typo, or with the letter O for each zero."""
+    if _SIZE_OR_WORD.match(bare(cell)):
+        return False
     text = "".join(bare(cell).split()).translate(_LOOKALIKES)
     if re.match(r".{0,2}0x[0-9a-f]|[!#]?.?x[0-9a-f]{3,}$", text, re.IGNORECASE):
         return True

@@ -70,6 +70,23 @@ def test_rows_are_not_taken_for_comments_or_titles(text):
     assert listed(text)[::2] == (["0xF00", "0x0F0"], [])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# from Excel, for the 10x10 board in box1\n0xF00\n0x0F0",
+        '[{"name": "10x10 left", "word": "0xF00"}, {"name": "boxed", "word": "0x0F0"}]',
+        '{"_comment": "one", "_comment": "two", "patterns": ["0xF00", "0x0F0"]}',
+        '{"notes": "", "author": null, "patterns": ["0xF00", "0x0F0"]}',
+    ],
+)
+def test_remarks_are_not_taken_for_damaged_patterns(text):
+    assert listed(text)[::2] == (["0xF00", "0x0F0"], [])
+
+
+def test_a_size_is_a_title_above_one_pattern():
+    assert to_hex(read_pattern(b"10x10\n" + b"1" * 100, 100, (10, 10))) == "0x" + "F" * 25
+
+
 def test_rows_above_the_header_are_named():
     patterns, _, warnings = listed("0xFFF,-9\npattern,power_dbm\n0xF00,-20")
     assert (patterns, warnings) == (["0xF00"], ["skipped as a title above the rows: line 1"])

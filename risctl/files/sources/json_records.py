@@ -102,7 +102,7 @@ def _records(value: Any, wanted: Wanted, omissions: Omissions, depth: int = 0) -
         if found or kind in holders:
             omissions.add(_SKIPPED, place)
     for place, record in doubtful if holders else ():
-        if record.get("pattern") is not None or not isinstance(value, dict):
+        if record.get("pattern") not in (None, "", []) or not isinstance(value, dict):
             omissions.add(_SKIPPED, place)
 
 

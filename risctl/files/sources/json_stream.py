@@ -13,6 +13,7 @@ from risctl.settings import printable
 
 Member = tuple[str | None, Any]  # a list's items have no key
 
+_COMMENT_KEY = re.compile(r"[_#/$]*(?:comment)?_*", re.IGNORECASE)  # JSON has no comments
 _AT_ONCE = 2 * limits.MIB  # a larger list or object is read member by member
 _GAP = re.compile(r"[\s,:]*")
 
@@ -65,8 +66,11 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """The standard parser would keep only the last member of a name."""
     found = dict(pairs)
     if len(found) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"the key '{printable(key)}' comes twice in one object; rename one")
+        for key, count in Counter(key for key, _ in pairs).items():
+            if count > 1 and not _COMMENT_KEY.fullmatch(key):
+                raise InputError(
+                    f"the key '{printable(key)}' comes twice in one object; rename one"
+                )
     return found
 
 
