@@ -18,10 +18,12 @@ from risctl.jobs.worker import WorkerHandle
 P = ParamSpec("P")
 T = TypeVar("T")
 
+_KILL_AGAIN_S = 0.05
+
 
 class Inspector:
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
         self._busy: set[WorkerHandle] = set()
         #: Workers that wait for a task, each with the timer that ends the wait.
         self._idle: dict[WorkerHandle, threading.Timer] = {}
@@ -54,6 +56,7 @@ class Inspector:
             self._busy.remove(worker)
             if self._closed:
                 worker.kill()
+                self._lock.notify_all()
             elif worker.alive:
                 self._idle[worker] = timer = threading.Timer(IDLE_S, self._rest, [worker])
                 timer.daemon = True
@@ -68,5 +71,10 @@ class Inspector:
     def close(self) -> None:
         with self._lock:
             self._closed = True
-            for worker in (*self._busy, *self._idle):
+            for worker in self._idle:
                 worker.kill()
+            # A task that has just taken its worker may start the process only after a kill.
+            while self._busy:
+                for worker in self._busy:
+                    worker.kill()
+                self._lock.wait(_KILL_AGAIN_S)

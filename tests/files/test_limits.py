@@ -5,6 +5,8 @@ import json
 import random
 import signal
 import sys
+import threading
+import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
@@ -15,11 +17,12 @@ import pytest
 
 from risctl import limits
 from risctl.config import parse_oracle
-from risctl.errors import InputError
+from risctl.errors import InputError, ServiceError
 from risctl.files.pattern_list import read_pattern_list
 from risctl.jobs.inspector import Inspector
 from risctl.jobs.oracles import Lab
 from risctl.jobs.service import open_service
+from risctl.jobs.worker import WorkerHandle
 from tests.channels import ROOM
 from tests.files import writers
 from tests.files.readers import (
@@ -160,6 +163,25 @@ def test_a_slow_input_holds_up_no_other(tmp_path):
         finally:
             (tmp_path / "released").touch()
         slow.result()
+
+
+def test_closing_ends_a_task_whose_process_is_yet_to_start(tmp_path, monkeypatch):
+    inspector, start, taken = Inspector(), WorkerHandle._start, threading.Event()
+
+    def start_late(worker):
+        taken.set()
+        time.sleep(0.2)
+        start(worker)
+
+    monkeypatch.setattr(WorkerHandle, "_start", start_late)
+    with ThreadPoolExecutor() as pool:
+        task = pool.submit(inspector.compute, wait_for_release, tmp_path)
+        try:
+            assert taken.wait(60)
+            inspector.close()
+            assert isinstance(task.exception(60), ServiceError)
+        finally:
+            (tmp_path / "released").touch()
 
 
 NETWORK = np.full((3, 3), 0.1)
