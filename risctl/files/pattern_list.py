@@ -67,7 +67,7 @@ def listed_patterns(
         )
 
     wanted = Wanted(elements, shape, {column: "pattern"} if column else {}, most=most)
-    check_row_count(file, wanted, lambda: read_sheet(file, wanted, understand)[0].rows)
+    check_row_count(file, wanted, lambda: read_sheet(file, wanted, understand)[0])
     sheet, columns = read_sheet(file, wanted, understand)
     with sheet.wording():
         yield from _listed(sheet, columns, wanted)

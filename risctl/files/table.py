@@ -85,7 +85,7 @@ def read_table(
 
     file = io.BytesIO(data)
     with allowance(file, io.BytesIO(patterns or b"")):
-        check_row_count(file, wanted, lambda: read_sheet(file, wanted, understand).sheet.rows)
+        check_row_count(file, wanted, lambda: read_sheet(file, wanted, understand).sheet)
         layout = read_sheet(file, wanted, understand)
         with layout.sheet.wording():
             return _table(layout, frequency_hz, band, patterns)

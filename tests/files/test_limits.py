@@ -124,6 +124,8 @@ def test_too_many_patterns_are_refused_by_the_header_alone(tmp_path):
         lambda states: json.dumps(states.tolist()).encode(),
         lambda states: ("# a remark\n" + lines(states)).encode(),
         lambda states: lines(states.reshape(-1, 4)).encode(),
+        lambda _: "".join(f"name,hex\nbeam,{text}\n\n# beam,{text}\n" for text in HEX).encode(),
+        lambda _: ("hex,note\n" + "".join(f'{text},"one\ntwo"\n' for text in HEX)).encode(),
     ],
 )
 def test_a_list_is_counted_before_its_first_pattern(tmp_path, write):

@@ -14,7 +14,7 @@ from risctl.files.sources.matlab_file import read_hdf5, read_mat
 from risctl.files.sources.numpy_file import npz_shapes, read_npy, read_npz
 from risctl.files.sources.omissions import Omissions
 from risctl.files.sources.rows import split_lines
-from risctl.files.sources.sheet import CellRows, Sheet, Wanted
+from risctl.files.sources.sheet import Sheet, Wanted
 from risctl.files.sources.variables import check_declared, variables_sheet
 from risctl.files.sources.workbook import worksheets
 from risctl.files.text import decode_blocks
@@ -25,6 +25,7 @@ T = TypeVar("T")
 ARRAY_READERS = {"npy": read_npy, "npz": read_npz, "mat": read_mat, "hdf5": read_hdf5}
 # A list that starts with a number is a row of a table, such as MATLAB's [0 1 1 0].
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:["{\]]|null|(?:\[\s*)+(?:"|[-\w.]+\s*[,\]])))')
+_PLAIN_ROW = re.compile(r'\s*"?(?:[-+\w[]|!0[xX])')
 
 
 def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]) -> T:
@@ -48,14 +49,32 @@ def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]
         return understand(sheet)
 
 
-def check_row_count(file: IO[bytes], wanted: Wanted, rows: Callable[[], CellRows]) -> None:
-    """Count the `rows` of a text that has enough lines to be too long, before any is parsed."""
+def check_row_count(file: IO[bytes], wanted: Wanted, read: Callable[[], Sheet]) -> None:
+    """Count the rows of a text that has enough lines to be too long, before any is parsed."""
     if not binary_format(file):
         lines = 1 + sum(block.count(b"\n") for block in iter(lambda: file.read(limits.MIB), b""))
         file.seek(0)
         if lines > wanted.most:
-            wanted.check_count(sum(1 for _ in islice(rows(), wanted.most + 1)))
+            wanted.check_count(_plain_rows(file, read()))
+            file.seek(0)
+            wanted.check_count(sum(1 for _ in islice(read().rows, wanted.most + 1)))
     file.seek(0)
+
+
+def _plain_rows(file: IO[bytes], sheet: Sheet) -> int:
+    """The lines that are surely a row each, which is far quicker to tell than their cells."""
+    first_line, first_cells = sheet.sample[0]
+    if sheet.row_word != "line" or "\n" in first_cells[0]:  # JSON, or grids
+        return 0
+    file.seek(0)
+    heading = max(sheet.headings, key=len)
+    count = 0
+    for text in islice(split_lines(decode_blocks(file)), first_line - 1, None):
+        if '"' in text and text.count('"') % 2:  # a cell goes on in the next line
+            break
+        if _PLAIN_ROW.match(text) and not (heading and heading in text):
+            count += 1
+    return count
 
 
 def _first_understood(file: IO[bytes], understand: Callable[[Sheet], T]) -> T:
