@@ -64,7 +64,11 @@ def saved(folder, content):
     ("write", "message"),
     [
         (writers.hdf5_of_cyclic_groups, "holds no arrays"),
-        (cache(lambda: writers.xlsx_of_styles(8_000_000)), "MiB of cell styles"),
+        pytest.param(
+            cache(lambda: writers.xlsx_of_styles(8_000_000)),
+            "MiB of cell styles",
+            marks=pytest.mark.slow,
+        ),
         (writers.mat_of_a_vast_cell, "more memory to read than its size allows"),
     ],
     ids=["cyclic groups", "styles", "nested cell"],
@@ -75,6 +79,7 @@ def test_a_small_file_that_asks_for_much_is_refused(inspector, tmp_path, reader,
 
 
 @on_linux
+@pytest.mark.slow
 def test_a_file_that_keeps_its_reader_busy_is_refused_and_the_next_is_read(inspector, tmp_path):
     with pytest.raises(InputError, match="longer to read than its size allows"):
         inspector.compute(count_listed, saved(tmp_path, writers.hdf5_of_an_endless_cell()))
@@ -89,11 +94,13 @@ def test_a_crash_is_blamed_on_the_file(inspector, name):
         inspector.compute(signal.raise_signal, signal.Signals[name])
 
 
+@pytest.mark.slow
 def test_rows_earn_the_time_that_they_take(inspector, tmp_path):
     path = saved(tmp_path, npz(patterns=np.zeros((200_000, 12), np.uint8)))
     assert inspector.compute(read_with_little_time, path) == 200_000
 
 
+@pytest.mark.slow
 def test_a_wide_table_that_packs_very_well_is_within_its_allowance(inspector, tmp_path):
     hertz = 5e9 + 1e5 * np.arange(limits.POINTS)
     content = npz(patterns=STATES, s21=np.full((3, limits.POINTS), 1j), frequency_hz=hertz)
@@ -224,7 +231,7 @@ def mutated(rng, data):
 
 
 @on_linux
-@pytest.mark.parametrize("count", [10, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [4, pytest.param(300, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("form", TABLES | NETWORKS)
 def test_a_mutated_file_is_read_or_refused(inspector, tmp_path, form, count):
     """Any other error fails it, as does a reader that the limits do not stop."""

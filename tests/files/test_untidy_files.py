@@ -13,7 +13,6 @@ from risctl.patterns import to_bits, to_hex
 from tests.files.test_rows_accounted_for import listed, table
 from tests.files.writers import cell, mat, npz, xlsx
 
-SEEDS = range(50)
 REMARKS = ["", "  ", "# moved the horn", "% don't \"touch, please", "// to do"]
 #: A header, and the cells of a row. Those with a level can serve as a table too.
 LAYOUTS = {
@@ -27,6 +26,11 @@ LAYOUTS = {
     "elements": (" ".join(f"e{n}" for n in range(1, 13)) + " power_dbm", "states level"),
     "bare elements": ("", "states"),
 }
+
+
+@pytest.fixture(params=[15, pytest.param(150, marks=pytest.mark.slow)])
+def seeds(request):
+    return range(request.param)
 
 
 @dataclass
@@ -113,21 +117,21 @@ def as_text(rng, rows):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_list_in_text(layout):
-    for rng in map(random.Random, SEEDS):
+def test_a_list_in_text(layout, seeds):
+    for rng in map(random.Random, seeds):
         rows, entries = untidy_rows(rng, layout, ["pattern", "states"])
         check(as_list, as_text(rng, rows), entries)
 
 
 @pytest.mark.parametrize("layout", [name for name in LAYOUTS if "level" in LAYOUTS[name][1]])
-def test_a_table_in_text(layout):
-    for rng in map(random.Random, SEEDS):
+def test_a_table_in_text(layout, seeds):
+    for rng in map(random.Random, seeds):
         rows, entries = untidy_rows(rng, layout, ["pattern", "states", "level"])
         check(as_table, as_text(rng, rows), entries)
 
 
-def test_a_workbook():
-    for rng in map(random.Random, SEEDS[::3]):
+def test_a_workbook(seeds):
+    for rng in map(random.Random, seeds[::3]):
         rows, entries = untidy_rows(rng, rng.choice(list(LAYOUTS)), ["pattern", "states"])
         check(as_list, xlsx(Book=rows), entries)
 
@@ -151,11 +155,11 @@ WRITERS = {
 
 
 @pytest.mark.parametrize("form", WRITERS)
-def test_a_list_in_json_or_in_arrays(form):
+def test_a_list_in_json_or_in_arrays(form, seeds):
     def names(entry):
         return rf"(entry|item) {entry.place}\b|'{entry.cells['name'][0]}'"
 
-    for rng in map(random.Random, SEEDS):
+    for rng in map(random.Random, seeds):
         entries = draw_entries(rng, ["sound", "typo", "gap"])
         patterns = [entry.cells["pattern"][0] or rng.choice([None, ""]) for entry in entries]
         content = WRITERS[form]([entry.cells["name"][0] for entry in entries], patterns)
