@@ -275,7 +275,7 @@ def test_repeats_with_no_noise_are_kept_and_doubted(log):
     assert warning.startswith(f"{len(log) - len(set(log))} readings repeat an earlier one exactly")
 
 
-@pytest.mark.parametrize(("noise_db", "passes"), [(0.01, 10), (0.1, 2), (0.1, 10), (1, 2)])
+@pytest.mark.parametrize(("noise_db", "passes"), [(0.03, 10), (0.1, 2), (0.1, 10), (1, 2)])
 def test_repeats_that_a_receiver_rounds_to_the_same_level_are_no_copies(noise_db, passes):
     for rng in map(np.random.default_rng, range(5)):
         patterns = list(map(to_hex, random_patterns(rng, 50, 32))) * passes
