@@ -11,6 +11,7 @@ import importlib
 import io
 import signal
 import sys
+import time
 from collections.abc import Iterable, Iterator, Sized
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -25,6 +26,8 @@ Cells = TypeVar("Cells", bound=Sized)
 _LIBRARIES = {"mat": "scipy.io", "hdf5": "h5py", "xlsx": "openpyxl"}
 _CELLS_AT_ONCE = 500
 _MOST_SAVED_S = 60.0  # of what rows have earned and not used
+_GLANCE_S = 0.005
+_MOST_GLANCES = 100
 _REMEDY = "it is damaged, or holds far more than its data, so save just the data again"
 
 #: What lifts the limits when the task ends. None in a process that keeps no limits.
@@ -60,6 +63,7 @@ def allowance(*files: IO[bytes]) -> Iterator[None]:
         if _task is not None:
             _task.push(lifting)  # as a reader that yields may be dropped halfway
             size = sum(map(_prepare, files))
+            _await_idle_threads()
             _limit_time(limits.FILE_S + limits.FILE_S_PER_MIB * size / limits.MIB, lifting)
             memory = limits.FILE_MEMORY + limits.FILE_MEMORY_PER_BYTE * size
             _limit_memory(min(memory, limits.MOST_FILE_MEMORY), lifting)
@@ -88,6 +92,15 @@ def _prepare(file: IO[bytes]) -> int:
     size = file.seek(0, io.SEEK_END)
     file.seek(0)
     return size
+
+
+def _await_idle_threads() -> None:
+    """In a new process, BLAS spins for a moment on every core, and the timer counts all threads."""
+    for _ in range(_MOST_GLANCES):
+        before = time.process_time()
+        time.sleep(_GLANCE_S)
+        if time.process_time() - before < _GLANCE_S / 2:
+            return
 
 
 def _limit_time(seconds: float, lifting: ExitStack) -> None:
