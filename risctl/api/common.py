@@ -18,6 +18,8 @@ from risctl.store.database import require_space, storing
 
 T = TypeVar("T")
 
+BINARY = "application/octet-stream"
+
 
 async def _service(request: Request) -> Service:
     service: Service = request.app.state.service
@@ -50,7 +52,9 @@ def attachment(filename: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{filename}"'}
 
 
-def download(service: Service, write: Callable[[Path], str]) -> StreamingResponse:
+def download(
+    service: Service, write: Callable[[Path], str], media_type: str = BINARY
+) -> StreamingResponse:
     """Send a file that has to be written in full first. `write` returns the name to give it."""
     require_space(service.data.scratch)
     path = service.data.scratch / secrets.token_hex(8)
@@ -60,18 +64,18 @@ def download(service: Service, write: Callable[[Path], str]) -> StreamingRespons
     except BaseException:
         path.unlink(missing_ok=True)
         raise
-    return _Download(path, filename)
+    return _Download(path, filename, media_type)
 
 
 class _Download(StreamingResponse):
     """Removes its file when it is done, also if the client went away half way."""
 
-    def __init__(self, path: Path, filename: str) -> None:
+    def __init__(self, path: Path, filename: str, media_type: str) -> None:
         self._path, self._file = path, path.open("rb")
         super().__init__(
             iter(lambda: self._file.read(limits.MIB), b""),
             headers={**attachment(filename), "Content-Length": str(path.stat().st_size)},
-            media_type="application/octet-stream",
+            media_type=media_type,
         )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

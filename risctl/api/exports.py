@@ -1,15 +1,17 @@
 """Routes that hand out jobs' readings as files."""
 
+import logging
 from pathlib import Path
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
+from starlette.types import Send
 
-from risctl.api.common import Running, attachment, download
+from risctl.api.common import BINARY, Running, attachment, download
 from risctl.api.jobs import JobFilter
-from risctl.errors import InputError, NotFoundError
+from risctl.errors import InputError, NotFoundError, RisctlError
 from risctl.exports.export import Export
 from risctl.exports.mat import write_mat
 from risctl.exports.netcdf import write_netcdf
@@ -21,6 +23,7 @@ from risctl.settings import Settings
 
 router = APIRouter(prefix="/v1", tags=["readings"])
 
+_log = logging.getLogger(__name__)
 _MOST_JOBS = 1000
 _STREAMED = {"csv": (as_csv, "text/csv"), "json": (as_json, "application/json")}
 _WRITTEN = {"npz": write_npz, "mat": write_mat, "nc": write_netcdf}
@@ -73,16 +76,26 @@ def _chosen(service: Service, query: ExportsQuery) -> list[Job]:
 def _file(service: Service, export: Export, stem: str, format: str) -> Response:
     filename = f"{stem}.{format}"
 
+    lines, media_type = _STREAMED.get(format, (None, BINARY))
+
     def write(path: Path) -> str:
-        _WRITTEN[format](export, path)
+        if lines:
+            with path.open("wb") as file:
+                file.writelines(lines(export))
+        else:
+            _WRITTEN[format](export, path)
         return filename
 
-    if format in _WRITTEN:
-        with export:
-            return download(service, write)
-    lines, media_type = _STREAMED[format]
-    try:
-        return StreamingResponse(lines(export), 200, attachment(filename), media_type)
-    except BaseException:  # otherwise the stream closes it
-        export.close()
-        raise
+    with export:
+        if lines and not export.holds_snapshot:
+            return _Stream(lines(export), 200, attachment(filename), media_type)
+        return download(service, write, media_type)
+
+
+class _Stream(StreamingResponse):
+    async def stream_response(self, send: Send) -> None:
+        """An unfinished reply closes its connection, so that no client takes it for whole."""
+        try:
+            await super().stream_response(send)
+        except RisctlError as error:
+            _log.warning("a download was broken off: %s", error)

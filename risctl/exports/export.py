@@ -6,7 +6,8 @@ from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import cached_property
 from typing import Any
 
-from risctl.errors import InputError
+from risctl import limits
+from risctl.errors import ConflictError, InputError
 from risctl.jobs.model import Job, Status
 from risctl.search.outline import Outline
 from risctl.store.job_database import JobDatabase
@@ -15,7 +16,12 @@ from risctl.tags import TagType, TagValue
 
 
 class Export(ExitStack):
-    """Close it after use. With `many`, the file has the layout for several jobs, even for one."""
+    """With `many`, the file has the layout for several jobs, even for one.
+
+    A job's file is open only while a page is read: an open snapshot keeps SQLite from reusing its
+    write-ahead log. The exception is a track that may drop its oldest readings meanwhile. An export
+    that `holds_snapshot` must be read without delay, and then closed.
+    """
 
     def __init__(self, jobs: Sequence[Job], open_job: Callable[[Job], JobDatabase], many: bool):
         super().__init__()
@@ -30,8 +36,8 @@ class Export(ExitStack):
         self.count = sum(map(len, self._indices.values()))
 
     def _snapshot(self, job: Job) -> Job:
-        # A thousand jobs cannot all stay open, and only a live track ever drops readings.
-        if not self.many or (job.kind == "track" and not job.finished):
+        live = job.kind == "track" and job.state in ("queued", "running")
+        if live and job.measurements > limits.READINGS // 2:
             self._held[job.id] = self.enter_context(self._open(job))
         with self.database(job) as database:
             database.freeze()
@@ -41,6 +47,10 @@ class Export(ExitStack):
                 tags = Status.model_validate_json(status).measurement_tags
                 job = job.changed(measurement_tags=tags)
             return job.changed(measurements=database.count())
+
+    @property
+    def holds_snapshot(self) -> bool:
+        return bool(self._held)
 
     def database(self, job: Job) -> AbstractContextManager[JobDatabase]:
         return nullcontext(self._held[job.id]) if job.id in self._held else self._open(job)
@@ -67,9 +77,16 @@ class Export(ExitStack):
         return {name: "text" if name in texts else "number" for name, _ in found}
 
     def pages_of(self, job: Job) -> Iterator[Readings]:
-        indices = self._indices[job.id]
-        with self.database(job) as database:
-            yield from database.pages(indices.start - 1, indices.stop - 1)
+        left = self._indices[job.id]
+        while left:
+            with self.database(job) as database:
+                page = database.page(left.start - 1, min(len(left), limits.PAGE))
+            if page is None or page.first != left.start:
+                raise ConflictError(
+                    f"job {job.id} no longer holds reading {left.start}; export it again"
+                )
+            yield page
+            left = left[len(page) :]
 
     def pages(self) -> Iterator[tuple[Job, Readings]]:
         return ((job, page) for job in self.jobs for page in self.pages_of(job))

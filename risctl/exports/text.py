@@ -36,10 +36,9 @@ def as_csv(export: Export) -> Iterator[bytes]:
     ]
 
     def lines() -> Iterator[bytes]:
-        with export:
-            yield codecs.BOM_UTF8 + _lines([header])  # without the mark, Excel garbles the label
-            for job in export.jobs:
-                yield from _job_lines(export, job, job_cells)
+        yield codecs.BOM_UTF8 + _lines([header])  # without the mark, Excel garbles the label
+        for job in export.jobs:
+            yield from _job_lines(export, job, job_cells)
 
     return lines()
 
@@ -101,12 +100,11 @@ def _lines(rows: Iterable[Iterable[object]]) -> bytes:
 
 def as_json(export: Export) -> Iterator[bytes]:
     """An object for one job, and a list of such objects for several."""
-    with export:
-        for position, job in enumerate(export.jobs):
-            with export.database(job) as database:
-                head = to_json({"job": export.document(job), "checks": checks(database)})
-            yield (b"," if position else b"[" * export.many) + head[:-1] + b',"measurements":['
-            for number, page in enumerate(export.pages_of(job)):
-                yield (b"," if number else b"") + to_json(measurements(page))[1:-1]
-            yield b"]}"
-        yield b"]" * export.many + b"\n"
+    for position, job in enumerate(export.jobs):
+        with export.database(job) as database:
+            head = to_json({"job": export.document(job), "checks": checks(database)})
+        yield (b"," if position else b"[" * export.many) + head[:-1] + b',"measurements":['
+        for number, page in enumerate(export.pages_of(job)):
+            yield (b"," if number else b"") + to_json(measurements(page))[1:-1]
+        yield b"]}"
+    yield b"]" * export.many + b"\n"

@@ -8,11 +8,11 @@ from risctl.store.readings import Readings
 OUTLINE = Outline(elements=3, rows=1, columns=3, frequencies_hz=[])
 
 
-def add(database, count):
+def add(database, count, status="{}"):
     first = database.count() + 1
     values = np.arange(first, first + count, dtype=complex)[:, None]
     readings = Readings(first, np.zeros(count), np.ones((count, 3), np.uint8), values)
-    database.commit(Transaction("{}", readings, -readings.gains))
+    database.commit(Transaction(status, readings, -readings.gains))
 
 
 def stored(database):
