@@ -1,5 +1,7 @@
 """The channels and the bench that the service's tests share."""
 
+import itertools
+import threading
 import time
 from contextlib import contextmanager
 from unittest.mock import patch
@@ -50,8 +52,33 @@ def slowed(bench, sweep_s):
         yield
 
 
+@contextmanager
+def stuck(bench, after=0):
+    """After so many sweeps, the next lasts until the block ends. Yields the event of its start."""
+    measure, sweeps = bench.channel.measure, itertools.count()
+    reached, released = threading.Event(), threading.Event()
+
+    def wait_and_measure(pattern):
+        if next(sweeps) == after:
+            reached.set()
+            released.wait()
+        return measure(pattern)
+
+    with patch.object(bench.channel, "measure", wait_and_measure):
+        try:
+            yield reached
+        finally:
+            released.set()
+
+
 def quick_config(bench, **keys):
     return bench.toml(vna={"timeout_s": 2}, **keys)
+
+
+def patient_config(bench, read_back=True):
+    """It waits out a sweep that is `stuck`. Only a `generic` board can do without read-back."""
+    board = {} if read_back else {"query": None, "query_reply": None, "timeout_s": 0.2}
+    return bench.toml(vna={"timeout_s": 30}, ris=board)
 
 
 def true_s21(bits, room=ROOM):

@@ -1,14 +1,18 @@
 """A real `risctl serve` process, for tests and benchmarks."""
 
+import json
 import os
 import re
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import httpx
+import psutil
 
 from risctl import Client
 
@@ -74,6 +78,29 @@ class RunningService:
 
     def kill(self):
         self.stop(signal.SIGKILL)
+
+    @contextmanager
+    def full_disk(self, workers=False):
+        """No write of the service succeeds, or else none of its workers. Linux only."""
+        service = psutil.Process(self.process.pid)
+        processes = service.children(recursive=True) if workers else [service]
+
+        def limit_files(size):
+            for process in processes:
+                with suppress(psutil.NoSuchProcess):  # an idle worker may end at any time
+                    process.rlimit(psutil.RLIMIT_FSIZE, (size, psutil.RLIM_INFINITY))
+
+        limit_files(1)
+        try:
+            yield
+        finally:
+            limit_files(psutil.RLIM_INFINITY)
+
+    def stored(self, job):
+        """The job as a restart would find it."""
+        with closing(sqlite3.connect(self.data_dir / "risctl.sqlite")) as database:
+            rows = database.execute("SELECT document FROM jobs WHERE id = ?", [job["id"]])
+            return json.loads(rows.fetchone()[0])
 
     def reach(self, job, readings):
         """Wait until the job has stored that many readings."""

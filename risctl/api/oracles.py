@@ -86,8 +86,7 @@ def delete_oracle(service: Running, name: str) -> None:
 @router.put("/{name}/pattern")
 def set_pattern(service: Running, name: str, body: PatternBody) -> Oracle:
     pattern = checked_pattern(service.oracles.describe(name), body.pattern)
-    with service.oracles.queue(name).command() as worker:
-        worker.call(tasks.set_pattern, pattern)
+    service.oracles.set_pattern(name, pattern)
     return service.oracles.describe(name)
 
 

@@ -1,5 +1,6 @@
 """Routes that queue a job, one for each kind."""
 
+import asyncio
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -31,7 +32,12 @@ class _Submission:
         inline = isinstance(getattr(body, "oracle", None), dict)
         slow = inline or upload or isinstance(body, ScanRequest)
         run = INSPECTING.run if slow else to_thread.run_sync
-        job: Job = await run(self._service.submit, body, self._key, upload)
+        # The body has been read, so the only message still to come is that the sender has gone.
+        gone = asyncio.ensure_future(self._request.receive())
+        try:
+            job: Job = await run(self._service.submit, body, self._key, upload, gone.done)
+        finally:
+            gone.cancel()
         self._response.headers["Location"] = f"/v1/jobs/{job.id}"
         return job
 
@@ -54,6 +60,12 @@ Submission = Annotated[_Submission, Depends(_submission)]
 async def submit_job(submission: Submission, body: OptimizationRequest) -> Job:
     """A job that searches for the best pattern."""
     return await submission.of(body)
+
+
+@router.get("/submissions/{key:path}")
+def find_submission(service: Running, key: str) -> Job:
+    """The job that was queued under this Idempotency-Key. It queues nothing."""
+    return service.submitted(key)
 
 
 @router.post("/jobs/check")

@@ -16,7 +16,7 @@ def watching(url: str | None) -> Iterator[Client]:
         with Client(url) as client:
             yield client
     except KeyboardInterrupt as interrupt:
-        for note in getattr(interrupt, "__notes__", ["the job goes on; `risctl jobs` lists it"]):
+        for note in getattr(interrupt, "__notes__", ["nothing was paused; see `risctl jobs`"]):
             print(_with_command(note), file=sys.stderr)
         raise
     except InstrumentError as error:

@@ -2,15 +2,14 @@
 
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from risctl.client.calls import Calls, FilePath, JobOrId, job_path
+from risctl.client.calls import Calls, FilePath, JobOrId, job_path, segment
 from risctl.client.connection import Reply, as_query
 from risctl.client.job_reply import JobReply
 from risctl.client.progress_bar import job_progress
-from risctl.errors import InstrumentError, RisctlError, ServiceError
+from risctl.errors import InstrumentError, NotFoundError, RisctlError, ServiceError
 from risctl.plots import require_matplotlib
 from risctl.settings import field_error
 from risctl.tags import TagValue
@@ -27,9 +26,15 @@ class JobCalls(Calls):
         try:
             return self.wait(job, progress=progress)
         except KeyboardInterrupt as interrupt:
-            with suppress(RisctlError):  # Ctrl-C stops the hardware, but loses nothing
-                interrupt.add_note(f"job {self.pause(job).id} is paused; resume or cancel it")
+            interrupt.add_note(self._pause_and_tell(job))
             raise
+
+    def _pause_and_tell(self, job: JobOrId) -> str:
+        """Ctrl-C stops the hardware, but loses nothing."""
+        try:
+            return f"job {self.pause(job).id} is paused; resume or cancel it"
+        except RisctlError as error:
+            return f"on pausing the job: {error}"
 
     def wait(self, job: JobOrId, *, progress: bool = True) -> JobReply:
         """Wait until the job succeeds or is cancelled; raise if it fails or is interrupted."""
@@ -143,9 +148,22 @@ class JobCalls(Calls):
         self, path: str, request: dict[str, Any], file: IO[bytes] | None = None, key: str = ""
     ) -> JobReply:
         request, key = self._with_patterns(request), key or uuid.uuid4().hex
-        if file is None:
-            return self._job("POST", path, key=key, json=request)
-        return self._job("POST", path, key=key, params=as_query(request), content=file)
+        try:
+            if file is None:
+                return self._job("POST", path, key=key, json=request)
+            return self._job("POST", path, key=key, params=as_query(request), content=file)
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(self._take_back(key))
+            raise
+
+    def _take_back(self, key: str) -> str:
+        """The service drops a request whose connection closes, unless it is a job by then."""
+        try:
+            return self._pause_and_tell(self._one("GET", f"/v1/submissions/{segment(key)}"))
+        except NotFoundError:
+            return "the request was taken back before it became a job"
+        except RisctlError as error:
+            return f"the request may have become a job: {error}"
 
     def _with_patterns(self, request: dict[str, Any]) -> dict[str, Any]:
         """The request, with the patterns of the files that it names."""

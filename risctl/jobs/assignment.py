@@ -55,6 +55,8 @@ class Assignment(StoredJob):
     twin: OracleSettings | None = None
     #: Where a calibration leaves its model.
     model_path: Path = Path()
+    #: The pattern in place, if somebody set it to stay.
+    chosen: str | None = None
 
     def warm_start(self) -> Earlier | None:
         for source in self.earlier:
@@ -93,5 +95,5 @@ class Outcome:
     result: PatternResult | CalibrationResult | None = None
     error: str | None = None
     twin: TwinSettings | None = None
-    #: False if the jobs queued behind may go on, although this one has not ended for good.
-    holds_queue: bool = True
+    #: True if the job has left a pattern that is meant to stay.
+    chosen: bool = False

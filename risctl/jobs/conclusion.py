@@ -3,14 +3,15 @@
 import math
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from risctl.jobs.assignment import Outcome, RunningJob
-from risctl.jobs.measuring import found_reading
 from risctl.jobs.model import FINAL, Job
 from risctl.jobs.requests import PatternRequest
 from risctl.jobs.results import PatternResult
+from risctl.jobs.surface import found_reading, leave_surface
 from risctl.oracle import Floats, Reading, decibels, mean_gain
 from risctl.patterns import Pattern, parse_pattern, to_bits
 from risctl.search.amplitudes import check_amplitudes
@@ -74,18 +75,43 @@ def conclude(
     if after:
         writer.warn(*judge.objective.warnings(after.values[:, judge.columns]))
         writer.warn(*filter(None, [check_amplitudes(after.values, job.oracle)]))
-    if found and request.keep:
-        lost = request.keep == "better" and not _beats(job, request, judge, winner, *found.patterns)
-        result = result.changed(kept="found" if lost or request.keep == "found" else "winner")
-        left = winner if result.kept == "winner" else found.patterns[0]
-        writer.checkpoint()
-        job.oracle.apply(left)
-        writer.show(pattern=to_bits(left))
-        if request.keep == "winner":
-            _warn_if_worse(job, judge, found, after)
+    writer.checkpoint()
+    result = result.changed(
+        kept=leave_surface(job, winner, partial(_beats, job, request, judge, winner))
+    )
+    if found and request.keep == "winner":
+        _warn_if_worse(job, judge, found, after)
     writer.show(fraction=1.0, gain_db=result.gain_db)
     findings = writer.status.progress.findings | result.findings
     return Outcome(FINAL.get(reason, "succeeded"), result.changed(findings=findings))
+
+
+def cut_short(job: RunningJob, reason: str) -> Outcome:
+    """End a job that may take no more readings, as in its baseline or after a further pause."""
+    if job.connected:
+        job.connected.on_retry = None  # or the order to stop would end a retry of the last pattern
+    result = _stored_result(job, reason)
+    if result is None:
+        leave_surface(job)
+        return Outcome(FINAL[reason])
+    kept = leave_surface(job, parse_pattern(result.pattern, job.oracle.elements))
+    return Outcome(FINAL[reason], result.changed(kept=kept))
+
+
+def leave_alone(job: RunningJob, reason: str) -> Outcome:
+    """End a job that was waiting while somebody else changed the surface."""
+    job.writer.warn(
+        "the surface had changed since the job stopped, so the job left it alone; its result has "
+        "its best pattern, and its checks have the one that it found"
+    )
+    return Outcome(FINAL[reason], _stored_result(job, reason))
+
+
+def _stored_result(job: RunningJob, reason: str) -> PatternResult | None:
+    job.writer.flush()
+    job.writer.before_commit = lambda: None
+    latest = job.assignment.job.changed(progress=job.writer.status.progress)
+    return result_so_far(latest, job.database, reason)
 
 
 def _verified(job: RunningJob, purpose: Purpose, pattern: Pattern, count: int) -> Readings:

@@ -14,14 +14,11 @@ _FORMAT = logging.Formatter("%(asctime)s %(levelname)s %(message)s")
 _logger = logging.getLogger("risctl")
 
 
-class _LogFile(RotatingFileHandler):
-    def handleError(self, record: logging.LogRecord) -> None:
-        """A full disk is reported by the job that it stops, and not once for each line."""
-
-
 @contextmanager
 def _handled_by(handler: logging.Handler) -> Iterator[None]:
     handler.setFormatter(_FORMAT)
+    # A full disk is reported by what it stops, and not once for each line of the log.
+    handler.handleError = lambda record: None  # type: ignore[method-assign]
     _logger.setLevel(logging.INFO)
     _logger.addHandler(handler)
     try:
@@ -35,7 +32,9 @@ def _handled_by(handler: logging.Handler) -> Iterator[None]:
 def logging_to(path: Path) -> AbstractContextManager[None]:
     """A file of bounded size, with two older ones beside it."""
     with storing(path):
-        file = _LogFile(path, maxBytes=_FILE_BYTES, backupCount=_OLDER_FILES, encoding="utf-8")
+        file = RotatingFileHandler(
+            path, maxBytes=_FILE_BYTES, backupCount=_OLDER_FILES, encoding="utf-8"
+        )
     return _handled_by(file)
 
 

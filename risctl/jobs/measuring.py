@@ -8,11 +8,12 @@ import numpy as np
 
 from risctl.jobs.assignment import RunningJob
 from risctl.jobs.provenance import check_oracle, note_settings, warn_of_changes
+from risctl.jobs.surface import found_pattern, found_reading, note_found
 from risctl.oracle import ChannelOracle, mean_gain, power
 from risctl.patterns import Pattern, parse_pattern, random_patterns
 from risctl.search.run import pattern_in_place
 from risctl.search.search import take_reading
-from risctl.store.job_database import JobDatabase, Purpose
+from risctl.store.job_database import Purpose
 from risctl.store.readings import Readings
 
 RANDOM_BASELINE = 16  # patterns; the same ones for every job, so that jobs can be compared
@@ -42,11 +43,6 @@ def take_checks(job: RunningJob, purpose: Purpose, patterns: Pattern) -> Reading
     return readings
 
 
-def found_reading(database: JobDatabase) -> Readings | None:
-    """The reading of the pattern that the job found in place."""
-    return database.checks("found") or database.checks("baseline")
-
-
 def start_measuring(
     job: RunningJob, seed: int, baseline: str | None = "current", still_room: bool = True
 ) -> Pattern:
@@ -58,6 +54,7 @@ def start_measuring(
     oracle.on_retry = writer.note_retry
     check_oracle(job)
     writer.warn(*oracle.warnings)
+    note_found(job)
     warn_of_changes(job, note_settings(job))
     if found := found_reading(database):
         if still_room and not job.assignment.job.stop_requested:
@@ -65,7 +62,7 @@ def start_measuring(
     elif baseline is not None:
         oracle.restart_noise(seed)
         purpose: Purpose = "baseline" if baseline == "current" else "found"
-        found = take_checks(job, purpose, pattern_in_place(oracle)[None])
+        found = take_checks(job, purpose, found_pattern(job)[None])
     if baseline is not None and not database.checks("baseline"):
         take_checks(job, "baseline", _baseline_patterns(baseline, oracle.elements))
     oracle.restart_noise(seed, skip=1 + writer.count)

@@ -13,6 +13,7 @@ from risctl.jobs.oracle_status import OracleStatus
 from risctl.jobs.registry import JobRegistry
 from risctl.jobs.worker import WorkerHandle
 from risctl.oracle import OracleSettings
+from risctl.store.service_database import KnownPattern
 
 _log = logging.getLogger(__name__)
 _RECONNECT_EVERY_S = 3
@@ -38,6 +39,8 @@ class OracleQueue:
         #: False for an oracle that may hold a connection, whose process therefore stays.
         self.may_nap = settings is None or settings.inline
         self._jobs, self._run, self._changed = jobs, run, jobs.changed
+        #: What the surface held after the last job or command.
+        self.known = self._stored_pattern()
         self._in_use = self._closing = self._napping = False
         self._naps, self._logged_error = 0, ""
         self._reconnect_due, self._used_at = self.hardware, 0.0
@@ -75,6 +78,7 @@ class OracleQueue:
                 job, reconnect = self.next_job(), self._reconnect_due
                 self._in_use, self._reconnect_due = True, False
                 if job:
+                    self._note_in_store(KnownPattern())  # a crash leaves any of the job's patterns
                     job = self._jobs.move(job.id, "running", error=None)
                     self.running = job.id, self.running[1] + 1
             if job or reconnect:
@@ -96,6 +100,7 @@ class OracleQueue:
 
     def _prepare(self, job: Job | None = None) -> None:
         self.worker.subject = f"job {job.id}: " if job else f"oracle {self.name}: "
+        self.worker.last_set = self.known.bits
         if self._napping and self.worker.status:
             self._napping, self._naps = False, self._naps + 1
             with suppress(RisctlError):  # the work that follows meets the same error
@@ -109,7 +114,34 @@ class OracleQueue:
             self._in_use, self.long_command = False, None
             self._used_at, self._logged_error = time.monotonic(), error
             self._first_attempt.set()
-            self._changed.notify_all()
+            self.note_pattern()
+            self._jobs.save()
+
+    def note_pattern(self, chosen: bool = False) -> None:
+        """Take in the pattern that the worker has left. A new one is `chosen` if it is to stay."""
+        with self._changed:
+            bits = self.worker.status.pattern if self.worker.status else None
+            if bits != self.known.bits:
+                self.known = KnownPattern(bits, chosen)
+            self._note_in_store(self.known)
+
+    def _note_in_store(self, known: KnownPattern) -> None:
+        if self.name and self.hardware:  # a simulator starts afresh with each service
+            self._jobs.note_surface(self.name, known)
+
+    def _stored_pattern(self) -> KnownPattern:
+        return self._jobs.surface(self.name) if self.name and self.hardware else KnownPattern()
+
+    def replace_worker(self, settings: OracleSettings, status: OracleStatus) -> None:
+        """Hand the instruments back, and use other settings. Call it within a `command`."""
+        self.worker.close()
+        worker = WorkerHandle(settings)
+        worker.status = status
+        self.worker = worker
+        self.may_nap = settings.inline
+        self._napping = False
+        self.known = self._stored_pattern()
+        self._prepare()
 
     @contextmanager
     def command(self, long: str | None = None) -> Iterator[WorkerHandle]:
@@ -141,7 +173,13 @@ class OracleQueue:
         orders = self.worker.orders
         final = orders.turn == turn and orders.stop_reason in FINAL
         if running == job_id and not final:
-            self.worker.order(turn=turn, stop_reason=reason)
+            self.worker.order(turn=turn, stop_reason=reason, hurried=False)
+
+    def hurry(self, job: Job) -> None:
+        """Let a job that is ending take no more readings, if it is the one running."""
+        running, turn = self.running
+        if running == job.id:
+            self.worker.order(turn=turn, stop_reason=job.stop_requested, hurried=True)
 
     def status(self) -> OracleStatus:
         """Asking after an offline oracle also prompts a reconnection."""

@@ -17,8 +17,8 @@ from risctl.jobs.inspector import Inspector
 from risctl.jobs.oracle_queue import OracleQueue, Runner
 from risctl.jobs.oracle_status import Oracle, OracleStatus
 from risctl.jobs.registry import JobRegistry
-from risctl.jobs.worker import WorkerHandle
 from risctl.oracle import ChannelOracle, OracleSettings
+from risctl.patterns import Pattern
 from risctl.physics.geometry import Place
 from risctl.settings import blame, unknown
 from risctl.store.data_directory import DataDirectory
@@ -134,6 +134,14 @@ class Oracles:
     def inspect(self, settings: OracleSettings) -> OracleStatus:
         return self.compute(tasks.inspect, settings)
 
+    def set_pattern(self, name: str, pattern: Pattern) -> None:
+        queue = self.queue(name)
+        with queue.command() as worker:
+            worker.call(tasks.set_pattern, pattern)
+            queue.note_pattern(chosen=True)
+        if queue.hardware:
+            self._jobs.acknowledge()
+
     def move_antennas(self, name: str, tx: Place | None, rx: Place | None) -> None:
         """A job that holds the oracle goes on, and meets the move at its next reading."""
         if not self.describe(name).movable:
@@ -160,10 +168,8 @@ class Oracles:
                 self.require_free(name)
                 self._add(name, settings, status).start()
         queue = self.queue(name)
-        with queue.command("a reload") as old, suppress(RisctlError):  # then it shows as offline
-            old.close()
-            queue.worker, queue.may_nap = WorkerHandle(settings), settings.inline
-            queue.worker.status = status
+        with queue.command("a reload"), suppress(RisctlError):  # then it shows as offline
+            queue.replace_worker(settings, status)
             _log.info("oracle %s: reloaded from %s", name, self._lab.config)
             queue.worker.call(tasks.connect)
         return self.describe(name)

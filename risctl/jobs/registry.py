@@ -1,6 +1,7 @@
 """The jobs and their states: unfinished ones in memory, all of them in the service's database.
 
-Whatever decides if a job may run is a field of the job, and is stored with it.
+Whatever decides if a job may run is a field of the job, and is stored with it. The pattern on each
+bench is stored in the same transactions. What the disk refuses stays in memory, and is tried again.
 """
 
 import logging
@@ -16,9 +17,10 @@ from risctl.search.outline import Outline
 from risctl.settings import printable
 from risctl.store.data_directory import DataDirectory
 from risctl.store.job_database import JobDatabase
-from risctl.store.service_database import JobRow, JobUpdate
+from risctl.store.service_database import JobRow, JobUpdate, KnownPattern
 
 _log = logging.getLogger(__name__)
+_RETRY_S = 0.5
 #: Stands in for the outline of a job or an oracle whose entry is damaged.
 UNKNOWN_OUTLINE = Outline(elements=1, rows=1, columns=1, frequencies_hz=[])
 
@@ -33,6 +35,10 @@ class JobRegistry:
         rows = sorted(row for state in unfinished for row in self._database.jobs(state=state))
         self._live = {job.id: job for job in map(self._parsed, rows)}
         self._unsaved: set[str] = set()
+        self._surfaces = self._database.surfaces()
+        self._unsaved_surfaces: dict[str, KnownPattern] = {}
+        self._retry: threading.Timer | None = None
+        self._closed = False
 
     def _parsed(self, row: JobRow) -> Job:
         """A damaged entry becomes a failed job, whose readings can still be exported."""
@@ -85,15 +91,10 @@ class JobRegistry:
             self.get(job.id)  # deleted meanwhile, which is a 404 and no fault of the disk
         return JobDatabase(path, job.surface)
 
-    def repeat_of(self, key: str | None, fingerprint: str) -> Job | None:
-        """The job that an earlier request with this idempotency key created."""
+    def with_key(self, key: str | None) -> tuple[Job, str] | None:
+        """The job that a request with this idempotency key created, and its fingerprint."""
         earlier = self._database.job_with_key(key) if key else None
-        if earlier and earlier[1] != fingerprint:
-            raise ConflictError(
-                f"Idempotency-Key: already used for a different request (job {earlier[0]}); "
-                "use a new key for a new job"
-            )
-        return self.get(earlier[0]) if earlier else None
+        return (self.get(earlier[0]), earlier[1]) if earlier else None
 
     def require_room(self) -> None:
         if sum(job.state == "queued" for job in self.unfinished()) >= limits.QUEUED_JOBS:
@@ -127,7 +128,8 @@ class JobRegistry:
             job = job.changed(finished_at=timestamp())
         cause = f": {printable(job.error, 1000)}" if job.error else ""
         _log.info("job %s: %s after %d readings%s", id, state, job.measurements, cause)
-        self.save(job, *(self._released_from(id) if job.finished or state == "queued" else ()))
+        released = self._released_from(id) if job.finished or state == "queued" else ()
+        self.save(*released, job)  # the job comes last, as it may have been waiting for itself
         return job
 
     def hold(self, jobs: Iterable[Job], behind: str) -> None:
@@ -152,21 +154,67 @@ class JobRegistry:
         _log.info("job %s: deleted", id)
         self.save(*self._released_from(id))
 
+    def surface(self, oracle: str) -> KnownPattern:
+        return self._surfaces.get(oracle, KnownPattern())
+
+    def note_surface(self, oracle: str, known: KnownPattern) -> None:
+        """It is stored by the next `save`, together with the jobs that change then."""
+        if known != self.surface(oracle):
+            self._surfaces[oracle] = self._unsaved_surfaces[oracle] = known
+
     def save(self, *jobs: Job) -> None:
-        """Store changes in one transaction. On a full disk they stay in memory until the next."""
+        """Make changes, and store them in one transaction, now or as soon as the disk takes it."""
         self._unsaved.update(job.id for job in jobs)
         self._live.update((job.id, job) for job in jobs)
         self.changed.notify_all()
-        unsaved = [self._live[id] for id in self._unsaved]
+        with suppress(StorageError):
+            self.store()
+
+    def store(self) -> None:
+        """Raises StorageError unless every change so far is on the disk."""
+        with self.changed:
+            unsaved = [self._live[id] for id in self._unsaved]
+            if self._closed or not (unsaved or self._unsaved_surfaces):
+                return
+            try:
+                self._database.update(map(_update, unsaved), self._unsaved_surfaces)
+            except StorageError as error:
+                if self._retry is None:
+                    _log.warning("%s", error)
+                self._store_later()
+                raise
+            self._retry = None
+            self._unsaved.clear()
+            self._unsaved_surfaces.clear()
+            for job in unsaved:
+                if job.finished:
+                    del self._live[job.id]
+
+    def _store_later(self) -> None:
+        def again() -> None:
+            with suppress(StorageError):
+                self.store()
+
+        if self._retry:
+            self._retry.cancel()
+        self._retry = threading.Timer(_RETRY_S, again)
+        self._retry.daemon = True
+        self._retry.start()
+
+    def acknowledge(self) -> None:
+        """Call before a command is answered, so that only a stored one counts as a success."""
         try:
-            self._database.update_jobs(map(_update, unsaved))
+            self.store()
         except StorageError as error:
-            _log.warning("%s", error)
-            return
-        self._unsaved.clear()
-        for job in unsaved:
-            if job.finished:
-                del self._live[job.id]
+            raise StorageError(
+                "the command has taken effect, but it is not stored, so a restart would undo it. "
+                f"The service keeps trying to store it: {error}"
+            ) from None
+
+    def close(self) -> None:
+        with self.changed:
+            self.save()
+            self._closed = True
 
 
 def _update(job: Job) -> JobUpdate:

@@ -4,6 +4,8 @@ from typing import Any, Literal
 
 from risctl.settings import Document
 
+Kept = Literal["winner", "found", "last", "off"]
+
 
 class PatternResult(Document):
     """The best pattern of an optimization, a scan, a recording or a track."""
@@ -23,8 +25,11 @@ class PatternResult(Document):
     """The twin's gain for the winner."""
     verified: int
     """The number of fresh readings."""
-    kept: Literal["winner", "found"] | None = None
-    """Which pattern the job left on the surface. Null if it set none as it ended."""
+    kept: Kept | None = None
+    """Which pattern the job left on the surface. Null if it set none as it ended.
+
+    `last` is a recording's last one, and `off` stands in for a pattern found that was not known.
+    """
     model_evaluations: int = 0
     findings: dict[str, Any] = {}
     """What the optimizer learned about the channel."""

@@ -1,6 +1,8 @@
 """Everything that the service asks a worker to do."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
@@ -13,11 +15,13 @@ from risctl.files.allowance import enforced
 from risctl.files.pattern_file import read_pattern
 from risctl.files.touchstone import write_touchstone
 from risctl.jobs.assignment import Assignment, Outcome, RunningJob
+from risctl.jobs.conclusion import cut_short, leave_alone
 from risctl.jobs.kinds import RUN
 from risctl.jobs.measuring import take
 from risctl.jobs.model import FINAL
 from risctl.jobs.oracle_status import OracleStatus, status_of
 from risctl.jobs.provenance import note_settings
+from risctl.jobs.surface import has_changed, is_stand_in, leave_surface, note_left
 from risctl.jobs.worker_process import Orders, WorkerProcess, unexpected
 from risctl.jobs.writer import JobWriter
 from risctl.oracle import ChannelOracle, OracleSettings
@@ -32,6 +36,7 @@ from risctl.store.readings import Readings
 T = TypeVar("T")
 
 SHUTDOWN = "the service stopped while this job ran; resume it to go on"
+_INTERRUPTIONS = (InstrumentError, StorageError, ConflictError)
 
 
 def compute(_: WorkerProcess, function: Callable[[], T]) -> T:
@@ -72,7 +77,12 @@ def measure(worker: WorkerProcess, pattern: Pattern | None) -> Readings:
 
 
 def doctor(worker: WorkerProcess, find_dead: bool) -> Diagnosis:
-    return examine(worker.connected(), find_dead)
+    oracle = worker.connected()
+    known = oracle.pattern
+    oracle.open()  # as the doctor will, which forgets a pattern that only the service knew
+    if known is not None and oracle.pattern is None:
+        oracle.apply(known)
+    return examine(oracle, find_dead)
 
 
 def inspect(settings: OracleSettings) -> OracleStatus:
@@ -97,11 +107,15 @@ def run_job(worker: WorkerProcess, assignment: Assignment) -> Outcome:
     job = assignment.job
     running: RunningJob | None = None
 
+    def orders() -> Orders:
+        latest = worker.orders
+        return latest if latest.turn == assignment.turn else Orders()
+
     def stop_reason() -> str | None:
         if running and job.oracle and worker.move_antennas():
             note_settings(running)
-        orders = worker.orders
-        return orders.stop_reason if orders.turn == assignment.turn else None
+        latest = orders()
+        return "paused" if latest.hurried else job.stop_requested or latest.stop_reason
 
     worker.questions = assignment.turn, SimpleQueue()
     report = partial(worker.send, "update")
@@ -116,7 +130,7 @@ def run_job(worker: WorkerProcess, assignment: Assignment) -> Outcome:
             running = RunningJob(
                 assignment, database, writer, worker.questions[1], settings, oracle
             )
-            return RUN[job.kind](running)
+            return _run_kind(running, lambda: job.stop_requested or orders().stop_reason)
         except (Stop, Exception) as error:
             if isinstance(error, InstrumentError):
                 worker.fault = str(error)
@@ -124,6 +138,28 @@ def run_job(worker: WorkerProcess, assignment: Assignment) -> Outcome:
         finally:
             if running and running.connected:
                 running.connected.on_retry = None
+
+
+def _run_kind(running: RunningJob, told: Callable[[], str | None]) -> Outcome:
+    """Run the job, and see to the surface wherever the job's own code does not get that far."""
+    job = running.assignment.job
+    if job.stop_requested and running.connected and has_changed(running):
+        return leave_alone(running, job.stop_requested)
+    try:
+        outcome = RUN[job.kind](running)
+    except Stop as stop:
+        reason = told()
+        outcome = cut_short(running, reason) if reason and reason in FINAL else _outcome_of(stop)
+    except _INTERRUPTIONS:
+        raise
+    except Exception:
+        with suppress(RisctlError):  # the first error says more
+            leave_surface(running)
+        raise
+    if running.connected is None:
+        return outcome
+    note_left(running)
+    return replace(outcome, chosen=outcome.state in FINAL.values() and not is_stand_in(running))
 
 
 def _oracle_of(
@@ -142,7 +178,7 @@ def _outcome_of(error: Stop | Exception) -> Outcome:
         if error.reason == "shutdown":
             return Outcome("interrupted", error=SHUTDOWN)
         return Outcome(FINAL.get(error.reason, "paused"))
-    if isinstance(error, InstrumentError | StorageError | ConflictError):
+    if isinstance(error, _INTERRUPTIONS):
         return Outcome("interrupted", error=f"{error}. The job can be resumed.")
     if isinstance(error, RisctlError):
         return Outcome("failed", error=str(error))

@@ -33,6 +33,8 @@ class WorkerHandle:
         self.settings = settings
         self.orders = Orders()
         self.status: OracleStatus | None = None
+        #: The pattern last set, for a board that cannot report it.
+        self.last_set: str | None = None
         self.on_update: Callable[[Any], None] = lambda update: None
         #: What the worker's lines in the log begin with.
         self.subject = ""
@@ -69,11 +71,12 @@ class WorkerHandle:
         try:
             if not self.alive:
                 self._start()
-            self._pipe.send((task, args, kwargs))
+            self._pipe.send((task, args, kwargs, self.last_set))
             while (reply := self._pipe.recv())[0] not in ("return", "raise"):
                 self._take_news(*reply[:2])
         except (EOFError, OSError):
             self.kill()
+            self.status = self.status and self.status.changed(pattern=None)
             raise ServiceError(
                 "the oracle's worker process ended unexpectedly, perhaps for lack of memory; "
                 "try again"

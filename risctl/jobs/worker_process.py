@@ -22,6 +22,7 @@ from threadpoolctl import threadpool_limits
 from risctl.errors import InstrumentError, RisctlError, ServiceError
 from risctl.jobs.oracle_status import status_of
 from risctl.oracle import ChannelOracle, OracleSettings
+from risctl.patterns import parse_pattern
 from risctl.physics.geometry import Place
 
 _log = logging.getLogger(__name__)
@@ -35,6 +36,8 @@ class Orders:
     #: The turn that is to stop, and why.
     turn: int = 0
     stop_reason: str | None = None
+    #: True if a job that was told to end is to take no more readings for its result.
+    hurried: bool = False
     #: Where a simulator's antennas have been moved to.
     tx: Place | None = None
     rx: Place | None = None
@@ -56,6 +59,7 @@ class WorkerProcess:
         self.settings, self._pipe = settings, pipe
         self._sending = threading.Lock()
         self._oracle: ChannelOracle | None = None
+        self._last_set: str | None = None
         self._places: tuple[Place | None, Place | None] = (None, None)
         #: Why the oracle is offline. A task that swallows an InstrumentError sets it.
         self.fault: str | None = None
@@ -77,7 +81,11 @@ class WorkerProcess:
             oracle = self.oracle
         except RisctlError as error:  # it was built before, so its file is gone or damaged
             raise InstrumentError(str(error)) from None
-        oracle.open()
+        try:
+            oracle.open()
+        finally:  # a failed connection sets no pattern, so it must not make us forget the last
+            if oracle.pattern is None and len(self._last_set or "") == oracle.elements:
+                oracle.pattern = parse_pattern(self._last_set, oracle.elements)
         self.move_antennas()
         self.fault = None
         return oracle
@@ -107,7 +115,7 @@ class WorkerProcess:
             self._oracle.close()
 
     def _attempt(self, call: Any) -> tuple[str, object]:
-        task, args, kwargs = call
+        task, args, kwargs, self._last_set = call
         try:
             return "return", task(self, *args, **kwargs)
         except RisctlError as error:

@@ -1,7 +1,8 @@
 """The store's formats. Step n turns a file of format n - 1 into one of format n.
 
-A new file takes every step, so it cannot differ from a migrated one. Never edit a released step:
-add one to both lists, and add a sample of the new format to tests/store/samples.
+A new file takes every step, so it cannot differ from a migrated one. Never edit a released step.
+A new format adds a step to `SERVICE_STEPS`, even an empty one, and a sample to tests/store/samples.
+It adds one to `JOB_STEPS` only if the jobs' files change, as each of them must then be written to.
 """
 
 SERVICE_STEPS = (
@@ -36,6 +37,10 @@ SERVICE_STEPS = (
             checked_at TEXT NOT NULL,
             document TEXT NOT NULL
         )""",
+    ),
+    (
+        # The pattern on each bench, as in `KnownPattern`.
+        "CREATE TABLE surfaces (oracle TEXT PRIMARY KEY, pattern TEXT, chosen INTEGER NOT NULL)",
     ),
 )
 
@@ -73,5 +78,5 @@ JOB_STEPS = (
     ),
 )
 
-#: Kept in each file's `user_version`.
-STORE_FORMAT = len(JOB_STEPS)
+#: That of a data directory. Each file keeps the number of its own steps in `user_version`.
+STORE_FORMAT = len(SERVICE_STEPS)

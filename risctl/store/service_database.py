@@ -1,4 +1,4 @@
-"""The service's database: jobs, oracles created through the API, and named patterns."""
+"""The service's database: jobs, oracles created through the API, and patterns."""
 
 import json
 import threading
@@ -31,6 +31,15 @@ class JobUpdate(NamedTuple):
     document: str
 
 
+class KnownPattern(NamedTuple):
+    """What a surface held when the service last used it."""
+
+    #: None if that is not known, as while a job runs.
+    bits: str | None = None
+    #: True if it was set to stay, and is not merely where some measuring stopped.
+    chosen: bool = False
+
+
 class ServiceDatabase:
     """Documents are JSON. Safe to call from any thread; each call is one transaction."""
 
@@ -54,11 +63,17 @@ class ServiceDatabase:
         tags = json.dumps(job.tags)
         self._run(sql, job.id, job.state, oracle, key, fingerprint, job.document, tags, kind)
 
-    def update_jobs(self, jobs: Iterable[JobUpdate]) -> None:
+    def update(self, jobs: Iterable[JobUpdate], surfaces: Mapping[str, KnownPattern]) -> None:
         sql = "UPDATE jobs SET state = ?, tags = ?, document = ? WHERE id = ?"
         rows = [(job.state, json.dumps(job.tags), job.document, job.id) for job in jobs]
         with self._lock, storing(self._path), self._connection:
             self._connection.executemany(sql, rows)
+            for oracle, known in surfaces.items():
+                self._connection.execute("REPLACE INTO surfaces VALUES (?, ?, ?)", (oracle, *known))
+
+    def surfaces(self) -> dict[str, KnownPattern]:
+        rows = self._run("SELECT oracle, pattern, chosen FROM surfaces")
+        return {oracle: KnownPattern(bits, bool(chosen)) for oracle, bits, chosen in rows}
 
     def delete_job(self, id: str) -> None:
         self._run("DELETE FROM jobs WHERE id = ?", id)

@@ -80,13 +80,18 @@ def test_a_pause_in_the_middle_of_a_batch_holds_the_script_and_costs_no_reading(
     assert [item.pattern for item in client.measurements(r.id)] == patterns
 
 
-def test_a_script_that_dies_frees_the_bench_and_keeps_its_data(shared):
-    id = recording(shared, timeout_s=1)
+def test_a_script_that_dies_keeps_its_data_and_holds_the_queue(shared):
+    client = shared.client
+    client.set_pattern("bench", OFF)
+    id = recording(shared, timeout_s=1, keep="found")
+    queued = client.submit("bench", "ds", budget=3, keep="found")
     measure(shared, id, pattern=ON)
-    assert shared.client.optimize("bench", "ds", budget=3).state == "succeeded"
-    assert "no request came for 1 s" in shared.client.job(id).error
-    job = shared.client.finish(id)
-    assert (job.state, job.measurements, job.result.pattern) == ("succeeded", 1, ON)
+    assert "no request came for 1 s" in shared.settle(id, "interrupted").error
+    assert client.job(queued).waiting_for == id and client.measure("bench").pattern == ON
+    client.finish(id)
+    job = shared.settle(id, "succeeded")
+    assert (job.measurements, job.result.pattern, job.result.kept) == (1, ON, "found")
+    assert client.wait(queued).state == "succeeded" and to_bits(shared.bench.pattern) == OFF
 
 
 def test_a_script_that_is_alive_may_take_its_time(shared):

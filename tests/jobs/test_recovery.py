@@ -149,16 +149,11 @@ def test_a_worker_that_dies_interrupts_only_its_job(lab):
 @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")
 @pytest.mark.slow
 def test_a_disk_that_takes_no_more_stops_the_job_cleanly(lab):
-    def limit_files(size):
-        for process in psutil.Process(lab.process.pid).children(recursive=True):
-            process.rlimit(psutil.RLIMIT_FSIZE, (size, psutil.RLIM_INFINITY))
-
     job = lab.reach(lab.client.submit("bench", LONG, seed=1), 10)
-    limit_files(4096)
-    stopped = lab.settle(job, "interrupted")
+    with lab.full_disk(workers=True):
+        stopped = lab.settle(job, "interrupted")
     assert "free space" in stopped.error
     assert len(list(lab.client.measurements(job))) == stopped.measurements
-    limit_files(psutil.RLIM_INFINITY)
     assert_as_if_undisturbed(lab, lab.client.resume(job))
 
 

@@ -17,12 +17,16 @@ class AllOn(Optimizer):
 ENTRY_POINTS = "[risctl.optimizers]\nall-on = mylab:AllOn\nbroken = no_such_module:Broken\n"
 
 
-def test_a_plug_in_adds_an_optimizer_and_a_broken_one_takes_nothing_down(tmp_path, monkeypatch):
+def install_plugin(tmp_path, monkeypatch, code):
     (info := tmp_path / "mylab-1.dist-info").mkdir()
     (info / "METADATA").write_text("Name: mylab\nVersion: 1\n")
     (info / "entry_points.txt").write_text(ENTRY_POINTS)
-    (tmp_path / "mylab.py").write_text(PLUGIN)
+    (tmp_path / "mylab.py").write_text(code)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+
+
+def test_a_plug_in_adds_an_optimizer_and_a_broken_one_takes_nothing_down(tmp_path, monkeypatch):
+    install_plugin(tmp_path, monkeypatch, PLUGIN)
     with RunningService(tmp_path / "service") as service:
         assert "all-on" in [each["name"] for each in service.http.get("/v1/optimizers").json()]
         job = service.client.optimize("sim", "all-on")

@@ -14,8 +14,10 @@ from pathlib import Path
 import pytest
 
 from risctl import build_oracle, optimize
-from risctl.store.formats import STORE_FORMAT
-from tests.channels import ROOM, quick_bench, quick_config
+from risctl.patterns import to_bits
+from risctl.store.formats import JOB_STEPS, STORE_FORMAT
+from tests.channels import ROOM, patient_config, quick_bench, quick_config
+from tests.jobs.test_tracks import HALL, share_of_steered
 from tests.running import RunningService, risctl
 
 STORES = Path(__file__).parent / "samples"
@@ -85,6 +87,71 @@ def test_an_auto_job_paused_by_the_first_release_goes_on_from_its_readings(tmp_p
     assert job.result.gain >= 0.97 * optimize(build_oracle(ROOM), "tabu", seed=1).gain
 
 
+@pytest.mark.parametrize("kind", ["optimization", "track"])
+def test_an_auto_job_or_a_track_paused_by_the_second_release_goes_on_well(tmp_path, kind):
+    served = restore("2-paused-auto-and-track", tmp_path / "data")
+    (then,) = (export for export in served["jobs"] if export["job"]["kind"] == kind)
+    with quick_bench(HALL) as bench, RunningService(tmp_path, quick_config(bench)) as service:
+        assert exports_of(service, served) == served["jobs"]
+        job = service.client.wait(service.client.resume(then["job"]))
+        stored = list(service.client.measurements(job))
+        assert (job.state, job.result.pattern) == ("succeeded", to_bits(bench.pattern))
+        assert share_of_steered(bench.channel, job.result.pattern) > 0.75
+    count = len(then["measurements"])
+    assert stored[:count] == then["measurements"]
+    assert count < len(stored) <= job.request.budget
+
+
+@pytest.mark.slow
+def test_the_third_format_tells_the_pattern_of_a_board_that_cannot_report_it(tmp_path):
+    served = restore(3, tmp_path / "data")
+    with (
+        quick_bench(SMALL_ROOM, protocol="generic") as bench,
+        RunningService(tmp_path, patient_config(bench, read_back=False)) as service,
+    ):
+        assert service.client.oracle("bench").pattern == served["surface"] == "101100"
+
+
+@pytest.mark.parametrize(
+    ("sample", "retries"),
+    [
+        (
+            1,
+            {
+                "e5dbe923058d455ca8a579aaffe0f311": (
+                    "/v1/jobs",
+                    {"oracle": "room", "optimizer": "cd", "label": "=Größe", "notes": "two\nlines"},
+                ),
+                "7fd70f1ab48f4c33947a87eb4a9db022": (
+                    "/v1/calibrations",
+                    {"oracle": "room", "name": "twin", "budget": 90},
+                ),
+            },
+        ),
+        (
+            "2-paused-auto-and-track",
+            {
+                "auto": ("/v1/jobs", {"oracle": "bench", "budget": 200}),
+                "track": ("/v1/tracks", {"oracle": "bench", "budget": 300}),
+            },
+        ),
+    ],
+)
+def test_a_request_that_is_retried_after_an_upgrade_gets_its_job(tmp_path, sample, retries):
+    served = restore(sample, tmp_path / "data")
+    with RunningService(tmp_path) as service:
+        for key, (path, body) in retries.items():
+            same, other = (
+                service.http.post(
+                    path, json=body | {"seed": seed}, headers={"Idempotency-Key": key}
+                )
+                for seed in (1, 2)
+            )
+            assert (same.status_code, other.status_code) == (202, 409)
+            assert same.json()["id"] in other.json()["detail"]
+        assert len(list(service.client.jobs())) == len(served["jobs"])
+
+
 KILLED_MIGRATION = """
 import os, sqlite3, sys
 from pathlib import Path
@@ -103,9 +170,13 @@ database.connect(Path(sys.argv[1]), steps, create=False)
 """
 
 
-def test_a_migration_that_is_killed_leaves_a_store_that_opens_whole(tmp_path):
-    served = restore(1, tmp_path / "data")
-    for path in (tmp_path / "data" / "risctl.sqlite", next(tmp_path.glob("data/jobs/*.sqlite"))):
+@pytest.mark.parametrize("version", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_a_migration_that_is_killed_leaves_a_store_that_opens_whole(tmp_path, version):
+    served = restore(version, tmp_path / "data")
+    paths = [tmp_path / "data" / "risctl.sqlite"]
+    if version < len(JOB_STEPS):
+        paths.append(next(tmp_path.glob("data/jobs/*.sqlite")))
+    for path in paths:
         assert subprocess.run([sys.executable, "-c", KILLED_MIGRATION, path]).returncode == 9
     with RunningService(tmp_path) as service:
         assert exports_of(service, served) == served["jobs"]

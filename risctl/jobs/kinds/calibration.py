@@ -9,6 +9,7 @@ from risctl.jobs.kinds.calibration_requests import CalibrationRequest, Coverage,
 from risctl.jobs.measuring import start_measuring
 from risctl.jobs.results import CalibrationResult
 from risctl.jobs.storing_oracle import StoringOracle
+from risctl.jobs.surface import leave_surface
 from risctl.oracle import Reading
 from risctl.patterns import Pattern
 from risctl.search.outline import Outline
@@ -61,7 +62,7 @@ def run(job: RunningJob) -> Outcome:
 
 
 def _measure(job: RunningJob, budget: int, seed: int) -> None:
-    found = start_measuring(job, seed)
+    start_measuring(job, seed)
     oracle, done = StoringOracle(job, budget), job.writer.count
     job.writer.expected = budget
     try:
@@ -70,12 +71,9 @@ def _measure(job: RunningJob, budget: int, seed: int) -> None:
                 oracle.measure_many(patterns[done:])
             done = max(done - len(patterns), 0)
     except Stop as stop:
-        if stop.reason == "cancelled":
-            job.writer.concluding = True
-            job.oracle.apply(found)
         if stop.reason != "budget":
             raise
-    job.oracle.apply(found)
+    leave_surface(job)
 
 
 def _gather(sources: list[StoredJob], twin: Outline) -> tuple[Pattern, Reading]:

@@ -17,7 +17,8 @@ from risctl.jobs.measuring import start_measuring
 from risctl.jobs.model import FINAL, Job
 from risctl.jobs.requests import AnyPattern, Keep, PatternRequest
 from risctl.jobs.storing_oracle import StoringOracle
-from risctl.patterns import Pattern, to_bits
+from risctl.jobs.surface import found_pattern, in_place
+from risctl.patterns import Pattern
 from risctl.search.run import pattern_in_place
 from risctl.search.search import Stop
 from risctl.settings import parse
@@ -67,8 +68,11 @@ class Batch:
 def run(job: RunningJob) -> Outcome:
     request = parse(RecordingRequest, job.request)
     assert request.seed is not None
+    takes_baseline = request.baseline is not None and not job.database.checks("baseline")
     start_measuring(job, request.seed, request.baseline, still_room=False)
-    job.writer.show(pattern=to_bits(pattern_in_place(job.oracle)))
+    if takes_baseline:  # the script begins from the pattern that was in place
+        job.oracle.apply(found_pattern(job))
+    job.writer.show(pattern=in_place(job))
     judge = Judge.of(request.objective, job.writer.status.surface)
     job.writer.costs = judge.costs
     oracle = StoringOracle(job)
@@ -85,10 +89,10 @@ def run(job: RunningJob) -> Outcome:
             raise
         job.writer.flush()
         if (best := job.database.best_pattern()) is None:
-            return Outcome(FINAL[stop.reason])
+            raise
         return conclude(job, request, judge, best, stop.reason)
     cause = f"no request came for {request.timeout_s:g} s; resume the recording, or finish it"
-    return Outcome("interrupted", error=cause, holds_queue=False)
+    return Outcome("interrupted", error=cause)
 
 
 def _next_question(job: RunningJob, timeout_s: float) -> tuple[Batch, Answer] | None:
