@@ -1,154 +1,400 @@
-"""Submit, pause, resume, cancel, delete, SIGTERM, kill and restart, in any order.
+"""Every kind of job, command and mishap, in any order, beside a model of what the manual promises.
 
-Each job holds the first elements at its own number, so every pattern tells which job set it.
+After each step the model says which state each job is in and which pattern is on the surface. The
+bench must stand still unless the model has a job running. The steps are drawn from a seed,
+as a real service is too slow for the thousands of runs that Hypothesis needs to reach each of them.
 """
 
+import json
+import random
 import signal
-import tempfile
+import socket
+import sys
 import time
-from contextlib import ExitStack, suppress
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 
+import numpy as np
 import pytest
-from hypothesis import HealthCheck, Phase, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from risctl import ConflictError
-from risctl.patterns import to_bits
-from tests.channels import quick_bench, quick_config
+from risctl.patterns import random_patterns, to_bits
+from tests.channels import ENDLESS, patient_config, quick_bench, stuck, true_s21
 from tests.running import RunningService, until
 
-DIGITS = 6
-ANY_JOB = st.integers(0, 100)
+#: Only the first two stop by themselves.
+REQUESTS = {
+    "short scan": ("/v1/scans", {"random": 4}),
+    "dead recording": ("/v1/recordings", {"timeout_s": 0.1}),
+    "recording": ("/v1/recordings", {}),
+    "optimization": ("/v1/jobs", {"optimizer": ENDLESS}),
+    "scan": ("/v1/scans", {"random": 20, "repeats": 10_000}),
+    "track": ("/v1/tracks", {}),
+    "calibration": ("/v1/calibrations", {"budget": 50_000}),
+}
+KEEPS = ("found", "winner", "better")
+WAITING = ("paused", "interrupted")
+OFF = "0" * 24
+_PATIENCE_S = 30
+_STEPS = 130
 
 
-class AnyOrder(RuleBasedStateMachine):
-    def __init__(self):
-        super().__init__()
-        self.stack, self.seen = ExitStack(), []
-        self.bench = self.stack.enter_context(quick_bench(sweep_s=0.004))
-        folder = self.stack.enter_context(tempfile.TemporaryDirectory())
-        self.service = self.stack.enter_context(RunningService(folder, quick_config(self.bench)))
-        measure = self.bench.channel.measure
-        self.bench.channel.measure = lambda p: self.seen.append(to_bits(p)) or measure(p)
-        self.in_place = to_bits(self.bench.pattern)
-        self.ids = {}
-        #: For each job that may yet run, why the user has not allowed that now.
-        self.barriers = {}
-        self.allowed = set()
+@dataclass(eq=False)
+class ModelJob:
+    id: str
+    kind: str
+    #: None for a recording that is to end on its last pattern.
+    keep: str | None
+    state: str = "queued"
+    label: str = ""
+    held_by: set = field(default_factory=set)
+    begun: bool = False
+    has_winner: bool = False
+    #: The pattern to put back, or None if it was not known.
+    found: str | None = None
+    #: The pattern in place when the job last stopped, and the one that a script measured last.
+    left: str | None = None
+    last: str | None = None
 
-    def teardown(self):
-        self.stack.close()
 
-    def pick(self, choice):
-        return sorted(self.barriers)[choice % len(self.barriers)]
+class AnyOrder:
+    def __init__(self, service, bench, threads, read_back, seed):
+        self.service = service
+        self.bench = bench
+        self.threads = threads
+        self.read_back = read_back
+        self.choose = random.Random(seed).choice
+        self.rng = np.random.default_rng(seed)
+        self.jobs = []
+        #: What the surface holds between jobs, whether the service can know that, and whether
+        #: somebody set it to stay.
+        self.surface = OFF
+        self.known = read_back
+        self.chosen = False
+        self.disk_is_full = False
 
-    def job(self, number):
-        return self.service.client.job(self.ids[number])
+    # The model.
 
-    def lift(self, number):
-        for barriers in self.barriers.values():
-            barriers -= {number}
-            if ("restart", number) in barriers:  # dealing with a job from before a restart
-                barriers -= {each for each in barriers if isinstance(each, tuple)}
+    def those(self, *states):
+        return [job for job in self.jobs if job.state in states]
 
-    @initialize()
-    def fill_the_queue(self):
-        for size in (10**6, 15, 15):
-            self.submit(size)
+    @property
+    def running(self):
+        return next(iter(self.those("running")), None)
 
-    @rule(size=st.sampled_from([15, 10**6]))
-    def submit(self, size):
-        number = len(self.ids) + 1
-        frozen = dict(enumerate(map(int, f"{number:0{DIGITS}b}"), 1))
-        request = {"frozen": frozen, "verify": 40, "seed": number}
-        self.ids[number] = self.service.client.submit("bench", "ds", budget=size, **request).id
-        self.barriers[number] = set()
+    @property
+    def unfinished(self):
+        return self.those("queued", "running", *WAITING)
 
-    @precondition(lambda self: self.barriers)
-    @rule(choice=ANY_JOB)
-    def pause(self, choice):
-        number = self.pick(choice)
-        if (before := self.job(number).state) not in ("queued", "running"):
+    @property
+    def resumable(self):
+        return [job for job in self.jobs if job.state in WAITING or job.held_by]
+
+    def release(self, job):
+        for other in self.jobs:
+            other.held_by.discard(job)
+        job.held_by.clear()
+
+    def hold_behind_the_oldest(self):
+        free = [job for job in self.those("queued") if not job.held_by]
+        for job in free:
+            job.held_by.add(free[0])
+
+    def now_holds(self, pattern, chosen):
+        if pattern != self.surface or not self.known:
+            self.chosen = chosen
+        self.surface = pattern
+        self.known = True
+
+    def takes_the_bench(self, job):
+        job.state = "running"
+        if not job.begun:
+            job.found = self.surface if self.known else None
+        elif self.chosen and self.surface != job.left:
+            job.found = self.surface
+        job.begun = True
+
+    def waits(self, job, state):
+        """The running job has stopped, on whichever pattern it had got to."""
+        self.reaches(job, state)
+        job.left = to_bits(self.bench.pattern)
+        self.now_holds(job.left, chosen=False)
+        for queued in self.those("queued"):
+            queued.held_by.add(job)
+
+    def ends(self, job, state, with_bench=True, hurried=False):
+        result = self.reaches(job, state).result
+        self.release(job)
+        if not with_bench:
+            assert not result or (result.kept, result.verified) == (None, 0)
             return
-        with suppress(ConflictError):
-            self.service.client.pause(self.ids[number])
-        if until(lambda: not (job := self.job(number)).stop_requested and job).state == "paused":
-            for other, barriers in self.barriers.items():
-                # Pausing a job that waits does not stop the one that runs.
-                goes_on = before == "queued" and self.job(other).state == "running"
-                if other >= number and not goes_on:
-                    barriers.add(number)
+        found = job.found or OFF
+        kept, pattern = "found" if job.found else "off", found
+        if job.has_winner:
+            better = not hurried and gain(result.pattern) >= gain(found)
+            if job.keep == "winner" or (job.keep == "better" and better):
+                kept, pattern = "winner", result.pattern
+            elif job.keep is None:
+                kept, pattern = "last", job.last
+            assert (result.kept, result.verified == 0) == (kept, hurried)
+        self.now_holds(pattern, chosen=kept != "off")
 
-    @precondition(lambda self: self.barriers)
-    @rule(choice=ANY_JOB)
-    def resume(self, choice):
-        with suppress(ConflictError):
-            self.service.client.resume(self.ids[number := self.pick(choice)])
-            self.lift(number)
-            self.barriers[number].clear()
+    def advance(self):
+        """Follow the queue until a job stays running, or none may start."""
+        while not self.running and (free := [j for j in self.those("queued") if not j.held_by]):
+            job = free[0]
+            if self.disk_is_full:
+                self.reaches(job, "interrupted")
+                for queued in self.those("queued"):
+                    queued.held_by.add(job)
+                continue
+            self.takes_the_bench(job)
+            if job.kind == "short scan":
+                job.has_winner = True
+                self.ends(job, "succeeded")
+            elif job.kind == "dead recording":
+                self.waits(job, "interrupted")
+            else:
+                self.gets_going(job)
 
-    @precondition(lambda self: self.barriers)
-    @rule(choice=ANY_JOB, how=st.sampled_from(["cancel", "delete"]))
-    def end(self, choice, how):
-        with suppress(ConflictError):
-            getattr(self.service.client, how)(self.ids[number := self.pick(choice)])
-            if how == "cancel":  # which leaves the job's best pattern in place
-                self.service.client.wait(self.ids[number], progress=False)
-                self.allowed.add(number)
-            self.lift(number)
-            del self.barriers[number]
+    # The service.
 
-    @rule(how=st.sampled_from([signal.SIGTERM, signal.SIGKILL]))
-    def restart(self, how):
+    def served(self, job):
+        return self.service.client.job(job.id)
+
+    def reaches(self, job, state):
+        job.state = state
+        return until(lambda: (now := self.served(job)).state == state and now, _PATIENCE_S)
+
+    def gets_going(self, job):
+        if job.kind == "recording":
+            best, job.last = sorted((self.any_pattern() for _ in range(2)), key=gain, reverse=True)
+            self.post(job, "measure", patterns=[best, job.last]).raise_for_status()
+        else:
+            count = self.served(job).measurements
+            until(lambda: self.served(job).measurements > count, _PATIENCE_S)
+        job.has_winner = job.kind != "calibration"
+
+    def any_pattern(self):
+        return to_bits(random_patterns(self.rng, 1, 24)[0])
+
+    def post(self, job, command, **body):
+        return self.service.http.post(f"/v1/jobs/{job.id}/{command}", json=body or None)
+
+    def command(self, job, command):
+        assert self.post(job, command).status_code == (507 if self.disk_is_full else 200)
+
+    def begin_command(self, job, command):
+        """Return once the job has been told, though its reading is stuck."""
+        reply = self.threads.submit(self.command, job, command)
+        until(lambda: self.served(job).stop_requested, _PATIENCE_S)
+        return reply
+
+    def queue(self, kind, keep, **keys):
+        path, request = REQUESTS[kind]
+        number = len(self.jobs)
+        if kind == "calibration":
+            keep = "found"
+            keys = {"name": f"twin{number}"}
+        else:
+            keep = None if "recording" in kind and keep != "found" else keep
+            keys = {"keep": keep, "verify": 10, "baseline": "off"} | keys
+        body = {"oracle": "bench", "seed": number, **request, **keys}
+        reply = self.service.http.post(path, json=body).raise_for_status()
+        self.jobs.append(ModelJob(reply.json()["id"], kind, keep))
+        return self.jobs[-1]
+
+    def make_way(self):
+        if job := self.running:
+            self.command(job, "pause")
+            self.waits(job, "paused")
+
+    # The steps.
+
+    def step(self):
+        """Take one of the steps that are possible now."""
+        running = self.running
+        quick = {
+            self.submit: len(self.unfinished) < 6,
+            self.submit_at_once: len(self.unfinished) < 6,
+            self.pause: self.those("queued", "running"),
+            self.resume: self.resumable,
+            self.end: self.unfinished,
+            self.end_a_waiting_job: self.those(*WAITING),
+        }
+        others = {
+            self.set_pattern: True,
+            self.delete: self.those("queued", *WAITING),
+            self.stop_during_a_baseline: True,
+            self.cancel_and_then_pause: running and running.has_winner,
+            self.give_up_a_submission: True,
+            self.reload: True,
+            self.restart: True,
+            self.fill_the_disk_with_readings: running and running.kind != "recording",
+            self.command_on_a_full_disk: self.unfinished,
+        }
+        steps = [*quick.items()] * 3 + [*others.items()]
+        step = self.choose([step for step, possible in steps if possible])
+        if len(self.unfinished) < 2:
+            step = self.submit
+        print(step.__name__, [(job.kind, job.keep, job.state) for job in self.unfinished])
+        step()
+        self.compare_with_the_model()
+
+    def submit(self):
+        self.queue(self.choose(list(REQUESTS)), self.choose(KEEPS))
+        self.advance()
+
+    def submit_at_once(self):
+        self.make_way()
+        self.submit()
+
+    def set_pattern(self):
+        self.make_way()
+        pattern = self.any_pattern()
+        self.service.client.set_pattern("bench", pattern)
+        self.now_holds(pattern, chosen=True)
+
+    def pause(self):
+        job = self.choose(self.those("queued", "running"))
+        self.command(job, "pause")
+        if job is self.running:
+            self.waits(job, "paused")
+            return
+        job.state = "paused"
+        job.held_by.clear()
+        for younger in self.jobs[self.jobs.index(job) :]:
+            if younger.state == "queued":
+                younger.held_by.add(job)
+
+    def resume(self):
+        job = self.choose(self.resumable)
+        self.command(job, "resume")
+        job.state = "queued"
+        self.release(job)
+        self.advance()
+
+    def end_a_waiting_job(self):
+        self.make_way()
+        self.end(self.choose(self.those(*WAITING)))
+
+    def end(self, job=None):
+        job = job or self.running or self.choose(self.unfinished)
+        finish = self.choose([True, False]) and job.kind in ("recording", "dead recording", "track")
+        may_conclude = job.state == "paused" or (job.state in WAITING and "recording" in job.kind)
+        unchanged = self.known and self.surface == job.left
+        free = not (self.running or self.disk_is_full)
+        with_bench = job is self.running or (may_conclude and unchanged and free)
+        self.command(job, "finish" if finish else "cancel")
+        self.ends(job, "succeeded" if finish else "cancelled", with_bench)
+        self.advance()
+
+    def delete(self):
+        job = self.choose(self.those("queued", *WAITING))
+        self.service.client.delete(job.id)
+        job.state = "deleted"
+        self.release(job)
+        self.advance()
+
+    def stop_during_a_baseline(self):
+        kind = self.choose(["optimization", "scan", "recording", "track"])
+        command = self.choose(["cancel", "pause"])
+        self.make_way()
+        with stuck(self.bench, after=3) as reached:
+            job = self.queue(kind, self.choose(KEEPS), baseline="random")
+            self.takes_the_bench(job)
+            assert reached.wait(_PATIENCE_S)
+            reply = self.begin_command(job, command)
+            time.sleep(0.1)  # for the order to reach the worker, which has 13 more readings' time
+        reply.result()
+        if command == "pause":
+            self.waits(job, "paused")
+        else:
+            self.ends(job, "cancelled")
+
+    def cancel_and_then_pause(self):
+        job = self.running
+        with stuck(self.bench):
+            reply = self.begin_command(job, "cancel")
+            self.command(job, "pause")
+        reply.result()
+        self.ends(job, "cancelled", hurried=True)
+        self.hold_behind_the_oldest()
+
+    def give_up_a_submission(self):
+        body = json.dumps({"oracle": "bench", "random": 20_000})
+        head = f"POST /v1/scans HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: {len(body)}"
+        folder = self.service.data_dir / "jobs"
+        files = set(folder.glob("*.sqlite"))
+        with socket.create_connection(("127.0.0.1", self.service.port)) as connection:
+            connection.sendall(f"{head}\r\n\r\n{body}".encode())
+            (file,) = until(lambda: set(folder.glob("*.sqlite")) - files, _PATIENCE_S)
+        until(lambda: not file.exists(), _PATIENCE_S)
+
+    def reload(self):
+        self.make_way()
+        self.service.client.reload("bench")
+
+    def restart(self):
+        how = self.choose([signal.SIGKILL, signal.SIGTERM])
         self.service.stop(how)
-        time.sleep(0.1)
-        self.only_allowed_jobs_have_set_patterns()
-        for barriers in self.barriers.values():
-            barriers |= {("restart", number) for number in self.barriers}
-        self.allowed = set()
         self.service.start()
+        if job := self.running:
+            self.waits(job, "interrupted")
+            self.known = self.read_back or how == signal.SIGTERM or job.kind == "recording"
+        self.hold_behind_the_oldest()
 
-    @rule()
-    def wait(self):
-        time.sleep(0.2)
+    def fill_the_disk_with_readings(self):
+        with self.service.full_disk(workers=True):
+            self.waits(self.running, "interrupted")
 
-    @invariant()
-    def only_allowed_jobs_have_set_patterns(self):
+    def command_on_a_full_disk(self):
+        job = self.choose(self.unfinished)
+        self.disk_is_full = True
+        with self.service.full_disk():
+            if self.choose([True, False]):
+                self.end(job)
+            else:
+                job.label += "x"
+                reply = self.service.http.patch(f"/v1/jobs/{job.id}", json={"label": job.label})
+                assert reply.status_code == 507
+        self.disk_is_full = False
+        until(lambda: self.is_stored(job), _PATIENCE_S)
+
+    def is_stored(self, job):
+        stored = self.service.stored({"id": job.id})
+        return (stored["state"], stored["request"]["label"]) == (job.state, job.label)
+
+    def compare_with_the_model(self):
+        sweeps = self.bench.sweeps
         time.sleep(0.05)
-        free = {number for number, barriers in self.barriers.items() if not barriers}
-        seen, self.seen = self.seen, []
-        for pattern in [*seen, to_bits(self.bench.pattern)]:
-            if pattern != self.in_place:
-                allowed = self.allowed | free
-                assert int(pattern[:DIGITS], 2) in allowed or self.found_by(allowed, pattern)
-            self.in_place = pattern
-        self.allowed = free
-
-    def found_by(self, numbers, pattern):
-        """A job that resumes before its first reading checks the pattern that it had found."""
-        replies = (self.service.http.get(f"/v1/jobs/{self.ids[n]}/checks") for n in numbers)
-        checks = (check for reply in replies for check in reply.json().get("baseline", []))
-        return pattern in [check["pattern"] for check in checks]
+        served = {job.id: (job.state, set(job.held_by)) for job in self.service.client.jobs()}
+        assert served == {
+            job.id: (job.state, {other.id for other in job.held_by})
+            for job in self.jobs
+            if job.state != "deleted"
+        }
+        assert all(map(self.is_stored, self.unfinished))
+        if not self.running:
+            assert (self.bench.sweeps, to_bits(self.bench.pattern)) == (sweeps, self.surface)
+            reported = self.service.client.oracle("bench").pattern
+            assert reported == (self.surface if self.known else None)
 
 
-AnyOrder.TestCase.settings = settings(
-    max_examples=6,
-    stateful_step_count=30,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
-TestAnyOrder = pytest.mark.slow(pytest.mark.timeout(900)(AnyOrder.TestCase))
+def gain(bits):
+    return abs(true_s21(bits).item()) ** 2
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process's files")
 @pytest.mark.slow
-def test_pausing_the_running_job_first_which_random_orders_seldom_do():
-    machine = AnyOrder()
-    try:
-        machine.fill_the_queue()
-        machine.service.reach(machine.ids[1], 1)
-        for step in (machine.wait, lambda: machine.pause(0), machine.wait, machine.wait):
-            step()
-            machine.only_allowed_jobs_have_set_patterns()
-    finally:
-        machine.teardown()
+@pytest.mark.timeout(900)
+@pytest.mark.parametrize(("read_back", "seed"), [(True, 1), (False, 2)])
+def test_any_order_of_commands_and_mishaps(tmp_path, read_back, seed):
+    with (
+        quick_bench(protocol="generic", sweep_s=0.002) as bench,
+        RunningService(tmp_path, patient_config(bench, read_back)) as service,
+        ThreadPoolExecutor() as threads,
+    ):
+        machine = AnyOrder(service, bench, threads, read_back, seed)
+        for _ in range(_STEPS):
+            machine.step()
+    assert "Traceback" not in service.log.read_text()
