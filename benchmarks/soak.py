@@ -1,26 +1,37 @@
-"""100,000 readings with 1 % mixed faults and 30 kills.
+"""A job on an emulated bench of 256 elements, with 1 % mixed faults and kills of the service.
 
-python -m benchmarks.soak [optimization | scan] [SEED]
+python -m benchmarks.soak [optimization | scan] [SEED] [--readings N] [--kills N] [--receiver zmq]
 """
 
+import argparse
 import sys
 import tempfile
 from dataclasses import asdict
+from functools import partial
 
 from risctl.simulators.emulators.ris import Timing
 from tests.soak import soak
 
+ROOM = {"kind": "mnt", "elements": 256, "coupling": 0.5, "seed": 1}
+
 
 def main() -> None:
-    room = {"kind": "mnt", "elements": 256, "coupling": 0.5, "seed": 1}
-    kind = sys.argv[1] if len(sys.argv) > 1 else "optimization"
-    seed = int(sys.argv[2]) if len(sys.argv) > 2 else 1
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", nargs="?", choices=["optimization", "scan"], default="optimization")
+    parser.add_argument("seed", nargs="?", type=int, default=1)
+    parser.add_argument("--readings", type=int, default=250_000)
+    parser.add_argument("--kills", type=int, default=50)
+    parser.add_argument("--receiver", choices=["vna", "zmq"], default="vna")
+    chosen = parser.parse_args()
     timing = {"boot_s": Timing.boot_s, "unplug_s": Timing.unplug_s, "late_s": Timing.late_s}
+    report = partial(print, file=sys.stderr)
     with tempfile.TemporaryDirectory() as folder:
-        tally = soak(folder, room, 100_000, 30, fault_rate=0.01, seed=seed, kind=kind, **timing)
+        tally = soak(folder, ROOM, fault_rate=0.01, report=report, **vars(chosen), **timing)
     for name, value in asdict(tally).items():
         print(f"{name}: {value}")
-    sys.exit(bool(tally.wrong or tally.lost or not tally.same_winner))
+    complete = (tally.readings, tally.kills) == (chosen.readings, chosen.kills)
+    right = tally.same_winner and tally.right_pattern_left and not (tally.wrong or tally.lost)
+    sys.exit(not (complete and right))
 
 
 if __name__ == "__main__":
