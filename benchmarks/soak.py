@@ -9,6 +9,8 @@ import tempfile
 from dataclasses import asdict
 from functools import partial
 
+from threadpoolctl import threadpool_limits
+
 from risctl.simulators.emulators.ris import Timing
 from tests.soak import soak
 
@@ -25,6 +27,7 @@ def main() -> None:
     chosen = parser.parse_args()
     timing = {"boot_s": Timing.boot_s, "unplug_s": Timing.unplug_s, "late_s": Timing.late_s}
     report = partial(print, file=sys.stderr)
+    threadpool_limits(1)  # on a busy machine, threads that wait for each other stall the emulator
     with tempfile.TemporaryDirectory() as folder:
         tally = soak(folder, ROOM, fault_rate=0.01, report=report, **vars(chosen), **timing)
     for name, value in asdict(tally).items():

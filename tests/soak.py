@@ -9,7 +9,7 @@ import numpy as np
 from risctl import build_oracle, limits, optimize
 from risctl.patterns import random_patterns, to_bits
 from tests.channels import quick_bench, stored_s21
-from tests.running import RunningService
+from tests.running import RunningService, until
 
 
 @dataclass
@@ -64,7 +64,9 @@ def soak(
     with quick_bench(room, receiver=receiver, fault_rate=fault_rate, seed=seed, **timing) as bench:
         config = bench.toml(ris={"timeout_s": 0.2}, receiver={"timeout_s": 0.3}, backoff_s=0.05)
         with RunningService(folder, config) as service:
-            service.client.set_pattern("bench", found)
+            # A fault may strike while the service connects, which is not retried.
+            route = "/v1/oracles/bench/pattern"
+            until(lambda: service.http.put(route, json={"pattern": found}).is_success)
             if kind == "scan":
                 numbered = ({"pattern": p, "tags": {"n": n}} for n, p in enumerate(expected, 1))
                 job = service.client.scan("bench", numbered, wait=False)
