@@ -10,7 +10,7 @@ import numpy as np
 from risctl.errors import InputError, InstrumentError
 from risctl.oracle import ChannelOracle, Reading
 from risctl.patterns import Pattern
-from risctl.physics.geometry import Geometry
+from risctl.places import Geometry
 
 from .bench_keys import BenchKeys
 from .measured import check_measured

@@ -7,7 +7,8 @@ from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, mod
 from risctl import plugins
 from risctl.errors import InputError
 from risctl.oracle import OracleSettings
-from risctl.physics.geometry import Pitch, Place, check_pitch
+from risctl.physics.geometry import check_pitch
+from risctl.places import Pitch, Place
 from risctl.settings import blame, field_error
 
 from .receivers import Receiver, ReceiverSettings

@@ -17,9 +17,9 @@ from risctl.errors import (
 from risctl.moved import moved_module as __getattr__  # noqa: F401
 from risctl.oracle import ChannelOracle
 from risctl.physics.codebook import Codebook
-from risctl.physics.geometry import Place
 from risctl.physics.mnt import MntModel
 from risctl.physics.steering import far_field, steer
+from risctl.places import Place
 from risctl.search.library import Result, optimize
 from risctl.tracking.library import track
 

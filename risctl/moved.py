@@ -20,6 +20,7 @@ MOVED = {
     "neighbourhood": ["physics.neighbourhood"],
     "objectives": ["search.costs", "search.objectives"],
     "optimizers.base": ["search.optimizer"],
+    "physics.waves": ["waves.wave"],
     "plan": ["search.plan", "search.run"],
     "progress_bar": ["client.progress_bar"],
     "relaxed": ["physics.relaxed", "search.gradient"],

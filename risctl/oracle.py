@@ -10,10 +10,10 @@ import numpy.typing as npt
 
 from risctl.errors import ConflictError
 from risctl.patterns import Pattern, squarest_shape
+from risctl.places import Geometry, Place
 from risctl.settings import Settings
 
 if TYPE_CHECKING:
-    from risctl.physics.geometry import Geometry, Place
     from risctl.physics.mnt import MntModel
 
 # One reading is a flat vector: every frequency of the first link, then of the second, and so on.
@@ -44,7 +44,7 @@ class ChannelOracle(ABC):
     #: Readings are always amplitudes, so under "dBm" they are square roots of milliwatts.
     unit: Unit = "dB"
     #: The pitch of the elements and the places of the antennas, if known.
-    geometry: "Geometry | None" = None
+    geometry: Geometry | None = None
     #: True if a reading holds |S21| alone, with a phase of zero.
     magnitude_only: bool = False
     #: The exact model at each frequency, for model-based optimizers. Empty if unknown.
@@ -80,7 +80,7 @@ class ChannelOracle(ABC):
     def restart_noise(self, seed: int, skip: int = 0) -> None:  # noqa: B027
         """Make simulated noise repeatable: start the seed's stream, `skip` readings in."""
 
-    def move_antennas(self, tx: "Place | None" = None, rx: "Place | None" = None) -> None:
+    def move_antennas(self, tx: Place | None = None, rx: Place | None = None) -> None:
         """Put a simulator's antennas somewhere else. None leaves one where it is."""
         raise ConflictError("this oracle's antennas cannot be moved; use a 'geometric' simulator")
 

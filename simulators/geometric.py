@@ -10,8 +10,9 @@ from pydantic import BeforeValidator, Field, WrapValidator, model_validator
 from risctl import limits
 from risctl.errors import InputError
 from risctl.oracle import ChannelOracle, Floats
-from risctl.physics.geometry import LIGHT_M_PER_S, Geometry, Pitch, Place, check_pitch
+from risctl.physics.geometry import LIGHT_M_PER_S, check_pitch
 from risctl.physics.sweep import Sweep
+from risctl.places import Geometry, Pitch, Place
 from risctl.settings import RadioHertz, field_error, parse
 
 from .channel import Channel

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from risctl.oracle import Floats, power
-from risctl.physics.geometry import Grid, Pitch, Place, wavenumbers
+from risctl.physics.geometry import Grid, wavenumbers
 from risctl.physics.mnt import Loads, Matrix, MntModel
+from risctl.places import Pitch, Place
 
 from .channel import Channel
 

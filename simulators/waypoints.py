@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 
 from risctl import limits
 from risctl.errors import InputError
-from risctl.physics.geometry import Distance, Place
+from risctl.places import Distance, Place
 from risctl.settings import Settings
 
 _MOST_WAYPOINTS = 10_000

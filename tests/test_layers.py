@@ -29,7 +29,7 @@ LAYERS = [
     {"drivers", "simulators"},
 ]
 RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names}
-#: The oracle's interface names two types of physics, and a config is a file.
+#: The oracle's interface names the type of a model, and a config is a file.
 EXCEPTIONS = {("risctl.oracle", "physics"), ("risctl.config", "files")}
 
 

@@ -20,7 +20,7 @@ from risctl.jobs.oracle_status import Oracle
 from risctl.jobs.requests import AnyPattern as AnyPattern
 from risctl.jobs.requests import OracleName, parse_simulator
 from risctl.patterns import Pattern, parse_pattern
-from risctl.physics.geometry import Place
+from risctl.places import Place
 from risctl.settings import Settings, blame, field_error
 
 router = APIRouter(prefix="/v1/oracles", tags=["oracles"])

@@ -17,7 +17,7 @@ from risctl.client.pattern_lists import compact
 from risctl.errors import ConflictError, InstrumentError, RisctlError
 from risctl.oracle import ChannelOracle, Reading
 from risctl.patterns import Pattern, parse_pattern
-from risctl.physics.geometry import Geometry
+from risctl.places import Geometry
 from risctl.tags import TagValue
 
 _BATCH = 32  # so that a batch of the largest patterns fits into one request

@@ -14,11 +14,10 @@ from risctl.doctor.lag import Stream, discarding_for, measure_lag
 from risctl.doctor.outliers import mend_repeats, mend_varied
 from risctl.doctor.probe import Probe, probing
 from risctl.doctor.settling import is_settled, rest, suggest_settle_s
-from risctl.noise import NoiseModel, phase_is_unlocked, successive
+from risctl.noise import NoiseModel, phase_is_unlocked, rounding_step_db, successive
 from risctl.oracle import ChannelOracle, Reading, decibels, mean_gain, power
 from risctl.patterns import Pattern, random_patterns
 from risctl.search.amplitudes import could_be_decibels
-from risctl.search.repeats import shown_step_db
 
 # Each series is as long as fits this time, within these counts.
 _SERIES_S = 1.0
@@ -75,7 +74,7 @@ def _examine(oracle: ChannelOracle, probe: Probe, patterns: Pattern, find_dead: 
     if locked is False:
         probe.magnitudes = True
         first, varied, last = (abs(series).astype(complex) for series in (first, varied, last))
-    step_db = shown_step_db(np.concatenate([first, varied, last]))
+    step_db = rounding_step_db(np.concatenate([first, varied, last]))
     outliers_db = mend_repeats(first, last, step_db=step_db)
     noise = NoiseModel.of_repeats(first, last, step_db=step_db)
     outliers_db += mend_varied(probe, patterns, varied, noise)

@@ -3,10 +3,9 @@
 import numpy as np
 
 from risctl.doctor.probe import Probe
-from risctl.noise import NoiseModel, find_outliers, large_errors, median_reading
+from risctl.noise import NoiseModel, find_outliers, large_errors, median_reading, outlying
 from risctl.oracle import Reading, decibels, mean_gain
 from risctl.patterns import Pattern
-from risctl.search.repeats import outlying_repeats
 
 
 def mend_repeats(*repeats: Reading, step_db: float) -> list[float]:
@@ -17,7 +16,7 @@ def mend_repeats(*repeats: Reading, step_db: float) -> list[float]:
     usual = np.array([median_reading(series) for series in repeats])
     expected = np.repeat(usual, len(repeats[0]), axis=0)
     shapes = (NoiseModel(floor=1), NoiseModel(share=1))
-    far = outlying_repeats(np.concatenate(repeats), expected, step_db, *shapes)
+    far = outlying(np.concatenate(repeats), expected, step_db, *shapes)
     found_db = []
     for series, middle, rows in zip(repeats, usual, np.split(far, len(repeats)), strict=True):
         found_db += [_over_db(reading, middle) for reading in series[rows]]

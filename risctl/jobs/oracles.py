@@ -19,7 +19,7 @@ from risctl.jobs.oracle_status import Oracle, OracleStatus
 from risctl.jobs.registry import JobRegistry
 from risctl.oracle import ChannelOracle, OracleSettings
 from risctl.patterns import Pattern
-from risctl.physics.geometry import Place
+from risctl.places import Place
 from risctl.settings import blame, unknown
 from risctl.store.data_directory import DataDirectory
 from risctl.store.database import storing

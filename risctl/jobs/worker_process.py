@@ -23,7 +23,7 @@ from risctl.errors import InstrumentError, RisctlError, ServiceError
 from risctl.jobs.oracle_status import status_of
 from risctl.oracle import ChannelOracle, OracleSettings
 from risctl.patterns import parse_pattern
-from risctl.physics.geometry import Place
+from risctl.places import Place
 
 _log = logging.getLogger(__name__)
 _SIMULATOR_NICENESS = 10

@@ -9,13 +9,14 @@ Notation:
 m to be noise, and `phase_lock` whether the phase of y means anything.
 """
 
-from risctl.noise.model import FALSE_ALARM, NoiseModel, rounding_step_db, successive
+from risctl.noise.model import FALSE_ALARM, NoiseModel, f_quantile, rounding_step_db, successive
 from risctl.noise.outliers import (
     find_outliers,
     huber_weight,
     large_errors,
     median_reading,
     outlier_limit,
+    outlying,
     surprises,
 )
 from risctl.noise.phase_lock import UNLOCKED, phase_is_unlocked, phase_jumps
@@ -24,11 +25,13 @@ __all__ = [
     "FALSE_ALARM",
     "UNLOCKED",
     "NoiseModel",
+    "f_quantile",
     "find_outliers",
     "huber_weight",
     "large_errors",
     "median_reading",
     "outlier_limit",
+    "outlying",
     "phase_is_unlocked",
     "phase_jumps",
     "rounding_step_db",

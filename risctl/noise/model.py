@@ -102,7 +102,7 @@ def rounding_step_db(readings: Values) -> float:
     # Any one gap is a multiple of itself, so an unusual step must show in several.
     unusual = [float(gaps.min())] if len(gaps) > 2 and gaps.min() <= _WIDEST_STEP_DB else []
     for step in sorted([*unusual, *_USUAL_STEPS_DB], reverse=True):
-        if np.allclose(gaps / step, np.round(gaps / step), rtol=0, atol=1e-3):
+        if np.allclose(gaps, step * np.maximum(np.round(gaps / step), 1), rtol=0, atol=3e-4):
             return round(step, 4)
     return 0.0
 

@@ -46,24 +46,34 @@ def large_errors(readings: Values, expected: Values, noise: NoiseModel) -> Flags
     return np.asarray(_squares(readings, expected) > least)
 
 
-def find_outliers(readings: Values, expected: Values, step_db: float = 0, reals: int = 1) -> Flags:
-    """Which rows are outliers, where the noise must be learned from the same errors.
+def outlying(readings: Values, expected: Values, step_db: float, *shapes: NoiseModel) -> Flags:
+    """Which rows are outliers under each of these shapes of noise, whose scale does not matter.
+
+    The median error, which sets the scale, may have been rounded down by half a step.
+    """
+    found = large_errors(readings, expected, NoiseModel(step_db=step_db))
+    rounded_up = np.broadcast_to(expected * 10 ** (step_db / 40), readings.shape)
+    for shape in shapes:
+        surprise = surprises(readings, expected, shape)
+        half_step = surprises(rounded_up, expected, shape)
+        found &= surprise > outlier_limit((np.sqrt(surprise) + np.sqrt(half_step)) ** 2)
+    return found
+
+
+def find_outliers(readings: Values, expected: Values, step_db: float = 0) -> Flags:
+    """Which rows are outliers, where errors at many levels show the shape of the noise.
 
     Outliers would inflate the noise model. It is therefore fitted to the rows that look sound both
     if the noise is all floor and if it is all share.
     """
-    large = large_errors(readings, expected, NoiseModel(step_db=step_db))
-
-    def beyond(noise: NoiseModel) -> Flags:
-        surprise = surprises(readings, expected, noise)
-        return large & (surprise > outlier_limit(surprise, reals))
-
-    suspects = beyond(NoiseModel(floor=1)) | beyond(NoiseModel(share=1))
+    suspects = outlying(readings, expected, step_db, NoiseModel(floor=1))
+    suspects |= outlying(readings, expected, step_db, NoiseModel(share=1))
     if not suspects.any():
         return suspects
     squares = _squares(readings, expected)
     levels = power(np.broadcast_to(expected, readings.shape)).mean(axis=1)
-    return suspects & beyond(NoiseModel.fit(squares[~suspects], levels[~suspects], step_db))
+    noise = NoiseModel.fit(squares[~suspects], levels[~suspects], step_db)
+    return suspects & outlying(readings, expected, step_db, noise)
 
 
 def huber_weight(innovations: Floats) -> float:

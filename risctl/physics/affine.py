@@ -1,7 +1,8 @@
 """The paper's two low-fidelity models, CASC and ridge regression (RR). Both are affine."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -52,6 +53,14 @@ class RidgeRegression:
         self._y, self._yy = np.zeros(points, complex), np.zeros(points)
         self._xy = np.zeros((switches, points), complex)
         self.add(patterns, readings)
+
+    @classmethod
+    def of_batches(cls, batches: Iterable[tuple[Pattern, Reading]]) -> Self:
+        filled = (batch for batch in batches if len(batch[0]))
+        regression = cls(*next(filled))
+        for batch in filled:
+            regression.add(*batch)
+        return regression
 
     def add(self, patterns: Pattern, readings: Reading) -> None:
         x, y = 2.0 * patterns - 1, readings - self._origin

@@ -11,8 +11,8 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.oracle import Floats
 from risctl.patterns import Pattern
-from risctl.physics.geometry import Distance, Place
 from risctl.physics.steering import Illumination, Steerable, best_offset, quantized
+from risctl.places import Distance, Place
 from risctl.settings import Settings, field_error, parse, printable
 
 _Angle = Annotated[float, Field(ge=-90, le=90)]

@@ -13,7 +13,8 @@ import numpy.typing as npt
 from risctl.errors import InputError
 from risctl.oracle import Floats, Reading, in_decibels, power
 from risctl.patterns import Pattern, parse_pattern
-from risctl.physics.geometry import Geometry, Grid, Pitch, Place, check_pitch, wavenumbers
+from risctl.physics.geometry import Grid, check_pitch, wavenumbers
+from risctl.places import Geometry, Pitch, Place
 from risctl.settings import RadioHertz, Settings, blame, field_error, parse
 
 

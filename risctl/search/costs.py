@@ -96,6 +96,11 @@ class ContrastCost(Objective):
     pass_band: Selection
     stop_band: Selection
 
+    def level_db(self, readings: Reading) -> float:
+        """The ratio of the mean gains. A mean of ratios would follow the deepest noisy null."""
+        rows = readings.reshape(-1, readings.shape[-1])
+        return super().level_db(np.sqrt(power(rows).mean(axis=0)).astype(complex))
+
     def costs(self, readings: Reading) -> Floats:
         wanted = power(self.pass_band.of(readings)).mean(axis=-1)
         unwanted = power(self.stop_band.of(readings)).mean(axis=-1)

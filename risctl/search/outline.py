@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from risctl.oracle import ONE_LINK, ChannelOracle, Unit
-from risctl.physics.geometry import Geometry
+from risctl.places import Geometry
 from risctl.settings import Document
 
 

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risctl.noise import NoiseModel, large_errors, surprises
+from risctl.noise import NoiseModel, large_errors, outlying, rounding_step_db, surprises
 from risctl.oracle import Flags, Floats, Reading, power
-from risctl.search.repeats import outlying_repeats, shown_step_db
 
 # Both are guesses, and set only what a doubt costs. The rule for outliers decides it.
 _FURTHER_READINGS = 12
@@ -35,7 +34,7 @@ def verify(read: Callable[[], Reading], count: int) -> Verification:
     if not _in_doubt(readings):
         return Verification(readings, np.ones(count, bool), [])
     readings = np.array([*readings, *(read() for _ in range(_FURTHER_READINGS))])
-    sound = ~outlying_repeats(*_amplitudes(readings), shown_step_db(readings), _SHAPE)
+    sound = ~outlying(*_amplitudes(readings), rounding_step_db(readings), _SHAPE)
     warning = (
         f"{count - sound[:count].sum()} of the {count} verifying readings lay far from the others "
         "and were taken again; look for interference or a loose cable"

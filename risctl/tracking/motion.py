@@ -1,10 +1,18 @@
-"""The filter's prediction: how the state and its covariance move on by one reading."""
+"""The filter's prediction: how the state and its covariance move on by one reading (BLK 10.3).
+
+    s ← f(s)
+    P ← F P Fᵀ + Q
+
+The tilts, the phase and the direct path turn at nearly constant rates (BLK 6.2). The residuals are
+a first-order Gauss-Markov process: they fade as new ones replace them.
+"""
 
 import math
 
 import numpy as np
 
 from risctl.oracle import Floats
+from risctl.tracking.adaptive_noise import AdaptiveNoise
 from risctl.tracking.state import (
     DIRECT,
     DIRECT_RATE,
@@ -15,28 +23,32 @@ from risctl.tracking.state import (
     TILT_RATES,
     TILTS,
 )
-from risctl.tracking.variances import Variances
 
-_RATE_CHANGE = 1e-4  # a rate's variance per reading over its square: what moves may stop or turn
-_USUAL_SHORTFALL = 0.05
-# What the onset of a motion adds to other variances, for each rad² that it adds to a tilt's.
-_ONSET_RATE, _ONSET_DIRECT, _ONSET_DIRECT_RATE = 0.01, 2, 0.1
-_WIDEST_TILTS = 0.2  # rad²; beyond, the linearization fails and wider probes only lose the link
+# Guesses. What moves may stop or turn, so each step adds this share of a rate's square to its
+# variance. Beyond the widest tilts, in rad², the linearization fails and probes only lose the link.
+_RATE_CHANGE = 1e-4
+_WIDEST_TILTS = 0.2
+#: The share by which readings fall short of their predictions while nothing happens. A guess.
+USUAL_SHORTFALL = 0.05
 
 
-def predict(mean: Floats, covariance: Floats, added: Variances, of_residuals: float) -> Floats:
-    """Change `mean` and `covariance` in place, and return the Jacobian of the motion states.
+def predict(mean: Floats, covariance: Floats, added: AdaptiveNoise, of_residuals: float) -> Floats:
+    """Change `mean` and `covariance` in place, and return F for the states of the motion.
 
-    The residuals fade as new ones replace them, which holds their variance at `of_residuals`.
+    The residuals keep the variance `of_residuals`.
     """
+    cos = math.cos(mean[DIRECT_RATE])
+    sin = math.sin(mean[DIRECT_RATE])
     transition = np.eye(MOTION.stop)
-    transition[TILTS, TILT_RATES], transition[PHASE, PHASE_RATE] = np.eye(2), 1
-    cos, sin = math.cos(mean[DIRECT_RATE]), math.sin(mean[DIRECT_RATE])
+    transition[TILTS, TILT_RATES] = np.eye(2)
+    transition[PHASE, PHASE_RATE] = 1
     transition[DIRECT, DIRECT] = (cos, -sin), (sin, cos)
     mean[MOTION] = transition @ mean[MOTION]
     transition[DIRECT, DIRECT_RATE] = mean[DIRECT][::-1] * (-1, 1)
     kept = max(1 - added.residuals / (2 * of_residuals), 0.9)
     mean[RESIDUALS] *= kept
+
+    # F is `kept` times the identity but for its first block.
     covariance *= kept**2
     covariance[MOTION] = transition / kept @ covariance[MOTION]
     covariance[:, MOTION] = covariance[:, MOTION] @ (transition.T / kept)
@@ -52,18 +64,21 @@ def match_tilts(mean: Floats, covariance: Floats, shortfall: float) -> None:
     """Keep the tilts' variances large enough to explain a shortfall, and small enough to use.
 
     A tilt that is off by δ costs δ² / 2 of the amplitude, which a linearization cannot see. So
-    when the readings fall short of their predictions, the receiver may have begun to move, which
-    also turns the direct path.
+    when the readings fall further short of their predictions than usual, the receiver may have
+    begun to move, which also turns the direct path. This is covariance matching at a manoeuvre (BLK
+    11.2). The factors that pass the tilts' new variance on to the other states are guesses.
     """
-    least = min(2 * (shortfall - _USUAL_SHORTFALL), _WIDEST_TILTS)
-    for tilt, rate in ((TILTS.start + axis, TILT_RATES.start + axis) for axis in range(2)):
+    least = min(2 * (shortfall - USUAL_SHORTFALL), _WIDEST_TILTS)
+    for axis in range(2):
+        tilt = TILTS.start + axis
+        rate = TILT_RATES.start + axis
         variance = covariance[tilt, tilt]
         if variance < least:
-            covariance[tilt, tilt] = least
-            covariance[rate, rate] += _ONSET_RATE * (least - variance)
-            turned = (least - variance) * (mean[DIRECT] @ mean[DIRECT])
-            covariance[DIRECT, DIRECT] += _ONSET_DIRECT * turned * np.eye(2)
-            covariance[DIRECT_RATE, DIRECT_RATE] += _ONSET_DIRECT_RATE * (least - variance)
+            added = least - variance
+            covariance[tilt, tilt] += added
+            covariance[rate, rate] += added / 100
+            covariance[DIRECT, DIRECT] += 2 * added * (mean[DIRECT] @ mean[DIRECT]) * np.eye(2)
+            covariance[DIRECT_RATE, DIRECT_RATE] += added / 10
         elif variance > _WIDEST_TILTS:
             covariance[[tilt, rate]] *= math.sqrt(_WIDEST_TILTS / variance)
             covariance[:, [tilt, rate]] *= math.sqrt(_WIDEST_TILTS / variance)

@@ -5,6 +5,9 @@ from pydantic import Field
 from risctl import limits
 from risctl.search.plan import Scope
 
+#: The latest readings that a track keeps in mind, and takes over from an earlier job.
+REMEMBERED = 256
+
 
 class TrackPlan(Scope):
     """What to keep tuned, and how gently."""

@@ -1,10 +1,8 @@
 """The model of one value of a reading, and where its unknowns stand in the filter's state.
 
-With states x_n = ±1 for the N switches,
+    y = exp(j phase) (direct + Σ_i x_i (amplitude + residual_i) exp(j wave_i) / √N)
 
-    S21 = exp(j phase) (direct + Σ_n x_n (amplitude + residual_n) exp(j wave_n) / √N).
-
-The wave is that of `physics.waves`. Its tilts, the phase and the direct path turn at steady rates.
+The wave is that of `risctl.waves`. Its tilts, the phase and the direct path turn at steady rates.
 The residuals hold all else: echoes, unequal elements, or the whole channel if it has no wave.
 """
 
@@ -13,57 +11,51 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from risctl.oracle import Floats, Reading
-from risctl.patterns import Grouping, Pattern
-from risctl.physics.affine import per_switch
-from risctl.physics.waves import Shape, Wave, phase_terms
+from risctl.oracle import Floats, Reading, Values
+from risctl.waves.layout import SwitchLayout
+from risctl.waves.wave import Wave, phase_terms
 
-WAVE, TILTS, AMPLITUDE, DIRECT, PHASE = slice(0, 4), slice(0, 2), 4, slice(5, 7), 7
-TILT_RATES, DIRECT_RATE, PHASE_RATE = slice(8, 10), 10, 11
+WAVE = slice(0, 4)
+TILTS = slice(0, 2)
+CURVATURES = slice(2, 4)
+AMPLITUDE = 4
+DIRECT = slice(5, 7)
+PHASE = 7
+TILT_RATES = slice(8, 10)
+DIRECT_RATE = 10
+PHASE_RATE = 11
 MOTION = slice(0, 12)
 #: The real and imaginary part of each residual in turn.
 RESIDUALS = slice(12, None)
 
-#: States and the values that they gave, oldest first.
-History = Sequence[tuple[Floats, Reading]]
+#: Signs and the values that they gave, oldest first.
+History = Sequence[tuple[Floats, Values]]
 
-_FEW = 48
-_MOST_RESIDUALS = 400  # time and memory grow with the square of their number
-
-
-def to_states(patterns: Pattern) -> Floats:
-    return np.where(patterns, 1.0, -1.0)
+_MOST_RESIDUALS = 400  # a limit on time and memory, which grow with the square of their number
 
 
-def to_pattern(states: Floats) -> Pattern:
-    return (states > 0).astype(np.uint8)
+class StateSpace:
+    """What the state means on one surface. On a large one, neighbours share a residual."""
 
-
-class Switches:
-    """Where the switches lie on the grid. On a large surface, neighbours share a residual."""
-
-    def __init__(self, shape: Shape, grouping: Grouping) -> None:
-        self.shape, self.grouping, self.count = shape, grouping, grouping.switches
-        terms = np.c_[phase_terms(shape), np.ones(len(grouping.owner))].astype(complex)
-        sums = per_switch(terms, grouping).real
-        means = sums[:, :-1] / sums[:, -1:]
+    def __init__(self, layout: SwitchLayout) -> None:
+        self.layout = layout
+        self.switches = layout.switches
+        means = layout.means(phase_terms(layout.shape))
         spread = means.std(axis=0)
-        self._resolved = spread > 1e-9  # whole columns, for one, cannot tilt up or down
+        self._resolved = layout.resolved & (spread > 1e-9)
         self._scales = np.where(self._resolved, spread, 1)
         #: A wave's phase at each switch is `terms` times its four numbers, which are scaled so
         #: that each is the root mean square of the phase that it causes.
-        self.terms = (means - means.mean(axis=0)) / self._scales
-        #: Among unrelated slopes, the strongest of about N waves holds ln N / N of their power.
-        #: This is a share that it is unlikely to reach.
-        self.by_chance = 2 * (math.log(self.count) + 4) / self.count
-        #: True if there are too few switches to tell a wave from chance.
-        self.few = self.count < _FEW
-        #: The first element of each switch.
-        self.elements = np.unique(grouping.owner, return_index=True)[1][-self.count :]
-        sharing = math.ceil(self.count / _MOST_RESIDUALS)
-        #: The residual of each switch, and the first switch of each residual.
-        self.residual = np.arange(self.count) // sharing
-        self.firsts = np.arange(0, self.count, sharing)
+        self.terms = (means - means.mean(axis=0)) / self._scales * self._resolved
+        #: With so few switches a wave may be there by chance, so the filter is ready for both a
+        #: wave and a chamber. The number is a guess.
+        self.few = self.switches < 48
+        sharing = math.ceil(self.switches / _MOST_RESIDUALS)
+        #: The residual of each switch.
+        self.residual = np.arange(self.switches) // sharing
+        #: The first switch of each residual.
+        self.firsts = np.arange(0, self.switches, sharing)
+        self.size = MOTION.stop + 2 * len(self.firsts)
 
     def numbers(self, wave: Wave) -> Floats:
         return np.asarray(np.array(wave) * self._scales * self._resolved)
@@ -72,10 +64,5 @@ class Switches:
         return Wave(*(numbers * self._resolved / self._scales).tolist())
 
     def field(self, numbers: Floats) -> Reading:
-        """exp(j wave_n) / √N."""
-        return np.asarray(np.exp(1j * (self.terms @ numbers)) / math.sqrt(self.count))
-
-    def on_grid(self, states: Floats) -> Floats:
-        """Each row's states at the elements, with 0 at the frozen ones."""
-        owner = self.grouping.owner
-        return np.asarray(np.where(owner >= 0, states[:, owner], 0.0))
+        """exp(j wave_i) / √N."""
+        return np.asarray(np.exp(1j * (self.terms @ numbers)) / math.sqrt(self.switches))

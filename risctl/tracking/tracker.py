@@ -1,29 +1,40 @@
 """The tracker's course: acquire the link, follow it, and recover it when it is lost."""
 
 import itertools
+import math
 from typing import Literal, NoReturn
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from risctl.oracle import Floats, Reading
+from risctl.noise import NoiseModel, phase_is_unlocked, phase_jumps, successive
+from risctl.oracle import Flags, Floats, Reading, Values
 from risctl.search.search import Search
-from risctl.tracking.beam_search import search_beams
-from risctl.tracking.belief import Belief
-from risctl.tracking.direction import direction
+from risctl.search.view import to_patterns, to_signs
+from risctl.tracking.acquisition import find_beams
+from risctl.tracking.filter_bank import FilterBank
+from risctl.tracking.link_level import LinkLevel
 from risctl.tracking.memory import Memory
-from risctl.tracking.state import Switches, to_pattern, to_states
-from risctl.tracking.view import Flags, TrackedValues
-from risctl.tracking.watch import Watch
+from risctl.tracking.state import CURVATURES, WAVE, StateSpace
+from risctl.tracking.view import TrackedView
+from risctl.waves.directions import reported_directions, with_mirror_image
+from risctl.waves.layout import SwitchLayout
 
 State = Literal["acquiring", "following", "lost"]
 
-_REPEATS = 4  # of the first pattern, which tell the noise
-_HEALTHY, _FOUND, _LOST = 0.6, 0.3, 0.2  # shares of the usual level
-_TUNED = 6  # times the surface's power under random patterns
-_FEWEST_TO_FOCUS = 32  # switches
-_REMEMBER_EVERY, _REPORT_EVERY, _CHECK_EVERY = 16, 4, 6  # readings
-_FIRST_PAUSE, _LONGEST_PAUSE = 48, 1024  # readings between searches that fail
+UNFOCUSED = (
+    "after several searches the link was still hardly above that of random patterns; run `risctl "
+    "doctor` to see whether the surface stands out from the noise, or the receiver moves too fast"
+)
+
+# All of these are guesses. The first three are shares of the usual level.
+_HEALTHY = 0.6
+_FOUND = 0.3
+_LOST = 0.2
+_BEAM_AT_LEAST = 1 / math.pi
+_CHECK_EVERY = 6  # readings between two tries of the remembered pattern
+_FIRST_PAUSE = 48  # readings after a search that failed. They double with each further one
+_LONGEST_PAUSE = 1024
 
 
 def follow(search: Search, max_dip_db: float | None = None) -> NoReturn:
@@ -38,7 +49,7 @@ def follow(search: Search, max_dip_db: float | None = None) -> NoReturn:
     search.recommended = first
     # Threads slow matrices this small down, and their rounding would upset a seed.
     with threadpool_limits(1, "blas"):
-        _Tracker(search, max_dip_db, search.measure(first)).run(to_states(first))
+        _Tracker(search, max_dip_db, search.measure(first)).run(to_signs(first))
 
 
 class _BeamIsBack(Exception):
@@ -47,70 +58,104 @@ class _BeamIsBack(Exception):
 
 class _Tracker:
     def __init__(self, search: Search, max_dip_db: float | None, sample: Reading) -> None:
-        self._search, self._max_dip_db = search, max_dip_db
-        self._values = TrackedValues(search, sample)
-        self._switches = Switches(search.surface_shape, search.grouping)
-        self._belief = Belief(self._values, self._switches, search.rng)
-        self._watch = Watch(self._values)
-        self._all = np.ones(len(self._values.places), bool)
+        self._search = search
+        self._max_dip_db = max_dip_db
+        self._view = TrackedView(search, sample)
+        self._layout = SwitchLayout(search.surface_shape, search.grouping.owner)
+        self._bank = FilterBank(self._view, StateSpace(self._layout), search.rng)
+        self._level = LinkLevel(self._view)
+        self._all = np.ones(len(self._view.places), bool)
         self._memory: Memory | None = None
         self._state: State = "acquiring"
 
     def run(self, first: Floats) -> NoReturn:
         self._acquire(first)
-        should_focus = self._values.wanted.all() and self._switches.count >= _FEWEST_TO_FOCUS
-        pause, unfocused = _FIRST_PAUSE, 0
+        # From 32 switches on, a tuned surface gives over 3.5 times its amplitude at random.
+        should_focus = self._view.wanted.all() and self._layout.switches >= 32
+        pause = _FIRST_PAUSE
+        unfocused = 0
         while True:
             self._enter("following")
             self._probe()
-            focused = self._watch.focused(self._belief.surface_powers)
-            poor = not focused.any() or all(one.on_saddle for one in self._belief.filters)
+            focused = self._level.above(self._bank.levels(2))
+            poor = not focused.any() or self._on_side_lobe()
             unfocused = unfocused + 1 if should_focus and poor else 0
-            if self._watch.settled and (lost := self._watch.below(_LOST) & focused).any():
+            if self._level.settled and (lost := self._level.below(_LOST) & focused).any():
                 self._recover(lost)
-            elif unfocused > 2 * pause:
+            # A beam that was found pays at once, while a chamber takes time to learn.
+            elif unfocused > (
+                pause / 3 if self._bank.has_waves and not focused.any() else 2 * pause
+            ):
+                useful = self._level.above(
+                    self._bank.levels(1.2 if self._bank.has_waves else 0.5)
+                ).any()
+                if pause > _FIRST_PAUSE and not focused.any():
+                    self._search.warn(UNFOCUSED)
                 self._enter("acquiring")
-                useful = self._watch.focused(self._belief.surface_powers, times=1.5).any()
-                self._search_beams(self._all, replace=not useful)
-                pause, unfocused = min(2 * pause, _LONGEST_PAUSE), 0
-            elif self._search.spent % _REMEMBER_EVERY == 0:
+                self._find_beams(self._all, replace=not useful)
+                pause = min(2 * pause, _LONGEST_PAUSE)
+                unfocused = 0
+            elif self._search.spent % 16 == 0:
                 self._remember()
 
+    def _on_side_lobe(self) -> bool:
+        """A beam gives (2 / π) √N times the surface's amplitude at random, a side lobe less."""
+        if not self._bank.has_waves:
+            return False
+        least = self._bank.levels(
+            _BEAM_AT_LEAST * math.sqrt(self._layout.switches), as_searched=True
+        )
+        return not self._level.above(least).any() or all(f.on_saddle for f in self._bank.filters)
+
     def _acquire(self, first: Floats) -> None:
-        repeated = np.abs([self._read(first) for _ in range(_REPEATS)])
-        self._belief.noise = 2 * repeated.var(axis=0, ddof=1)
+        repeated = self._learn_noise(first)
         if earlier := self._search.earlier:
-            self._memory = Memory.of(earlier, self._search.grouping, self._values)
-            self._watch.usual = self._memory.level(self._values)
+            self._memory = Memory.of(earlier, self._view)
+            self._level.usual = self._memory.level(self._view)
             self._resume(self._memory)
             return
         if first.min() < first.max():  # the pattern in place may be a tuned one
             self._resume(Memory(first, ()))
-            tuned = repeated.mean(axis=0) ** 2 > _TUNED * self._belief.surface_powers
-            if (tuned & self._values.wanted).any():
+            tuned = repeated.mean(axis=0) ** 2 > self._bank.levels(2.5)
+            if (tuned & self._view.wanted).any():
                 return
-        self._search_beams(self._all)
+        self._find_beams(self._all)
+
+    def _learn_noise(self, signs: Floats) -> Floats:
+        """Read one pattern a few times, more if its phase jumps, and return the magnitudes."""
+        repeats = np.array([self._read(signs) for _ in range(4)])
+        if not self._view.magnitude_only and phase_jumps(*successive(repeats)):
+            repeats = np.r_[repeats, [self._read(signs) for _ in range(6)]]
+            if phase_is_unlocked(*successive(repeats)):
+                self._view.drop_phase()
+        magnitudes = np.abs(repeats)
+        # At one level the floor and the share look alike, and the filters soon tell them apart.
+        self._bank.noises = [
+            NoiseModel(float(NoiseModel.of_repeats(column[:, None]).variance(np.mean(column**2))))
+            for column in magnitudes.T
+        ]
+        return np.asarray(magnitudes)
 
     def _resume(self, memory: Memory) -> None:
-        self._search.recommended = to_pattern(memory.states)
-        self._belief.clear()
-        for states in memory.surroundings(self._search.rng, self._max_dip_db):
-            self._read(states)
-        self._belief.start_at(memory.states, memory.history)
-        self._watch.restart()
+        self._search.recommended = to_patterns(memory.signs)
+        self._bank.clear()
+        for signs in memory.surroundings(self._search.rng, self._max_dip_db):
+            self._read(signs)
+        self._bank.start_at(memory.signs, memory.history)
+        self._level.restart()
 
     def _recover(self, lost: Flags) -> None:
         """Search anew and make the best of what is left, but keep trying the remembered beam."""
         self._enter("lost")
-        had_beam = any(one.has_wave for one in itertools.compress(self._belief.filters, lost))
-        self._belief.history.clear()
+        had_beam = any(one.has_wave for one in itertools.compress(self._bank.filters, lost))
+        self._bank.history.clear()
         pause = _FIRST_PAUSE
         try:
             while True:
-                self._search_beams(lost)
+                self._find_beams(lost)
                 for turn in range(1, pause + 1) if had_beam else itertools.count(1):
                     self._probe()
-                    if self._watch.settled and not self._watch.below(_FOUND).any():
+                    if self._level.settled and not self._level.below(_FOUND).any():
                         return
                     if turn % (2 * _CHECK_EVERY) == 0:
                         self._check_memory()
@@ -120,39 +165,39 @@ class _Tracker:
             self._resume(self._memory)
 
     def _check_memory(self) -> None:
-        if self._memory and not self._watch.below(_FOUND, self._read(self._memory.states)).any():
+        if self._memory and not self._level.below(_FOUND, self._read(self._memory.signs)).any():
             raise _BeamIsBack
 
-    def _search_beams(self, which: Flags, replace: bool = True) -> None:
+    def _find_beams(self, which: Flags, replace: bool = True) -> None:
         """Look for these values' waves. Without `replace`, a value with none keeps its filter."""
         turns = itertools.count()
 
-        def read(states: Floats) -> Reading:
+        def read(signs: Floats) -> Values:
             if self._state == "lost" and next(turns) % _CHECK_EVERY == 0:
                 self._check_memory()
-            return self._read(states)
+            return self._read(signs)
 
-        noises = {int(index): self._belief.noise[index] for index in np.flatnonzero(which)}
-        waves, searched = search_beams(read, noises, self._switches, self._search.rng)
-        self._belief.start_anew(waves, searched, replace)
-        self._watch.restart()
+        noises = {int(index): self._bank.noises[index] for index in np.flatnonzero(which)}
+        found, searched = find_beams(read, noises, self._layout, self._search.rng)
+        self._bank.start_anew(found, searched, replace)
+        self._level.restart()
 
     def _probe(self) -> None:
-        states = self._belief.probe(self._max_dip_db)
-        self._search.recommended = to_pattern(self._belief.favourite)
-        self._watch.add(self._read(states), self._state == "lost")
-        if self._search.spent % _REPORT_EVERY == 0:
+        signs = self._bank.probe(self._max_dip_db)
+        self._search.recommended = to_patterns(self._bank.incumbent)
+        self._level.add(self._read(signs), self._state == "lost")
+        if self._search.spent % 4 == 0:
             self._report()
 
-    def _read(self, states: Floats) -> Reading:
-        values = self._values.of(self._search.measure(to_pattern(states)))
-        self._belief.observe(states, values)
+    def _read(self, signs: Floats) -> Values:
+        values = self._view.values(self._search.measure(to_patterns(signs)))
+        self._bank.observe(signs, values)
         return values
 
     def _remember(self) -> None:
-        history, watch = self._belief.history, self._watch
-        if not (watch.below(_HEALTHY) | watch.below(_HEALTHY, history[-1][1])).any():
-            self._memory = Memory(self._belief.favourite, list(history))
+        history = self._bank.history
+        if not (self._level.below(_HEALTHY) | self._level.below(_HEALTHY, history[-1][1])).any():
+            self._memory = Memory(self._bank.incumbent, list(history))
 
     def _enter(self, state: State) -> None:
         if state != self._state:
@@ -160,10 +205,22 @@ class _Tracker:
             self._report()
 
     def _report(self) -> None:
-        findings, index = self._search.findings, int(self._values.wanted.argmax())
+        findings = self._search.findings
         findings["state"] = self._state
-        one, place = self._belief.filters[index], int(self._values.places[index])
-        if self._state == "following" and (found := direction(self._search, one, place)):
-            findings["direction"] = found
-        else:
-            findings.pop("direction", None)
+        findings.pop("direction", None)
+        if self._state == "following" and (found := self._directions()):
+            findings["direction"] = found[0]
+
+    def _directions(self) -> list[dict[str, float]]:
+        """Where the first wanted value's beam points, the likeliest place first."""
+        index = int(self._view.wanted.argmax())
+        one = self._bank.filters[index]
+        geometry = self._search.geometry
+        frequency_hz = self._view.frequency_hz(self._view.places[[index]])
+        if not (one.has_wave and geometry and frequency_hz):
+            return []
+        wave = one.space.wave(one.mean[WAVE])
+        # Unless it clearly curves the wrong way, a wave that was followed with phase is the one.
+        certain = not self._view.magnitude_only and one.mean[CURVATURES].sum() < 0.3
+        waves = [wave, wave.mirrored()] if certain else with_mirror_image(wave)
+        return reported_directions(waves, geometry, frequency_hz)

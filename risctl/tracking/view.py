@@ -1,47 +1,44 @@
-"""A search as the tracker sees it: states of ±1, and the few values that it models."""
+"""A search as the tracker sees it: the few values that it models, and what is wanted of each."""
 
 import numpy as np
-import numpy.typing as npt
 
-from risctl.oracle import Floats, Reading
-from risctl.search.search import Search, refuse_reading
-
-Flags = npt.NDArray[np.bool_]
-
-# Each value has its own filter, which costs more on a large surface. Every link gets at least one.
-_MOST_VALUES, _MOST_IF_LARGE, _LARGE = 6, 3, 128
+from risctl.oracle import Flags, Floats, Reading, Values
+from risctl.search.search import Search
+from risctl.search.view import SearchView
 
 
-class TrackedValues:
+class TrackedView(SearchView):
     """`sample` is one of the oracle's readings."""
 
     def __init__(self, search: Search, sample: Reading) -> None:
-        self.magnitude_only, width = search.magnitude_only, len(sample)
-        most = _MOST_IF_LARGE if search.elements > _LARGE else _MOST_VALUES
-        needed, self._objective = search.objective.thinned(width, most)
-        points = max(width // len(search.links), 1)
-        stand_ins = np.array(needed)
-        if len(needed) > max(most + 1, 2 * len(search.links)):
+        # Each value has its own filter, which costs more on a large surface.
+        most = 3 if search.elements > 128 else 6
+        super().__init__(search, len(sample), most)
+        points = max(len(sample) // len(search.links), 1)
+        stand_ins = self.places
+        if len(stand_ins) > max(most + 1, 2 * len(search.links)):
             # A user's function takes whole readings, so a value stands in for its neighbours.
             step = -(-points // max(most // len(search.links), 1))
             link, point = np.divmod(stand_ins, points)
             stand_ins = link * points + np.minimum(point // step * step + step // 2, points - 1)
-        #: Where a reading holds each value.
         self.places, self._order = np.unique(stand_ins, return_inverse=True)
         #: The link of each value.
         self.links = self.places // points
         #: Whether the objective is after each value's gain, and whether it ignores phases too.
         self.wanted, self.gain_only = self._tell_apart(float(np.abs(sample).max()) or 1.0)
 
-    def of(self, readings: Reading) -> Reading:
-        values = readings[..., self.places]
-        if not np.isfinite(values).all():
-            refuse_reading()
-        return values
+    def costs(self, values: Values) -> Floats:
+        return super().costs(values[..., self._order])
 
-    def costs(self, values: Reading | Floats) -> Floats:
-        values = np.abs(values) if self.magnitude_only else values
-        return self._objective.costs(np.asarray(values[..., self._order], complex))
+    def cost_of_dip(self, values: Values, dip_db: float) -> float:
+        """The cost if the wanted values fell by this much, or if the others rose by it.
+
+        Unlike a factor on the cost, this holds in whatever unit a user's function counts.
+        """
+        factor = 10 ** (dip_db / 20)
+        fallen = np.where(self.wanted, values / factor, values)
+        risen = np.where(self.wanted, values, values * factor)
+        return float(self.costs(np.array([fallen, risen])).max())
 
     def _tell_apart(self, level: float) -> tuple[Flags, Flags]:
         """Try the objective on values of this size: halved, one by one and together, and turned."""

@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
-from risctl.oracle import Reading, power
+from risctl.oracle import Reading
+from risctl.physics.affine import RidgeRegression
 from risctl.physics.mnt import Matrix
+from risctl.twins.phase_retrieval import Regression, enough, regress
 from risctl.twins.ports import Ports
 from risctl.twins.readings import Sample
-from risctl.twins.retrieval import Regression, enough, regress
-
-_RIDGES = (1e-9, 0.01, 0.04, 0.15, 0.5, 2, 10)  # noise over signal, as a Gaussian prior sees it
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,16 +25,17 @@ class Affine:
     def of(cls, sample: Sample, aside: int, rng: np.random.Generator) -> "Affine":
         """The first `aside` patterns are for validation."""
         ports = sample.ports
-        if sample.magnitude_only:
+        if sample.magnitude_only and not sample.first_order:
             links = [_retrieved(sample.only(link), aside, rng) for link in range(len(ports.pairs))]
             fits = [_aligned(np.array(fit), ports) for fit in zip(*links, strict=True)]
         else:
-            fits = _regressed(sample.part(slice(aside, None)), sample.part(slice(aside)))
+            fits = [_regressed(sample.part(slice(aside, None))), _regressed(sample)]
         return cls(*(np.c_[ports.products(ports.factors(w[:, :-1])), w[:, -1]] for w in fits))
 
 
 def predict(weights: Matrix, sample: Sample) -> Reading:
-    slopes, direct = weights[:, :-1].T, weights[:, -1]
+    slopes = weights[:, :-1].T
+    direct = weights[:, -1]
     return np.concatenate([signs @ slopes + direct for _, signs in sample.batches()])
 
 
@@ -46,35 +45,24 @@ def uncoupled(weights: Matrix, ports: Ports, log_ratios: Reading | float = 0.0) 
     A weight is the product of a switch's two paths. `log_ratios` is the log of their quotient on
     the first link.
     """
-    feeds, tilt = ports.factors(weights[:, :-1]), np.exp(np.asarray(log_ratios) / 2)
+    feeds = ports.factors(weights[:, :-1])
+    tilt = np.exp(np.asarray(log_ratios) / 2)
     feeds[: ports.transmitters] *= tilt
     feeds[ports.transmitters :] /= tilt
     return ports.scattering(np.zeros((feeds.shape[1],) * 2, complex), feeds, weights[:, -1])
 
 
-def _regressed(training: Sample, validation: Sample) -> list[Matrix]:
-    """Ridge regression, with the ridge that suits each link's validation readings."""
-    size, links = training.switches + 1, np.arange(training.s21.shape[1])
-    gram, moments = np.zeros((size, size)), np.zeros((size, len(links)), complex)
-
-    def add(sample: Sample) -> None:
-        for chunk, signs in sample.batches():
-            terms = np.c_[signs, np.ones(len(signs), np.float32)]
-            gram[:] += terms.T @ terms  # whole numbers, so exact in single precision
-            moments[:] += terms.T @ sample.s21[chunk]
-
-    def solve(ridge: float) -> Matrix:
-        prior = np.diag(np.r_[np.full(size - 1, ridge * (size - 1)), 0])
-        parts = cho_solve(cho_factor(gram + prior), moments.view(float))
-        return np.ascontiguousarray(parts).view(complex).T
-
-    add(training)
-    fits = np.array([solve(ridge) for ridge in _RIDGES])
-    errors = [power(validation.s21 - predict(fit, validation)).sum(axis=0) for fit in fits]
-    chosen = np.argmin(errors, axis=0)
-    add(validation)
-    finals = {index: solve(_RIDGES[index]) for index in set(chosen)}
-    return [fits[chosen, links], np.array([finals[chosen[link]][link] for link in links])]
+def _regressed(sample: Sample) -> Matrix:
+    """Ridge regression, with the likeliest ridge for each link."""
+    weights = []
+    for link in sample.s21.T:
+        batches = (
+            ((signs > 0).view(np.uint8), link[chunk, None]) for chunk, signs in sample.batches()
+        )
+        model = RidgeRegression.of_batches(batches).fit()
+        slopes = model.slopes[:, 0] / 2  # from states of 0 and 1 to signs
+        weights.append(np.r_[slopes, model.offset + slopes.sum()])
+    return np.array(weights)
 
 
 def _retrieved(sample: Sample, aside: int, rng: np.random.Generator) -> tuple[Reading, Reading]:

@@ -12,9 +12,9 @@ from risctl.twins.element_map import element_map
 from risctl.twins.preparation import Prepared
 from risctl.twins.readings import Sample
 from risctl.twins.report import FitReport, HeldOut
-from risctl.twins.switches import SwitchSet
+from risctl.twins.switches import MeasuredSwitches
 
-_PLOTTED = 300
+_PLOTTED = 300  # held-out patterns in the report
 
 
 class Assessment:
@@ -23,27 +23,31 @@ class Assessment:
     def __init__(
         self,
         prepared: Prepared,
-        switches: SwitchSet,
+        switches: MeasuredSwitches,
         links: Sequence[str],
         frequencies_hz: Sequence[float],
     ) -> None:
-        self._prepared, self._switches = prepared, switches
-        self._links, self._frequencies_hz = list(links), list(frequencies_hz)
+        self._prepared = prepared
+        self._switches = switches
+        self._links = list(links)
+        self._frequencies_hz = list(frequencies_hz)
         self._models: dict[int, MntModel] = {}
         #: Mean squares by link and frequency. The first two are relative to the variation.
         self._errors, self._affine_errors, self._level_errors = np.zeros((3, *prepared.drift.shape))
         self._details: dict[str, object] = {}
 
     def add(self, point: Point) -> None:
-        scaled, ladder, test = point.scaled, point.ladder, point.scaled.test
-        scattering, used = ladder.finish()
+        scaled = point.scaled
+        selection = point.selection
+        test = point.scaled.test
+        scattering, used = selection.finish()
         model = self._switches.model(scattering, test.ports, scaled.offsets, scaled.factors)
         self._models[point.index] = model
 
         scales = test.ports.products(scaled.factors)
-        predicted = affine = predict(ladder.affine.final_weights, test)
-        if ladder.best.name != "affine":
-            predicted = (_solved(model, test) - scaled.offsets) / scales
+        predicted = affine = predict(selection.affine.final_weights, test)
+        if selection.best.name != "affine":
+            predicted = (solved(model, test) - scaled.offsets) / scales
         relative = power(scales / self._prepared.unit) / self._prepared.variation[:, point.index]
         for errors, values in ((self._errors, predicted), (self._affine_errors, affine)):
             errors[:, point.index] = power(test.residuals(values)).mean(axis=0) * relative
@@ -52,14 +56,12 @@ class Assessment:
         self._level_errors[:, point.index] = np.mean((levels[1] - levels[0]) ** 2, axis=0)
         if self._details:
             return
-        aside, counts, single = (
-            self._prepared.aside,
-            self._prepared.counts,
-            test.ports.only(scattering, 0),
-        )
+        aside = self._prepared.aside
+        counts = self._prepared.counts
+        single = test.ports.only(scattering, 0)
         self._details = {
-            "model": ladder.best.name,
-            "candidates": [rung.candidate for rung in ladder.tried],
+            "model": selection.best.name,
+            "candidates": [contender.candidate for contender in selection.tried],
             "readings_used": int(counts[aside : aside + used].sum()),
             "held_out": self._held_out(point.index, levels[:, :, 0], both[:, :, 0]),
             "element_map": element_map(single, scaled.rest.only(0), self._switches, scales[0]),
@@ -70,7 +72,8 @@ class Assessment:
 
     def report(self) -> FitReport:
         prepared = self._prepared
-        scatter, drift = prepared.scatter / prepared.variation, prepared.drift / prepared.variation
+        scatter = prepared.scatter / prepared.variation
+        drift = prepared.drift / prepared.variation
         link_errors = [[round(decibels(error), 1) for error in band] for band in self._errors]
         return FitReport.model_validate(
             {
@@ -112,9 +115,10 @@ class Assessment:
         )
 
 
-def _solved(model: MntModel, sample: Sample) -> Reading:
+def solved(model: MntModel, sample: Sample) -> Reading:
     """The twin as its users get it is what is judged, not the fit's own arithmetic."""
-    ports, predictions = sample.ports, []
+    ports = sample.ports
+    predictions = []
     receivers = np.array(ports.rx) - ports.transmitters
     for start in range(0, len(sample), 32):
         sample.checkpoint()

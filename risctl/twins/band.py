@@ -1,4 +1,4 @@
-"""Fitting a band: one frequency climbs the ladder, and each further one follows its neighbour."""
+"""Fitting a band: all models are tried at one frequency, and each other follows its neighbour."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -6,14 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from risctl.oracle import decibels
-from risctl.twins.ladder import Ladder, Rung
 from risctl.twins.preparation import Prepared, Scaled
-from risctl.twins.switches import SwitchSet
+from risctl.twins.selection import Contender, ModelSelection
+from risctl.twins.switches import MeasuredSwitches
 
-_FOLLOWING = 0.15  # the work of following, against that of climbing
-_WORSE = 2.0  # climb anew where the error has grown this much since the last climb
-_KEPT = 0.7  # or where less than this share of its lead over the affine model, in dB, is left
-_CHANCE_DB = 1.0  # so small a lead comes and goes by chance
+_FOLLOWING = 0.15  # the work of following, against that of trying all models; for the progress only
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,50 +19,60 @@ class Point:
 
     index: int
     scaled: Scaled
-    ladder: Ladder
+    selection: ModelSelection
 
 
 def fit_band(
     prepared: Prepared,
-    switches: SwitchSet,
+    switches: MeasuredSwitches,
     rng: np.random.Generator,
     progress: Callable[[float], None],
 ) -> Iterator[Point]:
     """First the frequency at which the surface does the most, and from there to both ends."""
     points = prepared.variation.shape[1]
     first = int(np.log(prepared.variation).sum(axis=0).argmax())
-    work, done = 1 + _FOLLOWING * (points - 1), 0.0
+    work = 1 + _FOLLOWING * (points - 1)
+    done = 0.0
 
     def started(index: int, like: Scaled | None) -> Point:
         nonlocal done
-        before, share = done, (_FOLLOWING if like else 1) / work
+        before = done
+        share = (_FOLLOWING if like else 1) / work
         done += share
         scaled = prepared.scaled(index, like)
         return Point(
             index,
             scaled,
-            Ladder(scaled.rest, prepared.aside, rng, lambda part: progress(before + share * part)),
+            ModelSelection(
+                scaled.rest, prepared.aside, rng, lambda part: progress(before + share * part)
+            ),
         )
 
     reference = started(first, None)
-    reference.ladder.climb(switches, reference.scaled.noise)
+    reference.selection.try_all(switches, reference.scaled.noise)
     yield reference
     for side in (range(first + 1, points), range(first - 1, -1, -1)):
-        last, climbed = reference, reference.ladder
+        last = reference
+        explored = reference.selection
         for index in side:
             point = started(index, last.scaled)
-            if last.ladder.best.name != "affine":
-                point.ladder.follow(last.ladder.best)
-            if _fell_behind(point.ladder, climbed):
-                point.ladder.climb(switches, point.scaled.noise)
-                climbed = point.ladder
+            if last.selection.best.name != "affine":
+                point.selection.follow(last.selection.best)
+            if _fell_behind(point.selection, explored):
+                point.selection.try_all(switches, point.scaled.noise)
+                explored = point.selection
             yield (last := point)
 
 
-def _fell_behind(ladder: Ladder, climbed: Ladder) -> bool:
-    def lead(affine: Rung, best: Rung) -> float:
+def _fell_behind(selection: ModelSelection, explored: ModelSelection) -> bool:
+    """True if the error has doubled since all models were tried, or the lead has shrunk.
+
+    The lead is that over the affine model, in dB. It may lose 30 % and 1 dB by chance, at a guess.
+    """
+
+    def lead(affine: Contender, best: Contender) -> float:
         return decibels(affine.estimate.error / best.estimate.error)
 
-    now, then = (lead(each.tried[0], each.best) for each in (ladder, climbed))
-    grown = ladder.best.estimate.error > _WORSE * climbed.best.estimate.error
-    return grown or now < _KEPT * then - _CHANCE_DB
+    now, then = (lead(each.tried[0], each.best) for each in (selection, explored))
+    grown = selection.best.estimate.error > 2 * explored.best.estimate.error
+    return grown or now < 0.7 * then - 1

@@ -14,14 +14,15 @@ import numpy as np
 
 from risctl.oracle import Reading, power
 from risctl.physics.mnt import Matrix
-from risctl.twins.descent import Parameters, Stepper
 from risctl.twins.feeds import FewWaves
-from risctl.twins.grid import SwitchGrid
+from risctl.twins.least_squares import Parameters, Stepper
 from risctl.twins.normal_equations import NormalEquations, Prior
+from risctl.twins.offsets import OffsetGrid
 from risctl.twins.ports import Ports
 from risctl.twins.propagation import Propagation, Single
 from risctl.twins.readings import Indices, Signs
 
+# A guess, wide enough to leave a feed's curvature to the readings.
 _BEND_VARIANCE = 10
 
 
@@ -33,7 +34,7 @@ class BoardModel(Parameters):
     whole wave, together with its prior, which through the details alone would take dozens.
     """
 
-    grid: SwitchGrid
+    grid: OffsetGrid
     ports: Ports
     #: For each offset but 0, since the feeds absorb an element's own reflection.
     kernel: Reading

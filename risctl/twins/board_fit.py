@@ -9,13 +9,14 @@ import numpy as np
 from risctl.oracle import Floats, Reading
 from risctl.physics.mnt import Matrix
 from risctl.twins.board import BoardModel
-from risctl.twins.descent import Estimate, Fitter, best_of
+from risctl.twins.feed_tilts import likely_tilts
 from risctl.twins.feeds import FewWaves, departures
-from risctl.twins.grid import SwitchGrid
-from risctl.twins.joining import joined
+from risctl.twins.least_squares import Estimate, Fitter, best_of
+from risctl.twins.offsets import OffsetGrid
+from risctl.twins.other_links import joined
 from risctl.twins.ports import Ports
-from risctl.twins.tilts import likely_tilts
 
+# All are guesses. A switch's *swing* is its effect over that which the waves lead one to expect.
 _SUSPICIOUS = 2.3  # standard deviations; a sound switch is this far out once in 200 times
 _SOUND = 0.5  # a swing this near 1 is left to the feeds
 _LARGEST_SWING = 2.0
@@ -24,11 +25,12 @@ _CLEAR = 2.0  # a start whose error is this many times lower than another's need
 
 
 def fit_board(
-    fitter: Fitter, grid: SwitchGrid, weights: Matrix, affine: Estimate, rng: np.random.Generator
+    fitter: Fitter, grid: OffsetGrid, weights: Matrix, affine: Estimate, rng: np.random.Generator
 ) -> Estimate | None:
     """None if the affine `weights`, a row for each link, hold no wave to start from."""
     lead = int(affine.errors.argmin())
-    alone, best = fitter.only(lead), None
+    alone = fitter.only(lead)
+    best = None
     for start in _starts(alone, grid, weights[lead]):
         # The start explains much of what the affine model missed, so less of that acts as noise.
         tried = alone.improve(start, affine.errors[[lead]] / 3, steps=3, patience=3)
@@ -53,7 +55,7 @@ def fit_board(
     return fitter.improve(together.parameters, together.errors, steps=20, patience=2)
 
 
-def _starts(fitter: Fitter, grid: SwitchGrid, weights: Reading) -> Iterator[BoardModel]:
+def _starts(fitter: Fitter, grid: OffsetGrid, weights: Reading) -> Iterator[BoardModel]:
     """The likeliest tilt, its mirror image, which may fit almost as well, and the next."""
     products = weights[:-1]
     strongest = FewWaves.of(products, grid, most=1)
@@ -70,10 +72,11 @@ def _starts(fitter: Fitter, grid: SwitchGrid, weights: Reading) -> Iterator[Boar
 
 
 def _tilted(
-    grid: SwitchGrid, halves: Reading, tilt: Floats, kernel: Reading, direct: Reading
+    grid: OffsetGrid, halves: Reading, tilt: Floats, kernel: Reading, direct: Reading
 ) -> BoardModel:
     feeds = halves * np.exp(1j * np.outer([1, -1], grid.cells @ tilt))
-    none, bends = np.zeros(0, np.intp), np.zeros((2, grid.quadratics.shape[1]), complex)
+    none = np.zeros(0, np.intp)
+    bends = np.zeros((2, grid.quadratics.shape[1]), complex)
     board = _with_suspects(
         BoardModel(grid, Ports(), kernel[1:], none, np.zeros(0, complex), direct, bends, feeds, ())
     )

@@ -4,25 +4,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from risctl.noise import UNLOCKED
 from risctl.physics.mnt import MntModel
 from risctl.twins.design import Needs
 from risctl.twins.readings import Indices
 from risctl.twins.report import FitReport
-from risctl.twins.switches import SwitchSet
+from risctl.twins.switches import MeasuredSwitches
 
-_LISTED = 8
-_CROWDED = 0.7
-_FEW_HELD_OUT = 30
+_LISTED = 8  # elements in one message
+_FEW_HELD_OUT = 30  # patterns, which give an error to about 1 dB
+# Errors that count as poor and as good. Choices.
 _POOR_DB = -5.0
 _GOOD_DB = -20.0
-_CLEAR_DB = 3.0  # a board model this far below the affine one has found real structure
+
+RANDOM_PHASE = f"{UNLOCKED[0].upper()}{UNLOCKED[1:]}."
 
 
-def about_amount(report: FitReport, switches: SwitchSet, patterns: int) -> list[str]:
+def about_amount(report: FitReport, switches: MeasuredSwitches, patterns: int) -> list[str]:
     parts = "groups" if len(switches.tied) else "elements"
     needs = Needs(len(switches.leaders), report.links, report.magnitude_only)
+    # A board model with half the affine one's error has found real structure.
     on_board = report.model == "board" or any(
-        tried.model == "board" and tried.validation_error_db < report.affine_error_db - _CLEAR_DB
+        tried.model == "board" and tried.validation_error_db < report.affine_error_db - 3
         for tried in report.candidates
     )
     if patterns >= 0.8 * report.readings:
@@ -33,7 +36,23 @@ def about_amount(report: FitReport, switches: SwitchSet, patterns: int) -> list[
     return needs.shortfalls(patterns, parts, "different patterns", on_board)
 
 
-def about_patterns(switches: SwitchSet, spread: float, held_out: int) -> list[str]:
+def about_readings(outliers: int, count: int, first_order: bool) -> list[str]:
+    warnings = []
+    if outliers:
+        warnings.append(
+            f"{outliers:,} of the {count:,} readings were far from what the others predict, and "
+            "were left out. Look for bursts of interference such as Wi-Fi, or a loose connector."
+        )
+    if first_order:
+        warnings.append(
+            "So few readings without phase give only a first-order twin, in which each element "
+            "adds a fixed amount to the magnitude. That holds near the measured patterns, and "
+            "elsewhere only beside a strong direct path."
+        )
+    return warnings
+
+
+def about_patterns(switches: MeasuredSwitches, clustered: bool, held_out: int) -> list[str]:
     warnings = []
     if len(switches.fixed):
         warnings.append(
@@ -45,7 +64,7 @@ def about_patterns(switches: SwitchSet, spread: float, held_out: int) -> list[st
             f"{_named(switches.tied)} changed only in groups, so the twin holds only for patterns "
             "that keep those groups. Search it with the same groups."
         )
-    if spread < _CROWDED:
+    if clustered:
         warnings.append(
             "The patterns are clustered, as an optimizer's are. The held-out error holds near "
             "them, and can be far larger elsewhere. Add readings of random patterns."
@@ -109,7 +128,8 @@ def about_result(report: FitReport, models: Sequence[MntModel]) -> list[str]:
 
 
 def about_elements(report: FitReport) -> list[str]:
-    warnings, link = [], report.held_out.link
+    warnings = []
+    link = report.held_out.link
     if dead := report.element_map.dead:
         warnings.append(
             f"{_named(np.array(dead) - 1)} had next to no effect on {link}, as if dead or stuck. "

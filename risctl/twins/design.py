@@ -17,10 +17,15 @@ WAVES = 2**25  # patterns times elements in a coupled fit of one link, which the
 FULL_ELEMENTS = 288  # beyond this, too few patterns fit in that for full coupling
 COUPLED_ELEMENTS = 512  # beyond this, a free coupling takes too long
 BOARD_UNKNOWNS = 3200  # the board model's normal equations then hold 160 MiB
+# Guesses at the readings that a model needs: for each unknown of the full one, for each element of
+# a board, and for each complex weight that is to be found from magnitudes.
 _READINGS_PER_UNKNOWN = 2
 _BOARD_READINGS_PER_ELEMENT = 7
+RETRIEVAL_READINGS = 2.5
 _LONGEST_RUN = 14_000  # readings; no default budget aims at a model that needs more
+# Patterns that are made at a time.
 _BATCH = 256
+# Choices: four patterns recur, and take one reading in 40.
 _REFERENCES = 4
 _REFERENCE_EVERY = 40
 
@@ -66,7 +71,8 @@ class Needs:
 
         `on_board` says that the board model has proved good, so full coupling is not missed.
         """
-        warnings, size = [], f"{self.elements} {parts} have {self.unknowns:,} unknowns"
+        warnings = []
+        size = f"{self.elements} {parts} have {self.unknowns:,} unknowns"
         if self.board is None and self.elements > COUPLED_ELEMENTS:
             instead = "A simpler model with no coupling is fitted."
         elif self.board is None:
@@ -154,7 +160,7 @@ def forecast(
             f"{elements} elements have only {2**elements} patterns, too few to fit and to test a "
             "twin; measure them all instead"
         )
-    fewest = max(2 * FEWEST_PATTERNS, math.ceil((2.5 if magnitude_only else 1.25) * (elements + 1)))
+    fewest = max(2 * FEWEST_PATTERNS, math.ceil(1.25 * (elements + 1)))
     if readings < fewest:
         raise InputError(
             f"{readings} readings are too few for any model of {elements} elements; use at least "

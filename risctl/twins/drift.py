@@ -8,6 +8,8 @@ from numpy.polynomial import Legendre
 from risctl.oracle import Reading, power
 from risctl.twins.readings import Checkpoint, Repeats
 
+# Guesses. The drift is a polynomial of at most this degree, which Schwarz's criterion picks
+# ("Estimating the dimension of a model", 1978).
 _DEGREE = 6
 _REPEATS_PER_TERM = 4
 _MOST_REPEATS = 20_000
@@ -46,7 +48,8 @@ def _drift(s21: Reading, repeats: Repeats, checkpoint: Checkpoint) -> Reading | 
         polynomial = np.asarray(Legendre.basis(degree + 1)(time), complex)
         terms[:, degree] = weight * repeats.deviations(polynomial)[used].real
 
-    best, lowest = None, math.inf
+    best = None
+    lowest = math.inf
     for degree in range(1, degrees + 1):
         gram = terms[:, :degree].T @ terms[:, :degree]
         if not np.linalg.eigvalsh(gram)[0] > 1e-12 * gram.trace():
@@ -61,7 +64,8 @@ def _drift(s21: Reading, repeats: Repeats, checkpoint: Checkpoint) -> Reading | 
         certain = power(fitted) @ norms > certainty * noise * (inverse.diagonal() @ norms)
         schwarz = freedom * math.log(max(noise, 1e-300)) + degree * math.log(freedom)
         if certain and noise > 0 and schwarz < lowest:
-            best, lowest = fitted, schwarz
+            best = fitted
+            lowest = schwarz
     if best is None:
         return None
     exponent = Legendre([0, *best])(time)

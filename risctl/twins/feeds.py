@@ -8,13 +8,12 @@ import numpy as np
 
 from risctl.oracle import Floats, Reading, mean_gain, power
 from risctl.physics.mnt import Matrix
-from risctl.physics.wave_fit import find_wave
-from risctl.twins.grid import SwitchGrid
+from risctl.twins.offsets import OffsetGrid
+from risctl.waves.pursuit import pursue
+from risctl.waves.wave import phase_terms
 
-_MOST_WAVES = 8
-_SWITCHES_PER_WAVE = 8
-_EVIDENCE = 8  # beyond log(switches), in nats; the best wave in mere noise seldom has more than 6
-_LEAST_FLOOR = 0.003  # of the feed's power: no board's elements are more alike than this
+_MOST_WAVES = 8  # a choice of effort
+_LEAST_FLOOR = 0.003  # of the feed's power: no board's elements are more alike, at a guess
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +25,11 @@ class FewWaves:
     phases: Floats
 
     @classmethod
-    def of(cls, values: Reading, grid: SwitchGrid, most: int = _MOST_WAVES) -> "FewWaves":
-        """Add waves for as long as each explains more than chance would."""
-        count, cells = len(values), np.ravel_multi_index(tuple(grid.cells.T), grid.shape)
-        design = np.eye(math.prod(grid.shape))[cells]
-        found = cls(values, np.zeros((count, 0)))
-        for _ in range(min(most, count // _SWITCHES_PER_WAVE)):
-            if not (left := mean_gain(found.rest)) > 1e-9 * mean_gain(values):
-                break
-            wave = find_wave(design, found.rest[:, None], grid.shape).wave
-            more = cls(values, np.c_[found.phases, wave.phase(grid.shape)[cells]])
-            if mean_gain(more.rest) > left * math.exp(-(math.log(count) + _EVIDENCE) / count):
-                break
-            found = more
-        return found
+    def of(cls, values: Reading, grid: OffsetGrid, most: int = _MOST_WAVES) -> "FewWaves":
+        """The waves that `values` surely hold. Each needs eight switches for its six unknowns."""
+        layout = grid.layout
+        waves = pursue(values, layout, min(most, len(values) // 8))
+        return cls(values, layout.means(phase_terms(layout.shape)) @ np.reshape(waves, (-1, 4)).T)
 
     @property
     def count(self) -> int:
@@ -55,7 +45,8 @@ class FewWaves:
 
     def precision(self, widened: float = 1) -> Matrix:
         """The inverse covariance of a prior: these waves at any strength, over a white floor."""
-        size, onto = mean_gain(self.values) + 1e-12, self._basis @ self._basis.conj().T
+        size = mean_gain(self.values) + 1e-12
+        onto = self._basis @ self._basis.conj().T
         floor = max(widened * mean_gain(self.rest), _LEAST_FLOOR * size)
         return np.asarray((np.eye(len(onto)) - onto) / floor + onto / (len(onto) * size))
 

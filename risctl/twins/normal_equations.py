@@ -42,7 +42,8 @@ class NormalEquations:
             run = slice(start, start := start + 2 * len(deviation))
             block = self._curvature[run, run]
             block[::2, ::2] = block[1::2, 1::2] = noise * precision.real
-            block[1::2, ::2], block[::2, 1::2] = noise * precision.imag, -noise * precision.imag
+            block[1::2, ::2] = noise * precision.imag
+            block[::2, 1::2] = -noise * precision.imag
             self._downhill[run] = -noise * (precision @ deviation).astype(complex).view(float)
 
     def add_link(
@@ -54,7 +55,8 @@ class NormalEquations:
         residuals: Single,
     ) -> None:
         """Add J^T J and J^T r of one link, which depends only on these `unknowns`."""
-        sample, weight = propagation.sample, propagation.weights[link]
+        sample = propagation.sample
+        weight = propagation.weights[link]
         parts = (2 * unknowns[:, None] + [0, 1]).ravel()
         gram = np.zeros((len(parts),) * 2, np.float32)
         for chunk, signs in sample.batches():

@@ -10,6 +10,7 @@ from risctl.oracle import power
 from risctl.physics.links import link_cells
 from risctl.physics.mnt import Matrix
 
+# A choice of effort.
 _SWEEPS = 5
 
 
@@ -44,7 +45,8 @@ class Ports:
 
     def order(self, first: int = 0) -> list[int]:
         """The links from `first` on, each sharing a port with an earlier one wherever any does."""
-        order, reached = [first], set(self.pairs[first])
+        order = [first]
+        reached = set(self.pairs[first])
         while left := [link for link in range(len(self.pairs)) if link not in order]:
             order.append(max(left, key=lambda link: len(reached & set(self.pairs[link]))))
             reached |= set(self.pairs[order[-1]])
@@ -63,7 +65,8 @@ class Ports:
             if not ends & reached:
                 factors[list(ends)] = np.sqrt(products[link] + 0j)
             elif ends - reached:
-                (old,), (new,) = ends & reached, ends - reached
+                (old,) = ends & reached
+                (new,) = ends - reached
                 factors[new] = _quotient(products[[link]], factors[[old]])
             reached |= ends
         for port in [*range(self.count)] * sweeps:

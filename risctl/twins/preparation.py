@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from risctl.oracle import Floats, Reading
+from risctl.noise.band import signal_rank
+from risctl.oracle import Flags, Floats, Reading
 from risctl.patterns import Pattern
 from risctl.physics.mnt import Matrix
+from risctl.twins.design import RETRIEVAL_READINGS
 from risctl.twins.drift import without_drift
 from risctl.twins.ports import Ports
 from risctl.twins.readings import Checkpoint, Indices, Repeats, Sample, held_out
@@ -44,7 +46,8 @@ class Prepared:
         self.unit = float(np.abs(readings).max())
         # Distinct patterns are shuffled, so that no repeat straddles the split.
         order = rng.permutation(len(repeats.first))
-        self.counts, self.aside = repeats.counts[order], held_out(len(order))
+        self.counts = repeats.counts[order]
+        self.aside = held_out(len(order))
         self._means = np.empty((len(order), *readings.shape[1:]), complex)
         #: Variances, by link and frequency, in units of `unit` squared.
         self.scatter, self.drift, self.variation = np.zeros((3, *readings.shape[1:]))
@@ -68,12 +71,21 @@ class Prepared:
                     band, float(min(noise.mean(), 2 * np.quantile(noise, 0.25)))
                 )
                 noise *= rank / len(noise)
-        rows, first = repeats.first[order], self._means[:, :, 0]
-        self.sample = Sample(patterns, rows, leaders, first, checkpoint, ports, magnitude_only)
+        rows = repeats.first[order]
+        first = self._means[:, :, 0]
+        first_order = magnitude_only and len(rows) < RETRIEVAL_READINGS * (len(leaders) + 1)
+        first_order &= 2 * len(rows) < 2 ** len(leaders)
+        self.sample = Sample(
+            patterns, rows, leaders, first, checkpoint, ports, magnitude_only, first_order
+        )
+        #: For each reading, whether its pattern is held out.
+        self.held_out: Flags = np.isin(repeats.pattern, order[: self.aside])
 
     def scaled(self, point: int, like: Scaled | None = None) -> Scaled:
         """With `like`, the ports are turned to its phases, which takes out the cables' delay."""
-        sample, means, ports = self.sample, self._means[:, :, point], self.sample.ports
+        sample = self.sample
+        means = self._means[:, :, point]
+        ports = self.sample.ports
         offsets = means[self.aside :].mean(axis=0) * (not sample.magnitude_only)
         factors = np.abs(ports.factors(np.sqrt(self.variation[:, point]) + 0j)) + 0j
         if like and not sample.magnitude_only:
@@ -93,13 +105,11 @@ class Prepared:
 def _denoised(band: Matrix, noise: float) -> tuple[Matrix, int]:
     """Neighbouring frequencies tell much the same, so a band's readings have a low rank.
 
-    Dropping the singular values that noise alone would give averages the noise over the band. For
-    an n x m matrix they reach deviation * (sqrt(n) + sqrt(m)), by the Marchenko-Pastur law.
+    Dropping the components that noise alone would give averages the noise over the band.
     """
     centre = band.mean(axis=0)
     left, values, right = np.linalg.svd(band - centre, full_matrices=False)
     # One wild reading among the repeats inflates `noise`, but hardly moves the median.
-    deviation = min(np.sqrt(noise), np.median(values) / np.sqrt(max(band.shape)))
-    rank = max(int(np.sum(values > deviation * np.sqrt(band.shape).sum())), 1)
+    rank = signal_rank(values, band.shape, min(noise, np.median(values) ** 2 / max(band.shape)))
     denoised = centre + (left[:, :rank] * values[:rank]) @ right[:rank]
     return np.asarray(denoised if band.imag.any() else denoised.real, complex), rank

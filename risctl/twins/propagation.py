@@ -15,6 +15,7 @@ from risctl.twins.readings import Sample, Signs, chunks
 
 Single = npt.NDArray[np.complex64]
 
+# Choices of effort.
 _BOUNCES = 30
 _SOLVING = 2**26  # operations for the patterns of one batch whose bounces die away too slowly
 _ABSURD = 1e6  # a prediction, for readings of variance 1
@@ -28,7 +29,8 @@ class Propagation:
     """The waves that each port causes under each pattern. Each solve starts from the one before."""
 
     def __init__(self, sample: Sample) -> None:
-        self.sample, ports = sample, sample.ports.count
+        self.sample = sample
+        ports = sample.ports.count
         #: By sending port, pattern, and the switch or port at which the wave enters.
         self.waves = np.zeros((ports, len(sample), sample.switches + ports), np.complex64)
         self.waves[:, :, -ports:] = np.eye(ports)[:, None]
@@ -111,7 +113,8 @@ def _settle(
             [leaving[t, :, n + r] + _dots(entering[r], signs * change[t]) for t, r in ports.pairs]
         )
         entering += change
-        sizes, changes = np.vecdot(entering, entering).real, np.vecdot(change, change).real
+        sizes = np.vecdot(entering, entering).real
+        changes = np.vecdot(change, change).real
         slow = ~(changes <= tolerance**2 * sizes).all(axis=0) | ~np.isfinite(sizes).all(axis=0)
         if not slow.any():
             return s21

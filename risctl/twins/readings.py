@@ -9,6 +9,7 @@ import numpy as np
 import numpy.typing as npt
 
 from risctl.errors import InputError
+from risctl.noise import NoiseModel, rounding_step_db
 from risctl.oracle import Reading, power
 from risctl.patterns import Pattern
 from risctl.twins.ports import Ports
@@ -42,6 +43,8 @@ class Sample:
     checkpoint: Checkpoint
     ports: Ports = field(default_factory=Ports)
     magnitude_only: bool = False
+    #: True if there are too few magnitudes to tell a weight's phase, so that it is taken as 0.
+    first_order: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -152,6 +155,20 @@ class Repeats:
     def deviations(self, values: Reading) -> Reading:
         return values - self.means(values)[self.pattern]
 
+    def pairs(self, values: Reading) -> tuple[Reading, Reading]:
+        """Some thousand readings, and for each the next one of the same pattern."""
+        order = np.argsort(self.pattern, kind="stable")
+        same = np.flatnonzero(np.diff(self.pattern[order]) == 0)
+        same = same[:: max(len(same) // _MOST_HELD_OUT // 10, 1)]
+        return values[order[same]], values[order[same + 1]]
+
     def scatter(self, s21: Reading) -> float:
-        """The variance of a reading about its pattern's mean, or 0 if too few were repeated."""
-        return float(power(self.deviations(s21)).sum()) / self.extra if self.show_noise else 0.0
+        """The noise's mean variance among the repeated patterns, or 0 if they are too few."""
+        if not self.show_noise:
+            return 0.0
+        counts = self.counts[self.pattern]
+        used = np.flatnonzero(counts > 1)[: 10 * _MOST_HELD_OUT]
+        means = self.means(s21)[self.pattern[used]]
+        squares = power(s21[used] - means) * counts[used] / (counts[used] - 1)
+        noise = NoiseModel.fit(squares, power(means), rounding_step_db(s21[used]))
+        return float(noise.variance(power(means)).mean())

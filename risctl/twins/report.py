@@ -63,6 +63,8 @@ class FitReport(_Record):
     """Those that served to fit and to choose."""
     readings_held_out: int
     """Those that served for nothing but judging the twin."""
+    outliers: int = 0
+    """Those that were left out, as they lay far from what the others predict."""
     error_db: float
     """The twin's error on the held-out readings."""
     affine_error_db: float

@@ -12,9 +12,9 @@ import numpy as np
 from risctl.errors import StorageError
 from risctl.oracle import ONE_LINK, ChannelOracle, OracleSettings, Reading, Unit
 from risctl.patterns import Pattern
-from risctl.physics.geometry import Geometry
 from risctl.physics.mnt import MntModel
 from risctl.physics.model_oracle import ModelOracle
+from risctl.places import Geometry
 from risctl.settings import ConfigPath
 
 _BLOCKS = ("s_rt", "s_rs", "s_ss", "s_st")
@@ -36,8 +36,10 @@ class TwinSettings(OracleSettings):
         models = _load_models(self.path, len(self.frequencies_hz) or 1)
         kind = _MagnitudeTwin if self.magnitude_only else ModelOracle
         oracle = kind(models, self.frequencies_hz, self.links)
-        oracle.rows, oracle.warnings = self.rows, self.warnings
-        oracle.unit, oracle.geometry = self.unit, self.geometry
+        oracle.rows = self.rows
+        oracle.warnings = self.warnings
+        oracle.unit = self.unit
+        oracle.geometry = self.geometry
         return oracle
 
 
@@ -74,7 +76,8 @@ def _load_models(path: Path, points: int) -> list[MntModel]:
             # A file of one frequency may lack the first axis.
             blocks = [stored[name].reshape(points, *stored[name].shape[-2:]) for name in _BLOCKS]
             off, on = stored["loads"].tolist()
-        (receivers, senders), n = blocks[0].shape[1:], blocks[2].shape[1]
+        (receivers, senders) = blocks[0].shape[1:]
+        n = blocks[2].shape[1]
         if [block.shape[1:] for block in blocks[1:]] != [(receivers, n), (n, n), (n, senders)]:
             raise ValueError("its blocks do not fit together")
     except FileNotFoundError:

@@ -3,24 +3,26 @@
 import numpy as np
 import numpy.typing as npt
 
-from risctl.oracle import Floats, Reading
+from risctl.oracle import Reading
 from risctl.patterns import Pattern
 from risctl.physics.mnt import Matrix, MntModel
-from risctl.twins.grid import SwitchGrid
+from risctl.twins.offsets import OffsetGrid
 from risctl.twins.ports import Ports
-from risctl.twins.readings import Checkpoint, Indices, Sample, chunks, fingerprint_keys
+from risctl.twins.readings import Checkpoint, Indices, chunks, fingerprint_keys
+from risctl.waves.layout import SwitchLayout
 
 Pairs = npt.NDArray[np.bool_]
 
-_RARE = 10  # readings
+_RARE = 10  # readings in one state, which give a weight to a third of the noise
 
 
-class SwitchSet:
+class MeasuredSwitches:
     """A switch is a set of elements that always changed together. The fit sees only switches."""
 
     def __init__(self, patterns: Pattern, rows: int, checkpoint: Checkpoint) -> None:
         count, elements = patterns.shape
-        keys, prints = fingerprint_keys(count), np.zeros(elements, np.uint64)
+        keys = fingerprint_keys(count)
+        prints = np.zeros(elements, np.uint64)
         ones = np.zeros(elements, np.int64)
         for chunk in chunks(count, checkpoint):
             ones += np.count_nonzero(patterns[chunk], axis=0)
@@ -35,22 +37,19 @@ class SwitchSet:
         )
         self._members = prints[:, None] == prints[self.leaders]
         #: For each element: whether it changed, its switch, and whether it opposes its leader.
-        self.moved, self.of_element = prints != 0, self._members.argmax(axis=1)
+        self.moved = prints != 0
+        self.of_element = self._members.argmax(axis=1)
         self.opposed = patterns[0] != patterns[0][self.leaders[self.of_element]]
         #: The elements that share a switch.
         self.tied: Indices = np.flatnonzero(self._members @ self._members.sum(axis=0) > 1)
         self.shape = rows, elements // rows
-        self._cells = np.divmod(np.arange(elements), elements // rows)
-        #: The row and column of each switch's centre.
-        self.places: Floats = (
-            np.array(self._cells, float) @ self._members / self._members.sum(axis=0)
-        ).T
+        self.layout = SwitchLayout(self.shape, np.where(self.moved, self.of_element, -1))
         #: None unless the switches lie on a regular grid.
-        self.grid = SwitchGrid.under(self.places)
+        self.grid = None if self.layout.cells is None else OffsetGrid(self.layout.cells)
 
     def neighbours(self) -> Pairs:
         """Which switches touch on the surface, by a side or a corner."""
-        row, column = self._cells
+        row, column = np.indices(self.shape).reshape(2, -1)
         touch = (np.abs(row[:, None] - row) <= 1) & (np.abs(column[:, None] - column) <= 1)
         members = self._members.astype(np.float32)
         pairs: Pairs = members.T @ touch @ members > 0
@@ -65,7 +64,8 @@ class SwitchSet:
         Each member gets an equal share. With E this spread, E^T Phi E is the switch's load, so
         every measured pattern keeps its S21. A factor j turns an opposed member's load around.
         """
-        switch, senders = self.of_element, ports.transmitters
+        switch = self.of_element
+        senders = ports.transmitters
         share = self.moved / np.sqrt(self._members.sum(axis=0)[switch])
         share = share * np.where(self.opposed, 1j, 1)
         coupling, feeds, direct = ports.blocks(scattering)
@@ -79,8 +79,11 @@ class SwitchSet:
         )
 
 
-def spread(sample: Sample) -> float:
-    """Near 1 for uniform patterns, and near 0 for patterns that crowd around a few."""
-    signs = sample.part(slice(500)).signs()
+def clustered(patterns: Pattern) -> bool:
+    """True if the patterns crowd around a few, as an optimizer's do.
+
+    Two random patterns of N switches have a mean squared overlap of N. The margin is a guess.
+    """
+    signs = 2.0 * patterns[:: -(-len(patterns) // 500)] - 1
     overlaps = (signs @ signs.T)[np.triu_indices(len(signs), 1)]
-    return sample.switches / max(float(np.mean(overlaps**2)), 1.0)
+    return bool(0.7 * np.mean(overlaps**2) > patterns.shape[1])

@@ -89,3 +89,13 @@ def test_a_random_phase_is_found_even_beside_a_burst(count, keys):
         readings[4] *= 10
         found += phase_is_unlocked(*successive(readings))
     assert found >= 45
+
+
+def test_quiet_readings_that_are_not_rounded_show_no_step():
+    rng = np.random.default_rng(4)
+    assert not any(rounding_step_db(read(rng, np.ones((20, 1)), snr_db=60)) for _ in range(20))
+
+
+def test_a_phase_that_turns_steadily_is_locked():
+    turning = np.exp(0.8j * np.arange(12))[:, None]
+    assert not phase_is_unlocked(*successive(read(np.random.default_rng(5), turning, snr_db=30)))

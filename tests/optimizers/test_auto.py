@@ -7,11 +7,11 @@ import risctl
 from risctl.optimizers.auto import Auto
 from risctl.optimizers.surrogate import learner
 from risctl.oracle import power
-from risctl.physics.waves import Wave
 from risctl.search.groups import make_grouping
 from risctl.search.objectives import MaxGain, parse_objective
 from risctl.search.run import run_search
 from risctl.search.search import Search, Stop
+from risctl.waves.wave import Wave
 from tests.optimizers.benches import Bench, paths, share, simulator
 
 
@@ -55,7 +55,8 @@ def test_with_noise_it_reads_few_patterns_more_than_once():
 @pytest.mark.parametrize("snr_db", [5, 25])
 def test_in_a_chamber_it_finds_the_noise_and_nothing_else(snr_db):
     result = risctl.optimize(simulator(64, snr_db=snr_db), budget=100, seed=1)
-    assert result.findings == {"snr_db": pytest.approx(snr_db, abs=3.5), "waves": 0, "outliers": 0}
+    assert (result.findings["waves"], result.findings["outliers"]) == (0, 0)
+    assert result.findings["snr_db"] == pytest.approx(snr_db, abs=3)
     assert not result.warnings
 
 
@@ -154,7 +155,6 @@ def test_cancelled_half_way_it_returns_a_good_pattern():
 
 def test_readings_that_leave_the_window_still_count(monkeypatch):
     monkeypatch.setattr(learner, "WINDOW", 64)
-    monkeypatch.setattr(learner, "_KEPT", 16)
     oracle = simulator(100, snr_db=20)
     assert share(oracle, risctl.optimize(oracle, seed=1)) > 0.85
 

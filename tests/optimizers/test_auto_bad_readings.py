@@ -48,13 +48,14 @@ def test_a_surprise_is_read_again_and_is_an_outlier_unless_it_repeats(repeats):
     usual = readings[20].copy()
     readings[20] += 8
     learner = Learner(states, readings, lambda: None)
+    learner.fit()  # which learns the noise
     learner.fit()
-    assert np.array_equal(learner.to_check(), states[[20, 20]])
+    assert np.array_equal(learner.suspects.to_check(), states[[20, 20]])
 
     learner.add(states[[20, 20]], (readings[20] if repeats else usual) + 0.1 * paths(2, 1))
     learner.fit()
-    assert learner.outliers.count == (0 if repeats else 1)
-    assert (learner.states == states[20]).all(axis=1).sum() == 2
+    assert learner.suspects.outliers == (0 if repeats else 1)
+    assert (learner.signs == states[20]).all(axis=1).sum() == 2
 
 
 @pytest.mark.parametrize("first", [0, 30])

@@ -9,8 +9,8 @@ import risctl
 from risctl.optimizers.surrogate import learner
 from risctl.oracle import power
 from risctl.patterns import parse_pattern
-from risctl.physics.geometry import Geometry
-from risctl.physics.waves import Wave
+from risctl.places import Geometry
+from risctl.waves.wave import Wave
 from tests.optimizers.benches import Bench, gain, hall, share
 
 RECEIVER = pytest.approx({"azimuth_deg": 25, "elevation_deg": 10}, abs=3)
@@ -25,7 +25,7 @@ def tuned():
 def test_far_fewer_readings_than_elements_give_most_of_the_gain_and_the_direction(tuned):
     assert share(hall(), tuned) > 0.8
     assert tuned.findings["direction"] == RECEIVER
-    assert tuned.findings.keys() == {"snr_db", "waves", "outliers", "direction"}
+    assert tuned.findings.keys() == {"snr_db", "headroom_db", "waves", "outliers", "direction"}
     assert json.loads(json.dumps(tuned.findings)) == tuned.findings and not tuned.warnings
 
 
@@ -96,7 +96,6 @@ def test_coupling_is_learned_so_it_beats_the_exact_slopes_without_coupling():
 
 def test_waves_outlast_the_readings_that_showed_them(monkeypatch):
     monkeypatch.setattr(learner, "WINDOW", 48)
-    monkeypatch.setattr(learner, "_KEPT", 12)
     oracle = hall()
     result = risctl.optimize(oracle, budget=90, seed=1)
     assert share(oracle, result) > 0.85
@@ -119,4 +118,5 @@ def test_a_direction_needs_the_pitch_and_says_if_the_transmitter_was_assumed(pit
     direction = {"azimuth_deg": pytest.approx(30, abs=0.2), "elevation_deg": pytest.approx(0)}
     known = {"direction": direction, "assumes_normal_incidence": True} if pitch_m else {}
     findings = risctl.optimize(bench, budget=24, seed=1).findings
+    assert findings.pop("headroom_db") < 0.5
     assert findings == {"snr_db": None, "waves": 1, "outliers": 0} | known

@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 from risctl.optimizers.surrogate.design import choose
-from risctl.optimizers.surrogate.kernel import NOISE, Kernel
-from risctl.optimizers.surrogate.lattice import Lattice
+from risctl.optimizers.surrogate.kernel import Kernel
 from risctl.optimizers.surrogate.learner import Learner
+from risctl.optimizers.surrogate.neighbours import Neighbours
 from risctl.optimizers.surrogate.posterior import Posterior
 from risctl.optimizers.surrogate.spectrum import principal_basis
 from risctl.optimizers.surrogate.wave_model import WaveModel
-from risctl.physics.waves import Wave
 from risctl.search.groups import Blocks, make_grouping
+from risctl.waves.layout import SwitchLayout
+from risctl.waves.wave import Wave
 
 
 @pytest.fixture
@@ -23,9 +24,9 @@ def gaussian(rng, *shape):
 
 def test_the_shortcuts_for_single_flips_agree_with_the_full_posterior(rng):
     states, centre = rng.choice([-1.0, 1.0], (60, 30)), rng.uniform(-0.5, 0.5, 30)
-    variances = np.array([1, 1, 0.2, 0.05, 0.01, 0.01, 0.01, 0.1])
+    variances = np.array([1, 1, 0.2, 0.05, 0.01, 0.01, 0.01, 0.1, 0.02])
     kernel = Kernel(variances, rng.dirichlet(np.full(30, 5)), rng.random(30) / 30)
-    fit = Posterior(kernel, states, np.linspace(1, 0, 60), centre)
+    fit = Posterior(kernel, states, np.linspace(1, 0, 60), rng.random(60), centre)
     fit.condition(gaussian(rng, 60, 2), gaussian(rng, 30, 2) / 10)
     state = rng.choice([-1.0, 1.0], 30)
     means, covariance = fit.joint(np.r_[[state], state * (1 - 2 * np.eye(30))])
@@ -42,16 +43,20 @@ def test_the_shortcuts_for_single_flips_agree_with_the_full_posterior(rng):
 
 def wave_model(groups=None, frozen=None):
     grouping = make_grouping((5, 6), groups, frozen, np.zeros(30, np.uint8))
-    model = WaveModel.of(Lattice((5, 6), grouping), Wave(1, -0.5, -0.02, 0), 0.1)
+    model = WaveModel.of(
+        Neighbours(SwitchLayout((5, 6), grouping.owner)), Wave(1, -0.5, -0.02, 0), 0.1
+    )
     return model.with_wave(Wave(-2, 1), 0.01)
 
 
 def with_trend(rng, model, readings):
-    switches = model.lattice.switches
-    variances = np.array([1, 1, 0.2, 0.05, 0.01, 0.01, 0.01, 0.1])
+    switches = model.neighbours.layout.switches
+    variances = np.array([1, 1, 0.2, 0.05, 0.01, 0.01, 0.01, 0.1, 0.02])
     kernel = Kernel(variances, np.full(switches, 1 / switches), np.zeros(switches))
     states = rng.choice([-1.0, 1.0], (len(readings), switches))
-    fit = Posterior(kernel, states, np.linspace(1, 0, len(states)), np.zeros(switches))
+    fit = Posterior(
+        kernel, states, np.linspace(1, 0, len(states)), rng.random(len(states)), np.zeros(switches)
+    )
     fit.set_trend([model.features])
     fit.condition(readings, np.zeros((switches, readings.shape[1]), readings.dtype))
     return fit
@@ -64,7 +69,7 @@ def test_the_shortcuts_for_single_flips_hold_with_a_trend(rng, keys, magnitudes)
     if magnitudes:
         model, readings = model.with_phasor(0, 2, 0.3j), np.abs(readings)
     fit = with_trend(rng, model, readings)
-    state = rng.choice([-1.0, 1.0], model.lattice.switches)
+    state = rng.choice([-1.0, 1.0], model.neighbours.layout.switches)
     means, covariance = fit.joint(np.r_[[state], state * (1 - 2 * np.eye(len(state)))])
 
     changes, variances = fit.steps(state, -2 * state)
@@ -76,18 +81,18 @@ def test_the_shortcuts_for_single_flips_hold_with_a_trend(rng, keys, magnitudes)
 
 def test_a_trend_adds_its_functions_outer_product_to_the_covariance(rng):
     fit = with_trend(rng, wave_model(), gaussian(rng, 40, 1))
-    functions = fit.trend.at(fit.states)
+    functions = fit.trend.at(fit.signs)
     covariance = np.linalg.inv(fit.whitener.T @ fit.whitener) + functions @ functions.conj().T
     assert np.allclose(fit.precision @ covariance, np.eye(40))
     assert np.allclose(covariance @ fit.weights, fit.residuals)
 
 
 def test_neighbours_pair_up_within_the_grid_and_never_around_its_edge():
-    lattice = wave_model().lattice
-    element, offset = np.nonzero(lattice.paired)
-    apart = np.subtract(np.divmod(lattice.ahead[element, offset], 6), np.divmod(element, 6))
-    assert np.allclose(np.hypot(*apart), lattice.distances[offset])
-    assert (lattice.distances[offset] == 1).sum() == 5 * 5 + 4 * 6
+    neighbours = wave_model().neighbours
+    element, offset = np.nonzero(neighbours.paired)
+    apart = np.subtract(np.divmod(neighbours.ahead[element, offset], 6), np.divmod(element, 6))
+    assert np.allclose(np.hypot(*apart), neighbours.distances[offset])
+    assert (neighbours.distances[offset] == 1).sum() == 5 * 5 + 4 * 6
 
 
 def settle(learner):
@@ -102,7 +107,15 @@ def learned(states, readings):
 def test_the_noise_is_learned_from_the_readings(rng, noise):
     states = rng.choice([-1.0, 1.0], (200, 8))
     readings = states @ gaussian(rng, 8, 1) + noise * gaussian(rng, 200, 1)
-    assert learned(states, readings).kernel.variances[NOISE] == pytest.approx(noise**2, rel=0.3)
+    assert learned(states, readings).noise.mean() == pytest.approx(noise**2, rel=0.3)
+
+
+def test_noise_that_grows_with_the_level_is_learned_as_a_share(rng):
+    states = rng.choice([-1.0, 1.0], (300, 8))
+    readings = (states @ gaussian(rng, 8, 1)) * (1 + 0.1 * gaussian(rng, 300, 1))
+    learner = Learner(states, readings, lambda: None)
+    settle(learner)
+    assert learner.noise.share == pytest.approx(0.02, rel=0.3) and learner.noise.floor < 0.03
 
 
 def test_predictions_are_for_the_present_phase_of_a_drifting_bench(rng):

@@ -45,8 +45,8 @@ class Watched:
         return [each["state"] for each in self.findings]
 
 
-def watch(oracle, budget, max_dip_db=None, warm_start=None):
-    run, seen = LocalRun(oracle, "max_gain"), []
+def watch(oracle, budget, max_dip_db=None, warm_start=None, objective="max_gain"):
+    run, seen = LocalRun(oracle, objective), []
     search = run.start(run.plan(TrackPlan, budget=budget, seed=1), warm_start)
     measure = search.measure
 

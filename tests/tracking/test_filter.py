@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
-from risctl.search.groups import make_grouping
-from risctl.tracking import innovation, priors
+from risctl.noise import NoiseModel
+from risctl.tracking import initial, innovation
 from risctl.tracking.kalman import ChannelFilter
-from risctl.tracking.rotation import Periodogram
-from risctl.tracking.state import Switches
+from risctl.tracking.periodogram import Periodogram
+from risctl.tracking.state import StateSpace
+from risctl.waves.layout import SwitchLayout
 
-SWITCHES = Switches((6, 8), make_grouping((6, 8), None, None, np.zeros(48, np.uint8)))
+SPACE = StateSpace(SwitchLayout((6, 8)))
 
 
 def gaussian(rng, *shape):
@@ -21,11 +22,13 @@ def test_the_filter_learns_the_slopes_and_the_noise(noise):
     rng = np.random.default_rng(1)
     slopes, states = gaussian(rng, 48) / np.sqrt(48), rng.choice([-1.0, 1.0], (400, 48))
     readings = 0.5 + states @ slopes + np.sqrt(noise) * gaussian(rng, 400)
-    one = ChannelFilter(SWITCHES, priors.from_random(SWITCHES, readings[:20], 0, False), False)
+    one = ChannelFilter(
+        SPACE, initial.from_random(SPACE, readings[:20], NoiseModel(), False), False
+    )
     for row, reading in zip(states, readings, strict=True):
         one.observe(row, reading, rng)
     assert np.sum(abs(one.factor * one.paths.slopes - slopes) ** 2) < noise / 2
-    assert noise / 2 < one.noise < 2 * noise
+    assert noise / 2 < 2 * one.noise.variance(1.25) < 2 * noise
 
 
 @pytest.mark.parametrize("mean", [5 + 2j, 0.5j])

@@ -3,7 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
+from benchmarks.following import methods, scenes
 from risctl import optimize
+from risctl import track as run_track
 from risctl.physics.model_oracle import ModelOracle
 from tests.tracking.rooms import best_gain, chamber, hall, watch
 
@@ -110,3 +112,35 @@ def test_an_earlier_result_that_is_out_of_date_leads_to_a_search():
     earlier = optimize(hall(rx={"azimuth_deg": -35, "distance_m": 3}), "cd", seed=1)
     track = watch(hall(), 180, warm_start=earlier)
     assert track.gains[130:].mean() > 0.6 * best_gain(hall())
+
+
+def test_max_dip_db_holds_for_a_cost_in_decibels():
+    def cost(reading):
+        return -20 * np.log10(abs(reading[0]) + 1e-30)
+
+    track, exact = watch(hall(), 130, max_dip_db=0.2, objective=cost), ModelOracle(hall().models)
+    early = slice(start := track.states.index("following"), start + 50)
+    levels = abs(exact.measure_many(np.array(track.recommended[early]))[:, 0]) ** 2
+    assert np.mean(10 * np.log10(levels / track.gains[early])) < 0.3
+
+
+def test_a_track_that_finds_nothing_says_so_and_one_that_works_does_not():
+    assert "hardly above" in run_track(hall(snr_db=-25, rows=4), 650, seed=1).warnings[0]
+    assert not run_track(hall(), 150, seed=1).warnings
+
+
+def test_a_random_phase_is_named_and_the_link_is_followed_by_magnitudes():
+    oracle, rng = chamber(elements=16), np.random.default_rng(0)
+    measure = oracle.measure
+    oracle.measure = lambda pattern: measure(pattern) * np.exp(2j * np.pi * rng.random())
+    result = run_track(oracle, 200, seed=1)
+    assert "only magnitudes" in result.warnings[0]
+    assert np.mean(abs(result.readings[-40:]) ** 2) > 0.7 * best_gain(chamber(elements=16))
+
+
+@pytest.mark.slow
+def test_a_walker_who_turns_back_beside_a_strong_direct_path_is_not_lost():
+    for seed in (0, 9):
+        scene = scenes.turning_back(seed)
+        gains = methods.run("track", scene)[0]
+        assert gains[450:].mean() > 0.6 * scene.best_gains([500, 600, 700]).mean()

@@ -6,17 +6,18 @@ import pytest
 from risctl import MntModel
 from risctl.patterns import random_patterns
 from risctl.twins.board import BoardModel
-from risctl.twins.descent import Descent
-from risctl.twins.grid import SwitchGrid
+from risctl.twins.least_squares import Descent
+from risctl.twins.offsets import OffsetGrid
 from risctl.twins.ports import Ports
 from risctl.twins.propagation import Propagation
 from risctl.twins.readings import Sample
+from risctl.waves.layout import SwitchLayout
 from tests.twins.rooms import rng
 
 PORTS = Ports.of(["S31", "S41", "S42"])
 PATTERNS = random_patterns(rng(), 600, 11)
 #: Three rows of four, with one cell empty.
-GRID = SwitchGrid(np.delete(np.indices((3, 4)).reshape(2, -1).T, 5, axis=0))
+GRID = OffsetGrid(np.delete(np.indices((3, 4)).reshape(2, -1).T, 5, axis=0))
 
 
 def draw(seed, *shape):
@@ -67,5 +68,6 @@ def test_descent_finds_a_nearby_board_exactly(magnitude_only):
 
 
 def test_switches_form_a_grid_only_if_they_are_evenly_spaced():
-    assert SwitchGrid.under(np.array([[0.5, 0.5], [0.5, 2.5], [0.5, 6.5]])).shape == (1, 4)
-    assert SwitchGrid.under(np.array([[0, 0], [0, 2], [0, 5]])) is None
+    pairs = SwitchLayout((1, 8), np.array([0, 0, 1, 1, -1, -1, 2, 2]))
+    assert pairs.cells.tolist() == [[0, 0], [0, 1], [0, 3]]
+    assert SwitchLayout((1, 6), np.array([0, -1, 1, -1, -1, 2])).cells is None

@@ -4,27 +4,27 @@ It is held as one complex logarithm for each reading: exp(drift) brings that rea
 phase and level. A correction is made only when it raises the marginal likelihood by a margin.
 """
 
+import math
+
 import numpy as np
 
-from risctl.optimizers.surrogate.kernel import Values, times
+from risctl.optimizers.surrogate.kernel import times
 from risctl.optimizers.surrogate.posterior import Posterior
-from risctl.oracle import Floats
+from risctl.optimizers.surrogate.priors import LEVEL_DRIFT_DB
+from risctl.oracle import Floats, Values
 
-_TERMS = 12
-_LEVEL_DRIFT = 0.35  # the most that the log of the level is taken to move in one window: 3 dB
-_MARGIN = 3.0  # in the log of the marginal likelihood
-_PRIOR_VARIANCES = np.logspace(-10, 3, 40)[:, None]
+_MARGIN = math.log(20)  # prior odds of 20 to 1 against any drift. A guess
 
 
 def extended(drift: Values, count: int) -> Values:
-    """The drift after `count` more readings, if it goes on as it did lately."""
+    """The drift after `count` more readings, if it goes on as in the last quarter of them."""
     back = len(drift) // 4
     rate = (drift[-1] - drift[-1 - back]) / back if back else 0
     ahead = drift[-1:].sum() + rate * np.arange(1, count + 1)
     return np.asarray(np.append(drift, ahead) - ahead[-1])
 
 
-def refit_drift(fit: Posterior, raw: Values, slopes: Values, ages: Floats, drift: Values) -> Values:
+def refit_drift(fit: Posterior, raw: Values, slopes: Values, drift: Values) -> Values:
     """Improve the `drift` with which `fit` took in the `raw` readings, and apply it to `fit`."""
 
     def apply(trial: Values) -> float:
@@ -34,7 +34,7 @@ def refit_drift(fit: Posterior, raw: Values, slopes: Values, ages: Floats, drift
         per_value = trial.real.mean() - np.log(misfit) / 2
         return float(fit.weights.view(float).size * per_value - _MARGIN * trial.any())
 
-    change = _linear_estimate(fit, raw * np.exp(drift[:, None]), ages, drift) - drift
+    change = _linear_estimate(fit, raw * np.exp(drift[:, None]), drift) - drift
     if change.any() or drift.any():
         # The step is only a linear guess, and one bad guess could feed the next.
         further = drift + change / max(1, 2 * np.abs(change).max())
@@ -48,13 +48,16 @@ def summary_factor(fit: Posterior, slopes: Values, applied: complex) -> Values:
     expected = times(fit.offsets, slopes)
     curvature = np.vdot(expected, times(fit.precision, expected)).real
     gradient = np.vdot(expected, fit.weights) + curvature * (applied - 1)
-    return np.asarray(1 + _ridge(np.array([[curvature]]), np.array([gradient]))[0])
+    return np.asarray(1 + _shrunk_step(np.array([[curvature]]), np.array([gradient]))[0])
 
 
-def _linear_estimate(fit: Posterior, readings: Values, ages: Floats, applied: Values) -> Values:
-    """The drift as a ramp and a few sines. `readings` already carry the factor exp(applied)."""
-    order = np.arange(_TERMS) + 0.5
-    shapes = np.c_[ages, np.sin(np.pi * np.outer(ages, order)) / (2 * order) ** 1.5]
+def _linear_estimate(fit: Posterior, readings: Values, applied: Values) -> Values:
+    """The drift as a ramp and a dozen sines. `readings` already carry the factor exp(applied).
+
+    The sines are those of a random walk's Karhunen-Loève expansion, with falling weights.
+    """
+    order = np.arange(12) + 0.5
+    shapes = np.c_[fit.ages, np.sin(np.pi * np.outer(fit.ages, order)) / (2 * order) ** 1.5]
     flat = readings.view(float)
     curvature = fit.precision.real * (flat @ flat.T)
     if np.iscomplexobj(fit.precision):  # the rest of Re(precision × conj(y) y')
@@ -63,25 +66,37 @@ def _linear_estimate(fit: Posterior, readings: Values, ages: Floats, applied: Va
     predicted = readings - fit.weights / fit.precision.diagonal().real[:, None]
     misfit = (fit.weights * predicted.conj()).sum(axis=1)
     gradient = times(curvature, applied[:, None])[:, 0] - (misfit - misfit.mean())
-    return np.asarray(shapes @ _ridge(shapes.T @ curvature @ shapes, shapes.T @ gradient))
+    return np.asarray(shapes @ _shrunk_step(shapes.T @ curvature @ shapes, shapes.T @ gradient))
 
 
 def _bounded(drift: Values) -> Values:
     """Bound the drift in level, which could otherwise scale away the readings that fit badly."""
-    excess = 1 - _LEVEL_DRIFT / max(np.ptp(drift.real), _LEVEL_DRIFT)
+    most = LEVEL_DRIFT_DB * math.log(10) / 20
+    excess = 1 - most / max(np.ptp(drift.real), most)
     return np.asarray(drift - excess * drift.real)
 
 
-def _ridge(curvature: Floats, gradient: Values) -> Values:
-    """The likeliest ridge regression, on the first term alone or on all, or 0 if none is proven."""
+def _shrunk_step(curvature: Floats, gradient: Values) -> Values:
+    """A Newton step under the likeliest Gaussian prior, or 0 if none clears the margin.
+
+    The step is in the first term alone or in all. Along an eigenvector of the curvature with the
+    eigenvalue λ and the gradient g, a prior of variance v gives
+
+        step = v g / (1 + v λ)
+        ln(Bayes factor) = (g × step - ln(1 + v λ)) / 2
+    """
     if np.iscomplexobj(gradient):
-        return _ridge(curvature, gradient.real) + 1j * _ridge(curvature, gradient.imag)
-    best, found = _MARGIN, np.zeros_like(gradient)
+        return _shrunk_step(curvature, gradient.real) + 1j * _shrunk_step(curvature, gradient.imag)
+    variances = np.logspace(-10, 3, 40)[:, None]
+    best = _MARGIN
+    found = np.zeros_like(gradient)
     for terms in (1, len(gradient)):
         values, vectors = np.linalg.eigh(curvature[:terms, :terms])
-        along, growth = vectors.T @ gradient[:terms], 1 + _PRIOR_VARIANCES * np.maximum(values, 0)
-        evidence = (along**2 * _PRIOR_VARIANCES / growth - np.log(growth)).sum(axis=1) / 2
+        along = vectors.T @ gradient[:terms]
+        growth = 1 + variances * np.maximum(values, 0)
+        steps = variances * along / growth
+        evidence = (along * steps - np.log(growth)).sum(axis=1) / 2
         if evidence.max() > best:
             best = evidence.max()
-            found[:terms] = vectors @ (along * _PRIOR_VARIANCES / growth)[evidence.argmax()]
+            found[:terms] = vectors @ steps[evidence.argmax()]
     return found

@@ -1,69 +1,72 @@
 """What `auto` tells its user about the channel."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from risctl.optimizers.surrogate.kernel import Values
 from risctl.optimizers.surrogate.learner import Learner
-from risctl.oracle import decibels
-from risctl.physics.geometry import Geometry, Place
-from risctl.physics.waves import Wave
-from risctl.search.search import Search
-
-_NO_NOISE = 1e-20  # of the typical power: rounding alone
-_OUTLYING = 15  # times the median power
+from risctl.optimizers.surrogate.posterior import JITTER, Posterior
+from risctl.optimizers.surrogate.view import ScaledView
+from risctl.oracle import decibels, power
+from risctl.waves.directions import reported_directions, with_mirror_image
+from risctl.waves.wave import Wave
 
 OUTLIERS = (
     "some readings were far from what their pattern gives, and were left out (the findings count "
     "them); look for bursts of interference such as Wi-Fi, or for a loose connector"
 )
-
-
-def typical_power(values: Values) -> float:
-    """The mean power at one point of random patterns' readings, outliers apart."""
-    powers = (np.abs(values) ** 2).mean(axis=1)
-    return float(powers[powers <= _OUTLYING * np.median(powers)].mean())
+NOT_WITHIN = (
+    "the search ended before its headroom was down to within_db; go on from it with a warm start "
+    "and a larger budget, or ask for less"
+)
+NO_HEADROOM = "within_db had no effect, as only the objective max_gain of a mean has a headroom"
+# The SNR is given only if 3 dB are at least 2.5 of its standard deviations.
+_LARGEST_SNR_ERROR = math.log(2) / 2.5
 
 
 def report(
-    search: Search, learner: Learner, power: float, frequency_hz: float | None, exact: bool = False
+    view: ScaledView, learner: Learner, fit: Posterior | None, headroom_db: float | None
 ) -> None:
-    """Bring `search.findings` up to date.
-
-    `power` is the typical one, in the learner's units. `exact` readings are known to have no noise.
-    """
-    noise, waves = 2 * learner.noise, learner.waves
-    exact |= learner.repeat_variance is not None and learner.repeat_variance <= _NO_NOISE * power
+    """Bring the search's findings up to date. Without a `fit`, the readings have no noise."""
+    waves = learner.waves.resolved
     findings: dict[str, Any] = {
-        "snr_db": None if exact else round(decibels(max(power / noise - 1, 0.01)), 1),
+        "snr_db": fit and _snr_db(learner, fit),
+        "headroom_db": None if headroom_db is None else round(float(headroom_db), 2),
         "waves": len(waves),
-        "outliers": learner.outliers.count,
+        "outliers": learner.suspects.outliers,
     }
-    if waves and search.geometry and frequency_hz:
-        mirror = not np.iscomplexobj(learner.readings)
-        findings |= _direction(waves[0], search.geometry, frequency_hz, mirror)
-    search.findings = findings
-    if learner.outliers.count:
-        search.warn(OUTLIERS)
+    view.search.findings = findings | (_direction(view, waves[0]) if waves else {})
+    if learner.suspects.outliers:
+        view.search.warn(OUTLIERS)
 
 
-def _direction(wave: Wave, geometry: Geometry, frequency_hz: float, mirror: bool) -> dict[str, Any]:
-    waves = [wave, wave.mirrored()] if mirror else [wave]
-    waves.sort(key=lambda each: each.curvature_across + each.curvature_down)  # diverging first
-    places = [place for each in waves for place in each.directions(geometry, frequency_hz)]
-    if not places:
+def _snr_db(learner: Learner, fit: Posterior) -> float | None:
+    """The mean power of random patterns, by the model, over the noise at that level."""
+    random = np.random.default_rng(0).choice([-1.0, 1.0], (48, len(fit.centre)))
+    means, covariance = fit.joint(random)
+    reals = means.view(float).shape[1]
+    total = power(means).sum(axis=1) + reals * covariance.diagonal()
+    level = float(total.mean()) / learner.readings.shape[1]
+    noise = float(learner.noise.variance(level))
+    if learner.reals == 1:  # a magnitude shows one of the two parts of thermal noise
+        noise += learner.noise.floor
+    if noise < 1e3 * JITTER * level or learner.noise_uncertainty(level) > _LARGEST_SNR_ERROR:
+        return None
+    return round(decibels(level / noise), 1)
+
+
+def _direction(view: ScaledView, wave: Wave) -> dict[str, Any]:
+    geometry = view.search.geometry
+    frequency_hz = view.frequency_hz(view.places)
+    if not (geometry and frequency_hz):
         return {}
-    findings: dict[str, Any] = {"direction": _angles(places[0])}
-    if others := [_angles(place) for place in places[1:]]:
-        findings["other_directions"] = others
+    waves = with_mirror_image(wave) if view.magnitude_only else [wave]
+    if not (found := reported_directions(waves, geometry, frequency_hz)):
+        return {}
+    findings: dict[str, Any] = {"direction": found[0]}
+    if found[1:]:
+        findings["other_directions"] = found[1:]
     if geometry.tx is None:
         findings["assumes_normal_incidence"] = True
     return findings
-
-
-def _angles(place: Place) -> dict[str, float]:
-    return {
-        "azimuth_deg": round(place.azimuth_deg, 1),
-        "elevation_deg": round(place.elevation_deg, 1),
-    }

@@ -1,25 +1,35 @@
-"""What is believed about a channel before a set of readings: the Gaussian process's prior.
+"""The Gaussian process's prior: how alike the readings of two patterns are.
 
-With states x = ±1 and offsets u = x - centre, S21 is a constant, plus a slope times each u, plus
-terms in two or more of them, which stand for waves that bounce between elements.
+Let s_i be switch i's share of the slopes' power. Two patterns have the overlap
+
+    ρ = Σ_i s_i u_i u'_i
+
+and a polynomial kernel in it (GPML 4.2.2):
+
+    k(x, x') = Σ_i (v_slopes s_i + v_summary r_i) u_i u'_i + v_pairs ρ² + v_triples ρ³ + v_higher ρ⁵
+
+The power ρ^m is the covariance of products of m signs with independent coefficients, which stand
+for waves that meet m elements. r_i is the variance of a slope in the summary of older readings.
+The direct path and the slopes also follow random walks in time, counted back from the present so
+that predictions need no term for them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 
-from risctl.oracle import Floats
-
-#: One row per pattern or element, and one column per output: a frequency, a link, or a principal
-#: component of them. Complex, or real on a bench that reads magnitudes.
-Values = npt.NDArray[Any]
-
-# The places in `Kernel.variances`. SLOPES is the variance of slopes that no summary explains, and
-# SUMMARY the factor on a summary's own variances.
-SLOPES, SUMMARY, PAIRS, TRIPLES, HIGHER, PATH_DRIFT, SLOPE_DRIFT, NOISE = range(8)
+from risctl.optimizers.surrogate.priors import (
+    BOUNCES,
+    FLOOR,
+    PATH_DRIFT,
+    SHARE,
+    SLOPE_DRIFT,
+    SLOPES,
+    SUMMARY,
+)
+from risctl.oracle import Floats, Values
 
 
 def times(matrix: Values, values: Values) -> Values:
@@ -31,7 +41,7 @@ def times(matrix: Values, values: Values) -> Values:
 
 @dataclass(frozen=True, eq=False)
 class Summary:
-    """Older readings, reduced to the slope of each element at one point and its variance."""
+    """Older readings, reduced to the slope of each switch at one point and its variance."""
 
     centre: Floats
     slopes: Values
@@ -40,16 +50,14 @@ class Summary:
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """The covariance of each real output, as a weighted sum of parts.
-
-    `shares` sum to 1 and tell strong elements from weak ones. They scale the bounces too, as a
-    slope is a_i b_i and a pair's term a_i S_ij b_j. `summary_variances` are those of a
-    summary of older readings, or 0.
-    """
-
+    #: v, in the order of `priors`.
     variances: Floats
+    #: s. They scale the bounces too, as a strong element is strong in every product that it is in.
     shares: Floats
+    #: r, or zeros.
     summary_variances: Floats
+    #: The share of the level that rounding adds to the noise.
+    rounding: float = 0.0
 
     @cached_property
     def slope_variances(self) -> Floats:
@@ -57,9 +65,17 @@ class Kernel:
             self.variances[SLOPES] * self.shares + self.variances[SUMMARY] * self.summary_variances
         )
 
+    @cached_property
+    def summarized(self) -> bool:
+        return bool(self.summary_variances.any())
+
+    def noise(self, levels: Floats) -> Floats:
+        """The variance of `risctl.noise.NoiseModel`, in one real number."""
+        return np.asarray(self.variances[FLOOR] + (self.variances[SHARE] + self.rounding) * levels)
+
     def bounces(self, overlap: Floats) -> Floats:
-        """The covariance of the bounce terms, where overlap = sum(shares u u')."""
-        pairs, triples, higher = self.variances[PAIRS : HIGHER + 1]
+        """The terms of k in ρ², ρ³ and ρ⁵, by Horner's rule."""
+        pairs, triples, higher = self.variances[BOUNCES]
         square = overlap * overlap
         total = square * higher
         total += triples
@@ -69,32 +85,51 @@ class Kernel:
         return np.asarray(total)
 
     def bounce_derivatives(self, overlap: Floats) -> tuple[Floats, Floats]:
-        pairs, triples, higher = self.variances[PAIRS : HIGHER + 1]
+        """Their first and second derivative by ρ."""
+        pairs, triples, higher = self.variances[BOUNCES]
         square = overlap * overlap
         first = overlap * (2 * pairs + overlap * (3 * triples + 5 * higher * square))
-        return first, 2 * pairs + overlap * (6 * triples + 20 * higher * square)
+        second = 2 * pairs + overlap * (6 * triples + 20 * higher * square)
+        return first, second
 
-    def between(self, left: Floats, right: Floats) -> Floats:
-        """The covariance of the present channel at two sets of offsets, less the constant."""
-        covariance = self.bounces((left * self.shares) @ right.T)
-        covariance += (left * self.slope_variances) @ right.T
+    def overlaps(self, left: Floats, right: Floats) -> tuple[Floats, Floats | None]:
+        """ρ between two sets of offsets, and Σ r u u' if there is a summary."""
+        overlap = _weighted_products(left, right, self.shares)
+        if not self.summarized:
+            return overlap, None
+        return overlap, _weighted_products(left, right, self.summary_variances)
+
+    def of(self, overlap: Floats, of_summary: Floats | None) -> Floats:
+        """k, from `overlaps`."""
+        covariance = self.bounces(overlap)
+        covariance += self.variances[SLOPES] * overlap
+        if of_summary is not None:
+            covariance += self.variances[SUMMARY] * of_summary
         return covariance
 
-    def parts(self, offsets: Floats, ages: Floats) -> list[Floats]:
-        """The covariances that `variances` weigh, all but the noise, among past readings."""
-        overlap = _gram(offsets, self.shares)
-        summarized = (
-            _gram(offsets, self.summary_variances)
-            if self.summary_variances.any()
-            else np.zeros_like(overlap)
-        )
-        pairs = overlap * overlap
-        triples = pairs * overlap
-        # A random walk back from the present, so that predictions need no term for it.
-        walk = np.minimum.outer(ages, ages)
-        return [overlap, summarized, pairs, triples, triples * pairs, walk, walk * overlap]
+    def walks(self, overlap: Floats, ages: Floats) -> Floats:
+        """What the two random walks add among past readings."""
+        covariance = self.variances[SLOPE_DRIFT] * overlap
+        covariance += self.variances[PATH_DRIFT]
+        covariance *= np.minimum.outer(ages, ages)
+        return np.asarray(covariance)
+
+    @staticmethod
+    def parts(overlap: Floats, of_summary: Floats | None, ages: Floats) -> Iterator[Floats]:
+        """The derivatives of K by each variance up to the noise. Each replaces the one before."""
+        yield overlap
+        yield np.zeros_like(overlap) if of_summary is None else of_summary
+        square = overlap * overlap
+        yield square
+        part = square * overlap
+        yield part
+        yield np.multiply(part, square, out=part)
+        yield np.minimum.outer(ages, ages, out=part)
+        yield np.multiply(part, overlap, out=part)
 
 
-def _gram(offsets: Floats, weights: Floats) -> Floats:
-    scaled = offsets * np.sqrt(weights)
-    return np.asarray(scaled @ scaled.T)
+def _weighted_products(left: Floats, right: Floats, weights: Floats) -> Floats:
+    if left is right:  # BLAS then computes only one half
+        scaled = left * np.sqrt(weights)
+        return np.asarray(scaled @ scaled.T)
+    return np.asarray((left * weights) @ right.T)

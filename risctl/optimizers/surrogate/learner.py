@@ -1,7 +1,7 @@
 """The model that `auto` keeps of a channel, in bounded time and memory.
 
-Recent readings are held exactly. When there are too many, the older ones become a summary,
-which is the prior for the rest. An earlier search enters the same way.
+Recent readings are held exactly. When there are too many, the older ones become a summary, which
+is the prior for the rest. An earlier search enters the same way.
 """
 
 from collections.abc import Callable
@@ -9,121 +9,143 @@ from dataclasses import replace
 
 import numpy as np
 
+from risctl.noise import NoiseModel, rounding_step_db
+from risctl.optimizers.surrogate import priors
 from risctl.optimizers.surrogate.drift import extended, refit_drift, summary_factor
 from risctl.optimizers.surrogate.evidence import variance_step
-from risctl.optimizers.surrogate.kernel import NOISE, SLOPES, SUMMARY, Kernel, Summary, Values
-from risctl.optimizers.surrogate.lattice import Lattice
-from risctl.optimizers.surrogate.outliers import Outliers
-from risctl.optimizers.surrogate.posterior import Posterior
+from risctl.optimizers.surrogate.kernel import Kernel, Summary
+from risctl.optimizers.surrogate.posterior import JITTER, Posterior
+from risctl.optimizers.surrogate.priors import FLOOR, PAIRS, SHARE, SLOPES, SUMMARY
 from risctl.optimizers.surrogate.spectrum import principal_basis
-from risctl.optimizers.surrogate.structure import Structure
-from risctl.oracle import Floats
-from risctl.physics.waves import Wave
+from risctl.optimizers.surrogate.suspects import Suspects
+from risctl.optimizers.surrogate.wave_set import WaveSet
+from risctl.oracle import Floats, Values, power
+from risctl.waves.layout import SwitchLayout
 
+#: The most readings that are held exactly. The time for a fit grows with its cube.
 WINDOW = 768
-_KEPT = WINDOW // 4
-
-# Weak priors on the kernel's variances, in its order. All but the summary's factor are relative
-# to the variance that the slopes cause.
-_USUAL = np.array([1, 1, 0.15, 0.03, 0.005, 1e-4, 1e-4, 0.1])
-_SPREAD = np.array([2, 0.3, 1.2, 1.5, 1.5, 3, 3, 2])
-_CHANGE_IN_A_RUN, _CHANGE_IN_A_BREAK = 1e-3, 0.1  # the usual variance of the slopes' change
-_QUIETEST = 1e-9
-_SETTLED = 0.7  # a step in the log of a variance that is not worth another factorization
-_SHARE_PRIOR = 1.5  # in readings of a slope: how firmly all elements are taken to be alike
+_SETTLED = 0.7  # a step in the logarithm of a variance that is not worth another fit. A choice
 
 
 class Learner:
-    """Takes states of ±1 and their readings, not all equal. A `lattice` lets it look for waves."""
+    """Takes signs and their readings, not all equal. A `layout` lets it look for waves."""
 
     def __init__(
         self,
-        states: Floats,
+        signs: Floats,
         readings: Values,
         checkpoint: Callable[[], None],
-        lattice: Lattice | None = None,
+        layout: SwitchLayout | None = None,
     ) -> None:
-        self.states, self.readings, self._checkpoint = states, readings, checkpoint
-        self.outliers, self._structure, self._taken = Outliers(), Structure(lattice), len(states)
-        switches, points = states.shape[1], readings.shape[1]
-        self._drift = np.zeros(len(states), readings.dtype)
+        self.signs = signs
+        self.readings = readings
+        self.suspects = Suspects()
+        self.waves = WaveSet(layout)
+        #: All readings so far, summarized ones too.
+        self.taken = len(signs)
+        self._checkpoint = checkpoint
+        switches = signs.shape[1]
+        points = readings.shape[1]
+        #: The real numbers in one value.
+        self.reals = 2 if np.iscomplexobj(readings) else 1
+        self._drift = np.zeros(len(signs), readings.dtype)
         self._summary = Summary(
             np.zeros(switches), np.zeros((switches, points), readings.dtype), np.zeros(switches)
         )
         self._factor: Values = np.ones((), readings.dtype)
         self._shares = np.full(switches, 1 / switches)
-        self._ratios = _USUAL.copy()
-        self._measure_scales()
-        self._variances = self._usual(self._signal)
-        self._basis_size = 0
+        self._ratios = priors.MEDIANS.copy()
         self._basis = np.eye(1, points, dtype=readings.dtype)
+        self._basis_size = self._tuned_at = 0
+        self._measure_scales()
+        self._levels = np.full(len(signs), self._typical_level)
+        self._variances = self._medians(self._signal)
+        #: The covariance of the logarithms of the variances.
+        self._uncertainty = np.diag(priors.SPREADS**2)
 
     @property
-    def noise(self) -> float:
-        """The variance of the noise in one real output, as last fitted."""
-        return float(self._variances[NOISE])
+    def noise(self) -> NoiseModel:
+        """As last fitted."""
+        floor, share = self.reals * self._variances[[FLOOR, SHARE]]
+        return NoiseModel(floor, share, self.repeats.step_db)
 
-    @property
-    def waves(self) -> list[Wave]:
-        return self._structure.waves
-
-    def to_check(self) -> list[Floats]:
-        """States to read next, whatever else is planned: a likely wave's beam, and suspects."""
-        if (probe := self._structure.probe) is None:
-            return self.outliers.to_check()
-        self.outliers.excuse(probe)
-        return [probe, *self.outliers.to_check()]
+    def noise_uncertainty(self, level: float) -> float:
+        """The standard deviation of the logarithm of the noise's variance at this level."""
+        noise = self.noise
+        gradient = np.array([noise.floor, noise.share * level]) / noise.variance(level)
+        return float(np.sqrt(gradient @ self._uncertainty[FLOOR:, FLOOR:] @ gradient))
 
     def trust_first(self) -> None:
-        """The first pattern was chosen for its reading, so its lead is no freak of the channel.
-
-        Expect every element to have its share in that lead.
-        """
-        first = self.states[0]
-        same = (self.states == first).all(axis=1)
+        """The first pattern was chosen for its reading, so expect every element to add to it."""
+        first = self.signs[0]
+        same = (self.signs == first).all(axis=1)
         if not same.all():
             lead = self.readings[same].mean(axis=0) - self.readings[~same].mean(axis=0)
             self._summary = replace(self._summary, slopes=np.outer(first, lead) / len(first))
 
-    def add(self, states: Floats, readings: Values) -> None:
-        if len(self.states) + len(states) > WINDOW and len(self.states) > _KEPT:
-            self._summarize(_KEPT, _CHANGE_IN_A_RUN)
-        self.states = np.concatenate([self.states, states])
+    def add(self, signs: Floats, readings: Values, expected: Values | None = None) -> None:
+        """`expected` are the readings that the last fit predicted, if it was asked."""
+        if len(self.signs) + len(signs) > WINDOW and len(self.signs) > WINDOW // 4:
+            self._summarize(WINDOW // 4, priors.CHANGE_IN_A_RUN)
+        # A level that followed the reading's own noise would bias the fit towards low readings.
+        sizes = np.sqrt(self._typical_level) if expected is None else np.abs(expected)
+        self._levels = np.append(self._levels, (np.abs(readings) * sizes).mean(axis=1))
+        self.signs = np.concatenate([self.signs, signs])
         self.readings = np.concatenate([self.readings, readings])
-        self._drift, self._taken = extended(self._drift, len(states)), self._taken + len(states)
+        self._drift = extended(self._drift, len(signs))
+        self.taken += len(signs)
 
-    def resume(self, states: Floats, readings: Values) -> None:
+    def resume(self, signs: Floats, readings: Values) -> None:
         """Add readings taken after a break, in which anything may have changed."""
-        self._summarize(0, _CHANGE_IN_A_BREAK)
-        self._structure.restart_scans()
-        self.outliers, self._taken = Outliers(), 0
-        self.add(states, readings)
-        self.repeat_variance = _repeat_variance(states, readings)
-        self._variances = self._usual(self._signal)
+        self._summarize(0, priors.CHANGE_IN_A_BREAK)
+        self.waves.rescan()
+        self.suspects = Suspects()
+        self.taken = self._tuned_at = 0
+        self.add(signs, readings)
+        self.repeats = _noise_of_repeats(signs, readings)
+        self._variances = self._medians(self._signal)
 
     def spectra(self, values: Values) -> Values:
-        """From the components that a fit predicts to a value at each frequency."""
+        """From the outputs that a fit predicts to a value at each point."""
         return values if self._basis.size == 1 else np.asarray(values @ self._basis)
 
-    def fit(self, last: bool = False) -> Posterior:
+    def fit(self, last: bool = False, turns: int | None = None) -> Posterior:
         """The posterior, with the waves and the kernel's variances brought up to date."""
         self._update_basis()
-        for turn in range(8 if len(self.states) < 150 else 3):
-            fit = self._posterior(0) if turn else self._screened(0)
-            self._structure.update(fit, self.readings, self._basis, self._taken, last)
+        if not self._summarized:
+            self.repeats = replace(self.repeats, step_db=rounding_step_db(self.readings[:, 0]))
+        # A few more readings among hundreds hardly move the variances or the drift.
+        tuning = last or 6 * (self.taken - self._tuned_at) >= len(self.signs)
+        for turn in range(turns or (8 if len(self.signs) < 150 else 3)):
+            fit = self._posterior(0, tuning)
+            if not turn and not self.waves.resolved:  # or a beam's reading would be a suspect
+                self._update_waves(fit, last)
+            if not turn and self._screen(fit):
+                fit = self._posterior(0, tuning)
+            self._update_waves(fit, last)
+            self._levels = power(fit.fitted).sum(axis=1) / self.readings.shape[1]
+            if not tuning:
+                break
             signal = self._signal if self._summarized else self._variances[SLOPES]
-            step = variance_step(fit, self._usual(signal), _SPREAD)
+            spreads = priors.SPREADS.copy()
+            spreads[SLOPES] -= self.waves.presence
+            step, self._uncertainty = variance_step(fit, self._medians(signal), spreads)
             self._variances = self._variances * np.exp(step)
             if np.abs(step).max() < _SETTLED:
+                self._tuned_at = self.taken
                 break
         return fit
 
     def weigh_elements(self, changes: Values, variances: Floats) -> None:
-        """Learn which elements are strong from `Posterior.steps`: one step of EM."""
+        """Learn which switches are strong from `Posterior.steps`: one step of EM.
+
+        Each output that carries a fair part of the power is one more look at a switch's strength.
+        """
         powers = (changes.view(float) ** 2).mean(axis=1) + variances
-        spread = (np.abs(changes) ** 2).sum(axis=0)
-        seen = min(spread.sum() ** 2 / max((spread**2).sum(), 1e-300), 4) or 1
-        shares = _SHARE_PRIOR + seen * powers / (powers / self._shares).mean() * len(powers)
+        by_output = power(changes).sum(axis=0)
+        looks = min(by_output.sum() ** 2 / max((by_output**2).sum(), 1e-300), 4) or 1
+        relative = powers / (powers / self._shares).mean() * len(powers)
+        shares = priors.ALIKE_ELEMENTS + looks * relative
         self._shares = shares / shares.sum()
 
     @property
@@ -132,81 +154,116 @@ class Learner:
 
     def _measure_scales(self) -> None:
         self._signal = self._new_slopes = float(self.readings.view(float).var(axis=0).mean())
-        #: The variance of one real output, if any pattern was read twice in a row.
-        self.repeat_variance = _repeat_variance(self.states, self.readings)
+        self._typical_level = float(np.median(power(self.readings).mean(axis=1))) or self._signal
+        #: What patterns that were read twice in a row show of the noise.
+        self.repeats = _noise_of_repeats(self.signs, self.readings)
+
+    def _medians(self, signal: float) -> Floats:
+        """Those of the kernel's variances, where the unknown slopes cause `signal`."""
+        waves = self.waves
+        medians = self._ratios * signal
+        medians[SUMMARY] = 1
+        medians[SLOPES] = self._new_slopes
+        if not self._summarized:
+            doubtful = waves.doubtful_power * self._basis.shape[1] / len(self._basis) / self.reals
+            medians[SLOPES] *= 1 - waves.presence
+            medians[SLOPES] += priors.BESIDE_WAVES * (waves.resolved_power + doubtful)
+            medians[FLOOR] = self._ratios[FLOOR] * self._signal
+        if self.repeats.freedom:
+            repeated = float(self.repeats.variance(self._typical_level)) / self.reals
+            medians[FLOOR] = max(repeated, JITTER * self._signal)
+        medians[SHARE] = priors.MEDIANS[SHARE] * medians[FLOOR] / self._typical_level
+        return np.asarray(medians)
 
     def _summarize(self, kept: int, change: float) -> None:
         """Replace all readings but the newest `kept` by their summary."""
-        fit = self._screened(kept)
-        count = len(self.states) - kept
-        found = fit.summary(self.states[count // 2 :].mean(axis=0))
+        fit = self._posterior(kept)
+        if self._screen(fit):
+            fit = self._posterior(kept)
+        count = len(self.signs) - kept
+        found = fit.summary(self.signs[count // 2 :].mean(axis=0))
         self._summary = replace(found, slopes=self.spectra(found.slopes))
-        self._structure.summarize(found.centre)
-        self._signal = float(
-            (found.slopes.view(float) ** 2).mean(axis=1).sum() + found.variances.sum()
-        )
+        self.waves.summarize(found.centre)
+        powers = (found.slopes.view(float) ** 2).mean(axis=1) + found.variances
+        self._signal = float(powers.sum())
         self._new_slopes = change * self._signal
-        self._ratios[SUMMARY + 1 :] = self._variances[SUMMARY + 1 :] / self._signal
+        self._ratios[PAIRS:] = self._variances[PAIRS:] / self._signal
         self._variances[[SLOPES, SUMMARY]] = self._new_slopes, 1
-        self._factor, self._basis_size = np.ones_like(self._factor), 0
-        self.readings = (self.readings * np.exp(self._drift)[:, None])[count:]
-        self.states, self._drift = self.states[count:], np.zeros_like(self._drift[count:])
+        self._factor = np.ones_like(self._factor)
+        self._basis_size = self._tuned_at = 0
+        self.readings = self._present[count:]
+        self.signs = self.signs[count:]
+        self._levels = self._levels[count:]
+        self._drift = np.zeros_like(self._drift[count:])
 
-    def _usual(self, signal: float) -> Floats:
-        usual = self._ratios * signal
-        usual[[SLOPES, SUMMARY]] = self._new_slopes, 1
-        if self.repeat_variance is not None:
-            usual[NOISE] = max(self.repeat_variance, _QUIETEST * self._signal)
-        return np.asarray(usual)
+    @property
+    def _present(self) -> Values:
+        """The readings as they would be now, with the drift taken out."""
+        return np.asarray(self.readings * np.exp(self._drift)[:, None])
 
     def _update_basis(self) -> None:
-        if self._basis.size > 1 and len(self.states) > 1.4 * self._basis_size:
-            self._basis_size = len(self.states)
+        if self._basis.size > 1 and len(self.signs) > 1.4 * self._basis_size:
+            self._basis_size = len(self.signs)
             rows = self.readings
             if self._summarized:
-                rows = np.concatenate([rows, self._summary.slopes * np.sqrt(_KEPT)])
-            noise = _repeat_variance(self.states, self.readings) or self.repeat_variance or 0
-            self._basis = principal_basis(rows, noise * (2 if np.iscomplexobj(rows) else 1))
+                rows = np.concatenate([rows, self._summary.slopes * np.sqrt(WINDOW // 4)])
+            noise = _noise_of_repeats(self.signs, self.readings)
+            noise = noise if noise.freedom else self.repeats
+            self._basis = principal_basis(rows, float(noise.variance(self._typical_level)))
 
-    def _screened(self, left_out: int) -> Posterior:
-        """As `_posterior`, after suspects among those readings have been set aside."""
-        drift, factor, fit = self._drift, self._factor, self._posterior(left_out)
-        present = self.readings * np.exp(self._drift)[:, None]
-        rows = self.outliers.screen(fit, present[: len(fit.states)])
+    def _update_waves(self, fit: Posterior, last: bool) -> None:
+        self.waves.update(fit, self._known_slopes(), self._basis, self.taken, last)
+
+    def _known_slopes(self) -> Values:
+        """A summary's slopes. Without one they are a guess, whose place the waves take."""
+        factor = self._factor if self._summarized else 1 - self.waves.presence
+        return np.asarray(factor * self._summary.slopes @ self._basis.conj().T)
+
+    def _screen(self, fit: Posterior) -> bool:
+        """Set aside the suspects among the readings of `fit`. True if there were any."""
+        rows = self.suspects.screen(fit, self._present[: len(fit.signs)], self._basis, self.noise)
         rest = np.delete(self.readings, rows, axis=0)
         if not rows or (rest == rest[0]).all():
-            return fit
-        self.states, self.readings = np.delete(self.states, rows, axis=0), rest
-        self._drift, self._factor, self._basis_size = np.delete(drift, rows), factor, 0
-        if not self._summarized:
+            return False
+        self.readings = rest
+        self.signs = np.delete(self.signs, rows, axis=0)
+        self._levels = np.delete(self._levels, rows)
+        self._drift = np.delete(self._drift, rows)
+        self._basis_size = 0
+        if not self.waves.resolved:
+            self.waves.rescan()
+        if not self._summarized and len(self.signs) < 64:
             self._measure_scales()
         self._update_basis()
-        return self._posterior(left_out)
+        return True
 
-    def _posterior(self, left_out: int) -> Posterior:
-        """Conditioned on all readings but the newest `left_out`."""
+    def _posterior(self, left_out: int, refit: bool = False) -> Posterior:
+        """Conditioned on all readings but the newest `left_out`. `refit` renews the drift."""
         self._checkpoint()
-        count = len(self.states) - left_out
-        ages = np.linspace(1, 0, len(self.states))[:count]
-        kernel = Kernel(self._variances.copy(), self._shares, self._summary.variances)
-        fit = Posterior(kernel, self.states[:count], ages, self._summary.centre)
-        fit.set_trend(self._structure.features)
+        count = len(self.signs) - left_out
+        ages = np.linspace(1, 0, len(self.signs))[:count]
+        rounding = self.repeats.rounding / self.reals
+        kernel = Kernel(self._variances.copy(), self._shares, self._summary.variances, rounding)
+        centre = self._summary.centre
+        fit = Posterior(kernel, self.signs[:count], ages, self._levels[:count], centre)
+        fit.set_trend(self.waves.features)
         onto = self._basis.conj().T
-        raw, slopes = self.readings[:count] @ onto, self._summary.slopes @ onto
+        raw = self.readings[:count] @ onto
         readings = raw * np.exp(self._drift[:count, None])
-        fit.condition(readings, self._factor * slopes)
-        if left_out:
-            return fit
-        if self._summarized:
-            self._factor = summary_factor(fit, slopes, self._factor.item())
-            fit.condition(readings, self._factor * slopes)
-        self._drift = refit_drift(fit, raw, self._factor * slopes, ages, self._drift)
+        doubtful = self.waves.doubtful_in(self._basis)
+        fit.condition(readings, self._known_slopes() + doubtful)
+        if refit and self._summarized:
+            self._factor = summary_factor(fit, self._summary.slopes @ onto, self._factor.item())
+            fit.condition(readings, self._known_slopes() + doubtful)
+        if refit and count >= 24:
+            self._drift = refit_drift(fit, raw, self._known_slopes() + doubtful, self._drift)
         return fit
 
 
-def _repeat_variance(states: Floats, readings: Values) -> float | None:
-    """The noise in one real output, from patterns that were read twice in a row."""
-    again = (states[1:] == states[:-1]).all(axis=1)
+def _noise_of_repeats(signs: Floats, readings: Values) -> NoiseModel:
+    """From the patterns that were read twice in a row. Its `freedom` is 0 if there are none."""
+    again = (signs[1:] == signs[:-1]).all(axis=1)
+    step_db = rounding_step_db(readings[:, 0])
     if not again.any():
-        return None
-    return float((np.diff(readings, axis=0)[again].view(float) ** 2).mean() / 2)
+        return NoiseModel(step_db=step_db, freedom=0)
+    return NoiseModel.of_pairs(readings[:-1][again], readings[1:][again], step_db)

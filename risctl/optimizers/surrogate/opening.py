@@ -2,75 +2,79 @@
 
 import numpy as np
 
-from risctl.optimizers.surrogate.kernel import Values
-from risctl.optimizers.surrogate.lattice import Lattice
 from risctl.optimizers.surrogate.learner import WINDOW, Learner
-from risctl.optimizers.surrogate.view import View, to_states
-from risctl.oracle import Reading
+from risctl.optimizers.surrogate.view import ScaledView
+from risctl.oracle import Reading, Values
 from risctl.patterns import Pattern
-from risctl.search.search import Earlier, Search
+from risctl.search.search import Search
+from risctl.search.view import to_signs, within_groups
+from risctl.waves.layout import SwitchLayout
+from risctl.waves.posterior import FIRST_READINGS
 
-_REPEATS = 3  # of the start: noise and bounces look alike among different patterns
+# All four are guesses.
 LARGEST_OPENING = 256
-_AT_ONCE = 512
-_ALL_PATTERNS = 32
-_WAVES_PAY = 64  # switches
-_TO_SHOW_A_WAVE = (24, 44)  # random readings: complex ones, and magnitudes
-_GIVE_UP = 64
-_FEWEST_EARLIER = 16
+_ALL_PATTERNS = 32  # a surface with no more than these has them all read
+_WAVES_PAY = 64  # switches from which an opening looks for a wave
+_REPEATS_PAY = 48  # a budget from which the start is read three times, to show the noise
 
 
 def opening_size(search: Search, left: int) -> int:
-    """How many readings come before the first fit. A few switches have every pattern read."""
+    """How many readings explore the whole surface, unless a wave is resolved sooner."""
     switches = search.elements
     if 2**switches <= min(_ALL_PATTERNS, left):
         return int(2**switches)
     usual = 8 + switches // (12 if search.earlier else 4)
     affordable = max(left // 3, 3)
-    if switches >= _WAVES_PAY:  # adaptive readings resemble each other, which hides a wave
-        affordable = max(affordable, min(_TO_SHOW_A_WAVE[search.magnitude_only], 3 * left // 4))
+    if switches >= _WAVES_PAY:  # later readings resemble each other, which hides a wave
+        affordable = max(affordable, 40)
     return min(usual, LARGEST_OPENING, affordable, left)
 
 
-def first_readings(search: Search, start: Pattern, budget: int) -> tuple[Pattern, Reading]:
+def first_readings(
+    search: Search, start: Pattern, budget: int, trusted: bool
+) -> tuple[Pattern, Reading]:
     """Read the start and some random patterns, and more of them while all read the same.
 
     A resumed search has its stored readings instead, and only completes an opening cut short.
     """
     switches = search.elements
-    patterns, readings = np.zeros((0, switches), np.uint8), np.zeros((0, 1), complex)
+    patterns = np.zeros((0, switches), np.uint8)
+    readings = np.zeros((0, 1), complex)
     if search.stored:
-        patterns, readings = _within_groups(search, search.stored)
+        patterns, readings = within_groups(search, search.stored)
     left = max(budget - search.spent, 0) + len(patterns)
-    if len(patterns) < (count := opening_size(search, left)):
+    count = opening_size(search, left)
+    repeats = min(3, 1 + count // 5)
+    if switches >= _WAVES_PAY and not trusted:  # the posterior over waves picks the others
+        repeats = 3 if left >= _REPEATS_PAY else 1
+        count = min(count, FIRST_READINGS + repeats - 1)
+    if len(patterns) < count:
         if count == 2**switches:
             more = start ^ np.indices([2] * switches, np.uint8).reshape(switches, -1).T
         else:
             more = search.rng.integers(2, size=(count, switches), dtype=np.uint8)
-            more[: min(_REPEATS, 1 + count // 5)] = start
+            more[:repeats] = start
         more = more[len(patterns) :]
         patterns = np.array([*patterns, *more])
         readings = np.array([*readings, *search.measure_many(more)])
-    while len(patterns) < min(_GIVE_UP, left, 2**switches) and (readings == readings[0]).all():
+    while len(patterns) < min(64, left, 2**switches) and (readings == readings[0]).all():
         patterns = np.r_[patterns, search.rng.integers(2, size=(1, switches), dtype=np.uint8)]
         readings = np.r_[readings, search.measure_many(patterns[-1:])]
     return patterns, readings
 
 
-def recall(search: Search, view: View, lattice: Lattice) -> Learner | None:
+def recall(search: Search, view: ScaledView, layout: SwitchLayout) -> Learner | None:
     """A model of the earlier search's last readings, if enough fit the present groups."""
     if search.earlier is None:
         return None
-    recent = slice(-4 * max(WINDOW, search.elements), None)
-    patterns, readings = _within_groups(search, search.earlier, recent)
-    if len(patterns) < _FEWEST_EARLIER:
+    patterns, readings = within_groups(search, search.earlier, 4 * max(WINDOW, search.elements))
+    if len(patterns) < 16:
         return None
     values = view.values(readings)
-    if (values[:LARGEST_OPENING] == values[0]).all():
+    first = slice(LARGEST_OPENING)
+    if (values[first] == values[0]).all():
         return None
-    learner = Learner(
-        to_states(patterns[:LARGEST_OPENING]), values[:LARGEST_OPENING], search.checkpoint, lattice
-    )
+    learner = Learner(to_signs(patterns[first]), values[first], search.checkpoint, layout)
     catch_up(learner, patterns[LARGEST_OPENING:], values[LARGEST_OPENING:])
     learner.fit()
     return learner
@@ -78,20 +82,8 @@ def recall(search: Search, view: View, lattice: Lattice) -> Learner | None:
 
 def catch_up(learner: Learner, patterns: Pattern, values: Values) -> None:
     """Take in many readings. The kernel's variances settle early, so later ones skip the fit."""
-    for turn, done in enumerate(range(0, len(values), _AT_ONCE)):
+    at_once = 2 * WINDOW // 3
+    for turn, done in enumerate(range(0, len(values), at_once)):
         if turn < 4 or turn % 8 == 0:
             learner.fit()
-        learner.add(to_states(patterns[done : done + _AT_ONCE]), values[done : done + _AT_ONCE])
-
-
-def _within_groups(
-    search: Search, past: Earlier, which: slice = slice(None)
-) -> tuple[Pattern, Reading]:
-    """The past readings whose patterns the present switches can make."""
-    grouping, whole, readings = search.grouping, past.patterns[which], past.readings[which]
-    if grouping.identity:
-        return whole, readings
-    owners, members = np.unique(grouping.owner, return_index=True)
-    patterns = whole[:, members[owners >= 0]]
-    possible = (grouping.expand(patterns) == whole).all(axis=1)
-    return patterns[possible], readings[possible]
+        learner.add(to_signs(patterns[done : done + at_once]), values[done : done + at_once])

@@ -10,7 +10,7 @@ import numpy as np
 from risctl.patterns import Pattern
 from risctl.search.search import Search
 
-_WEAKEST = 16
+_WEAKEST = 16  # the flips that are tried in pairs. A choice of effort
 
 
 def polish(search: Search, pattern: Pattern) -> Pattern:

@@ -1,143 +1,188 @@
-"""The Gaussian process after a set of readings: its posterior means and variances."""
+"""The Gaussian process after a set of readings (GPML, Algorithm 2.1).
+
+    K = L Lᵀ
+    α = K⁻¹ (y - prior mean)
+    mean at x = prior mean + k(x)ᵀ α
+    covariance of x and x' = k(x, x') - (L⁻¹ k(x))ᵀ (L⁻¹ k(x'))
+
+k(x) holds the kernel between x and each past reading. `trend` adds its functions to both.
+"""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg.blas import dtrmm
 from scipy.linalg.lapack import dlauum, dpotrf, dtrtri
 
 from risctl.optimizers.surrogate.features import Features
-from risctl.optimizers.surrogate.kernel import NOISE, PAIRS, Kernel, Summary, Values, times
+from risctl.optimizers.surrogate.kernel import Kernel, Summary, times
+from risctl.optimizers.surrogate.priors import BOUNCES, DIRECT
 from risctl.optimizers.surrogate.trend import Trend
-from risctl.oracle import Floats
+from risctl.oracle import Floats, Values, power
 
-_CONSTANT = 30  # the variance of the direct path over that of the rest: all but unknown
-_JITTER = 1e-9
+JITTER = 1e-9  # of the largest variance: keeps K positive definite in double precision
 
 
 class Posterior:
-    """Every output shares one kernel, so a band costs little more than one frequency.
+    """Every output shares K, so a band costs little more than one frequency.
 
-    States are rows of ±1, and `ages` run from 0 for the newest reading to about 1.
+    `ages` run from 0 for the newest reading to about 1. `levels` set each reading's noise.
     """
 
-    def __init__(self, kernel: Kernel, states: Floats, ages: Floats, centre: Floats) -> None:
-        self.kernel, self.states, self.centre = kernel, states, centre
-        self.offsets = states - centre
-        self._squares = self.offsets**2
-        self.parts = kernel.parts(self.offsets, ages)
-        self._constant = _CONSTANT * (kernel.variances[PAIRS:].sum() + kernel.slope_variances.sum())
-        covariance = np.full_like(self.parts[0], self._constant)
-        for variance, part in zip(kernel.variances, self.parts, strict=False):
-            covariance += variance * part
-        self.noise = max(kernel.variances[NOISE], _JITTER * covariance.diagonal().max())
+    def __init__(
+        self, kernel: Kernel, signs: Floats, ages: Floats, levels: Floats, centre: Floats
+    ) -> None:
+        self.kernel = kernel
+        self.signs = signs
+        self.ages = ages
+        self.levels = levels
+        self.centre = centre
+        self.offsets = signs - centre
+        self.overlaps = kernel.overlaps(self.offsets, self.offsets)
+        rest = kernel.variances[BOUNCES].sum() + kernel.noise(levels).min()
+        self._direct = DIRECT * (rest + kernel.slope_variances.sum())
+        covariance = self._covariance_without_noise()
+        covariance += self._direct
+        self.least_noise = JITTER * covariance.diagonal().max()
+        #: The variance of each reading's noise.
+        self.noise = np.maximum(kernel.noise(levels), self.least_noise)
         covariance[np.diag_indices_from(covariance)] += self.noise
         factor = dpotrf(covariance.T, lower=True, overwrite_a=True)[0]
-        #: The inverse of the Cholesky factor of the readings' covariance, without the trend.
+        #: L⁻¹
         self.whitener: Floats = dtrtri(factor, lower=True, overwrite_c=True)[0]
         self.trend: Trend | None = None
         self._precision: Values | None = None
-        self._prior_slopes: Values | None = None
-        self.summarized = bool(kernel.summary_variances.any())
+
+    def set_trend(self, features: Sequence[Features]) -> None:
+        """`condition` must follow."""
+        self.trend = Trend(features, self.signs, self._whiten) if features else None
+        self._precision = None
+
+    def condition(self, readings: Values, slopes: Values) -> None:
+        """Take in the readings y, and the prior mean μ of the slopes."""
+        self.readings = readings
+        self.residuals = readings - times(self.offsets, slopes)
+        mean = self.residuals.mean(axis=0)
+        self.residuals -= mean
+        whitened = times(self.whitener, self.residuals)
+        if self.trend:
+            whitened, self.coefficients = self.trend.regress(whitened)
+        #: α
+        self.weights = times(self.whitener.T, whitened)
+        self._constant = mean + self._direct * self.weights.sum(axis=0)
+        self._prior_slopes = slopes
+        learned = times(self.offsets.T, self.weights)
+        self._slopes = slopes + self.kernel.slope_variances[:, None] * learned
+
+    @property
+    def fitted(self) -> Values:
+        """The readings less their noise, as far as the model can tell it."""
+        return np.asarray(self.readings - self.noise[:, None] * self.weights)
 
     @property
     def precision(self) -> Values:
-        """The inverse of the readings' covariance. A trend of complex waves makes it complex."""
+        """The inverse of the readings' covariance, trend included, which makes it complex."""
         if self._precision is None:
             lower = dlauum(self.whitener, lower=True)[0]
             precision = lower.T + np.tril(lower, -1)
             if self.trend:
-                explained = times(self.whitener.T, self.trend.basis)
+                explained = self._explained
                 precision = precision - explained @ explained.conj().T
             self._precision = precision
         return self._precision
 
-    def set_trend(self, features: Sequence[Features]) -> None:
-        self.trend = Trend(features, self.states, self._whiten) if features else None
-        self._precision = None
-        if self._prior_slopes is not None:
-            self.condition(self.readings, self._prior_slopes)
+    def precision_diagonal(self) -> Floats:
+        diagonal = np.einsum("ij,ij->j", self.whitener, self.whitener)
+        return np.asarray(diagonal - (power(self._explained).sum(axis=1) if self.trend else 0))
 
-    def condition(self, readings: Values, slopes: Values) -> None:
-        """Take in the readings. `slopes` are the prior mean of the slopes.
-
-        Unless they come from a summary they are a guess, and a trend takes their place.
-        """
-        self.readings, self._prior_slopes = readings, slopes
-        if self.trend and not self.summarized:
-            slopes = np.zeros_like(slopes)
-        self.residuals = readings - times(self.offsets, slopes)
-        level = self.residuals.mean(axis=0)
-        self.residuals -= level
-        whitened = times(self.whitener, self.residuals)
-        if self.trend:
-            whitened, self.coefficients = self.trend.regress(whitened)
-        #: precision @ residuals
-        self.weights = times(self.whitener.T, whitened)
-        self._level = level + self._constant * self.weights.sum(axis=0)
-        learned = times(self.offsets.T, self.weights)
-        self._slopes = slopes + self.kernel.slope_variances[:, None] * learned
+    def covariance_about_level(self) -> Floats:
+        """K without the direct path."""
+        return np.asarray(self._covariance_without_noise() + np.diag(self.noise))
 
     def decorrelate(self, columns: Values) -> Values:
         """Columns whose plain inner products are those of `columns` under the precision."""
         whitened = self._whiten(columns)
         return np.concatenate(self.trend.regress(whitened)) if self.trend else whitened
 
-    def around(self, state: Floats) -> tuple[Values, Values]:
-        """The mean at a state, and to second order how each flip would change it."""
-        kernel, offset = self.kernel, state - self.centre
+    def around(self, signs: Floats) -> tuple[Values, Values]:
+        """The mean at a pattern, and to second order in ρ how each flip would change it."""
+        kernel = self.kernel
+        offset = signs - self.centre
         overlap = self.offsets @ (kernel.shares * offset)
-        here = self._level + offset @ self._slopes + times(kernel.bounces(overlap), self.weights)
+        here = self._constant + offset @ self._slopes + times(kernel.bounces(overlap), self.weights)
         first, second = kernel.bounce_derivatives(overlap[:, None])
-        step = -2 * state[:, None]
+        step = -2 * signs[:, None]
         shift = step * kernel.shares[:, None]
         changes = step * self._slopes + shift * times(self.offsets.T, first * self.weights)
-        changes += shift**2 / 2 * times(self._squares.T, second * self.weights)
+        if kernel.summarized:
+            changes += shift**2 / 2 * times(self._squares.T, second * self.weights)
+        else:  # u² = 1
+            changes += shift**2 / 2 * (second * self.weights).sum(axis=0)
         if self.trend:
-            value, more = self.trend.steps(state, -2 * state, self.coefficients)
-            here, changes = here + value, changes + more
+            value, more = self.trend.steps(signs, -2 * signs, self.coefficients)
+            return here + value, changes + more
         return here, changes
 
-    def joint(self, states: Floats) -> tuple[Values, Floats]:
-        """The means at these states, and their covariance in one real output."""
-        offsets = states - self.centre
-        cross = self.kernel.bounces((offsets * self.kernel.shares) @ self.offsets.T)
-        means = self._level + times(offsets, self._slopes) + times(cross, self.weights)
-        cross += (offsets * self.kernel.slope_variances) @ self.offsets.T + self._constant
-        explained = self._whiten(cross.T)
-        covariance = self.kernel.between(offsets, offsets) + self._constant
-        covariance -= explained.T @ explained
+    def joint(self, signs: Floats) -> tuple[Values, Floats]:
+        """The means at these patterns, and their covariance."""
+        kernel = self.kernel
+        offsets = signs - self.centre
+        cross = kernel.of(*kernel.overlaps(offsets, self.offsets))
+        means = self._constant + times(offsets, self._prior_slopes) + times(cross, self.weights)
+        cross += self._direct
+        whitened = dtrmm(1.0, self.whitener, cross.T, lower=True, overwrite_b=True)
+        covariance = kernel.of(*kernel.overlaps(offsets, offsets))
+        covariance += self._direct
+        covariance -= whitened.T @ whitened
         if self.trend:
-            features = self.trend.at(states)
+            features = self.trend.at(signs)
             means += features @ self.coefficients
-            left = (features @ self.trend.root - times(explained.T, self.trend.basis)).view(float)
+            left = (features @ self.trend.root - times(whitened.T, self.trend.basis)).view(float)
             covariance += left @ left.T
         return means, covariance
 
     def steps(self, point: Floats, step: Floats) -> tuple[Values, Floats]:
-        """The mean and variance of the change as each element alone moves by its step."""
-        kernel, offset = self.kernel, point - self.centre
+        """The mean and variance of the change as each switch alone moves by its step."""
+        kernel = self.kernel
+        offset = point - self.centre
         shift = step * kernel.shares
         overlap = self.offsets @ (kernel.shares * offset)[:, None]
         cross = kernel.bounces(overlap + shift * self.offsets) - kernel.bounces(overlap)
         means = step[:, None] * self._slopes + times(cross.T, self.weights)
         cross += step * kernel.slope_variances * self.offsets
+        # The prior variance of a change is k(x, x) - 2 k(x, x') + k(x', x').
         own = np.array([kernel.shares @ offset**2])
         mixed = own + shift * offset
         prior = kernel.bounces(own) - 2 * kernel.bounces(mixed) + step**2 * kernel.slope_variances
         prior += kernel.bounces(mixed + shift * (offset + step))
-        explained = self._whiten(cross)
-        variances = np.maximum(prior - (explained**2).sum(axis=0), _JITTER * prior)
+        whitened = self._whiten(cross)
+        variances = np.maximum(prior - np.einsum("ij,ij->j", whitened, whitened), JITTER * prior)
         if self.trend:
             means += self.trend.steps(point, step, self.coefficients)[1]
             left = self.trend.steps(point, step, self.trend.root)[1]
-            variances += (np.abs(left - times(explained.T, self.trend.basis)) ** 2).sum(axis=1)
+            variances += power(left - times(whitened.T, self.trend.basis)).sum(axis=1)
         return means, variances
 
     def summary(self, centre: Floats) -> Summary:
         step = np.where(centre > 0, -1.0, 1.0)
         means, variances = self.steps(centre, step)
         return Summary(centre, means * step[:, None], variances)
+
+    @cached_property
+    def _squares(self) -> Floats:
+        return self.offsets**2
+
+    @property
+    def _explained(self) -> Values:
+        """The trend lowers the precision by this times its conjugate transpose."""
+        assert self.trend
+        return times(self.whitener.T, self.trend.basis)
+
+    def _covariance_without_noise(self) -> Floats:
+        covariance = self.kernel.of(*self.overlaps)
+        covariance += self.kernel.walks(self.overlaps[0], self.ages)
+        return covariance
 
     def _whiten(self, columns: Values) -> Values:
         if np.iscomplexobj(columns):

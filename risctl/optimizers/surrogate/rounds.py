@@ -1,11 +1,11 @@
-"""`auto`'s loop: fit the model, name a favourite, read what would test it, and stop in time."""
+"""`auto`'s loop: fit the model, name an incumbent, read what would test it, and stop in time."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from risctl.optimizers.surrogate.findings import report, typical_power
-from risctl.optimizers.surrogate.kernel import Values
-from risctl.optimizers.surrogate.lattice import Lattice
-from risctl.optimizers.surrogate.learner import Learner
+from risctl.optimizers.surrogate.findings import NO_HEADROOM, NOT_WITHIN, OUTLIERS, report
+from risctl.optimizers.surrogate.learner import WINDOW, Learner
 from risctl.optimizers.surrogate.opening import (
     LARGEST_OPENING,
     catch_up,
@@ -13,163 +13,238 @@ from risctl.optimizers.surrogate.opening import (
     opening_size,
     recall,
 )
-from risctl.optimizers.surrogate.phase_lock import PhaseTest, shows_unlocked_phase
-from risctl.optimizers.surrogate.planner import Planner
+from risctl.optimizers.surrogate.phase_test import PhaseTest, shows_unlocked_phase
+from risctl.optimizers.surrogate.planner import Planner, Round
 from risctl.optimizers.surrogate.polish import polish
-from risctl.optimizers.surrogate.view import View, to_patterns, to_states
-from risctl.oracle import Floats
+from risctl.optimizers.surrogate.view import ScaledView
+from risctl.oracle import Floats, Values, power
 from risctl.patterns import Pattern
 from risctl.search.search import Search
+from risctl.search.view import to_patterns, to_signs
+from risctl.waves.layout import SwitchLayout
 
-_ROUNDS = 28
-_SMALLEST_ROUND, _LARGEST_ROUND = 4, 192
-_CALM_ROUNDS = 3
-_POLISH_SWEEPS = 3
-_SAME_BEAM = 0.8  # the share of its lead over random patterns that the earlier winner keeps
-_CLEAR = 100  # a null worth polishing is this far below other readings, and above the noise
-
-# Values of `Round.relative_improvement`.
+# The search ends once `Round.relative_improvement` has been this small for so many rounds. Choices.
 _NEGLIGIBLE = 1e-3
-_FINISHED = 0.15  # an earlier search that ended above this was cut short
-_LOST = 1.0
+_CALM_ROUNDS = 3
+# Guesses about the search for a first wave: the lobes of a pattern, and the share of the readings'
+# variance from which noise may still hide a wave after the opening.
+_LOBES = 16
+_NOISY = 0.3
 
 
-def run_rounds(search: Search, start: Pattern, budget: int, trusted: bool, brief: bool) -> Pattern:
-    """Search until `search.spent` reaches `budget`, or more readings would not help.
+@dataclass(frozen=True)
+class Stopping:
+    budget: int
+    #: The headroom at which the search may end.
+    within_db: float | None
+    #: The start may rest on readings that the model has not seen, so it stays the answer until it
+    #: is clearly beaten.
+    trusts_start: bool
+    #: A warm start may end once it is as sure as the earlier search.
+    brief: bool
 
-    A `trusted` start may rest on readings that the model has not seen, so it stays the answer
-    until it is clearly beaten. A `brief` warm start ends once it is as sure as the earlier search.
-    """
-    patterns, readings = first_readings(search, start, budget)
+
+def run_rounds(search: Search, start: Pattern, goal: Stopping) -> Pattern:
+    """Search until the goal is met, or more readings would not help."""
+    patterns, readings = first_readings(search, start, goal.budget, goal.trusts_start)
     if not len(patterns):
         return start
-    view = View(search, readings[:LARGEST_OPENING])
+    view = ScaledView(search, readings[:LARGEST_OPENING])
     if not view.magnitude_only and shows_unlocked_phase(patterns, view.values(readings)):
         view.drop_phase()
     values = view.values(readings)
     if (values[:LARGEST_OPENING] == values[0]).all():
         return start
-    rounds = _Rounds(search, view, start, budget, values[: opening_size(search, budget)])
-    rounds.begin(patterns, values, trusted, brief)
-    return rounds.run()
+    return _Rounds(view, start, goal, patterns, values).run()
 
 
 class _Rounds:
-    """`opening` holds readings of random patterns, which say what is typical."""
+    """Takes in the first readings, after those of the earlier search if there is one."""
 
     def __init__(
-        self, search: Search, view: View, start: Pattern, budget: int, opening: Values
+        self,
+        view: ScaledView,
+        start: Pattern,
+        goal: Stopping,
+        patterns: Pattern,
+        values: Values,
     ) -> None:
-        self._search, self._view, self._start, self._budget = search, view, start, budget
-        self._lattice = Lattice(search.surface_shape, search.grouping)
+        search = self._search = view.search
+        self._view = view
+        self._start = start
+        self._goal = goal
+        self._layout = SwitchLayout(search.surface_shape, search.grouping.owner)
         self._phase_test = PhaseTest(view.read)
-        self._typical_cost = float(np.median(view.costs(opening)))
-        self._typical_power = typical_power(opening[min(2, len(opening) - 1) :])
+        self._opening = opening_size(search, goal.budget)
+        self._typical_cost = float(np.median(view.costs(values[: self._opening])))
+        self._typical_power = float(np.median(power(values[: self._opening]).mean(axis=1)))
+        self._trusted = goal.trusts_start
         self._enough = _NEGLIGIBLE
+        signs = to_signs(patterns[:LARGEST_OPENING])
+        if not self._warm_start(signs, values[:LARGEST_OPENING]):
+            self._learn_afresh(signs, values[:LARGEST_OPENING])
+        catch_up(self._learner, patterns[LARGEST_OPENING:], values[LARGEST_OPENING:])
 
     @property
     def _left(self) -> int:
-        return max(self._budget - self._search.spent, 0)
-
-    def begin(self, patterns: Pattern, values: Values, trusted: bool, brief: bool) -> None:
-        """Take in the first readings, after those of the earlier search if there is one."""
-        states, first = to_states(patterns[:LARGEST_OPENING]), values[:LARGEST_OPENING]
-        self._trusted = trusted
-        if not self._warm_start(states, first, brief):
-            self._learn_afresh(states, first)
-        catch_up(self._learner, patterns[LARGEST_OPENING:], values[LARGEST_OPENING:])
+        return max(self._goal.budget - self._search.spent, 0)
 
     def run(self) -> Pattern:
-        search, calm = self._search, 0
+        calm = 0
         while True:
             if (best := self._best_of_all()) is not None:
-                report(search, self._learner, self._typical_power, None, exact=True)
+                report(self._view, self._learner, None, 0 if self._view.seeks_mean_gain else None)
                 return best
             self._test_phase()
-            if (self._learner.readings == self._learner.readings[0]).all():
+            learner = self._learner
+            if (learner.readings == learner.readings[0]).all():
                 return self._start  # nothing but the phase ever changed
+            if self._look_for_wave():
+                continue
             # Only with waves is the model sure enough to hold a null while it builds a beam.
-            self._view.noise_floor = 2 * self._learner.noise if self._learner.waves else 0
+            self._view.noise_floor = learner.noise.floor if learner.waves.resolved else 0
             left = 0 if calm == _CALM_ROUNDS else self._left
-            found = self._planner.plan(self._round_size(left), left)
+            found = self._planner.plan(self._round_size(left), left, self._trusted)
             keep_start = self._trusted and not found.beats_start
-            search.recommended = best = self._start if keep_start else to_patterns(found.favourite)
-            report(search, self._learner, self._typical_power, self._view.frequency_hz)
-            if not left:
+            best = self._start if keep_start else to_patterns(found.incumbent)
+            self._search.recommended = best
+            headroom = found.headroom_db if self._view.seeks_mean_gain else None
+            report(self._view, learner, found.fit, headroom)
+            within_db = self._goal.within_db
+            close_enough = bool(within_db and headroom is not None and headroom <= within_db)
+            if within_db and not left and not close_enough:
+                self._search.warn(NOT_WITHIN if self._view.seeks_mean_gain else NO_HEADROOM)
+            if close_enough or not left:
                 return best
             improvement = found.relative_improvement(self._typical_cost)
             calm = calm + 1 if improvement <= self._enough else 0
-            if improvement > _LOST and (null := self._null_to_polish()) is not None:
-                return polish(search, null)
-            checks = self._learner.to_check()
-            if self._trusted and self._learner.waves and left <= 2 * len(found.to_read):
-                checks.append(to_states(self._start))  # or its lead could pass for drift
-            states = np.array([*checks, *found.to_read])[:left]
-            self._learner.add(states, self._view.read(states))
+            if improvement > 1 and (null := self._null_to_polish()) is not None:
+                return polish(self._search, null)
+            self._read(found)
+
+    def _look_for_wave(self) -> bool:
+        """Read a few patterns that the posterior over a first wave picks, if that is worthwhile.
+
+        It is during the opening, and afterwards while a wave is likely, or noise may hide one.
+        """
+        learner = self._learner
+        waves = learner.waves
+        if waves.resolved or self._trusted or not self._left:
+            return False
+        opening = learner.taken < self._opening
+        noise = learner.noise.variance(self._typical_power)
+        noisy = noise > _NOISY * learner.readings[:24].var(axis=0).mean()
+        hidden = noisy and learner.taken < 2 * self._search.elements
+        if not (opening or hidden or waves.presence > 1 / 2):
+            return False
+        waves.scan_next()
+        learner.fit(turns=1)
+        if waves.resolved or not (waves.unresolved or opening):
+            return False
+        rng = self._search.rng
+        count = max(learner.taken // (9 if hidden else 6), 2)
+        if opening and not hidden and waves.presence < 0.05:  # as in a chamber, so save computing
+            count = min(max(count, learner.taken // 2), self._opening - learner.taken)
+        if waves.unresolved:
+            posterior = waves.unresolved[rng.integers(len(waves.unresolved))]
+            signs = posterior.draw_signs(rng, count, _LOBES)
+        else:
+            signs = rng.choice([-1.0, 1.0], (count, self._search.elements))
+        signs = np.array([*learner.suspects.to_check(), *signs])[: self._left]
+        learner.add(signs, self._view.read(signs))
+        return True
+
+    def _read(self, found: Round) -> None:
+        """Take the planned readings, after those that check a suspect or the start."""
+        assert found.to_read is not None and found.expected is not None
+        learner = self._learner
+        checks = learner.suspects.to_check()
+        if self._trusted and learner.waves.resolved and self._left <= 2 * len(found.to_read):
+            checks.append(to_signs(self._start))  # or its lead could pass for drift
+        if checks:
+            signs = np.array(checks[: self._left])
+            readings = self._view.read(signs)
+            learner.add(signs, readings, readings)
+        if count := min(len(found.to_read), self._left):
+            signs = found.to_read[:count]
+            learner.add(signs, self._view.read(signs), found.expected[:count])
 
     def _use(self, learner: Learner) -> None:
         self._learner = learner
-        self._planner = Planner(learner, self._view.costs, self._search.rng, to_states(self._start))
+        self._planner = Planner(learner, self._view.costs, self._search.rng, to_signs(self._start))
 
-    def _warm_start(self, states: Floats, values: Values, brief: bool) -> bool:
+    def _warm_start(self, signs: Floats, values: Values) -> bool:
         """Build on the earlier search's model, unless there is none or it would mislead."""
-        learner = recall(self._search, self._view, self._lattice)
+        learner = recall(self._search, self._view, self._layout)
         if learner is None:
             return False
         self._use(learner)
-        before, typical = self._planner.plan(1, 1), self._typical_cost
-        moved = typical - self._view.costs(values[:1]).item() < _SAME_BEAM * (typical - before.cost)
+        before = self._planner.plan(1, 1)
+        typical = self._typical_cost
+        lead = typical - self._view.costs(values[:1]).item()
+        moved = lead < 0.8 * (typical - before.cost)  # by 1 dB
         # A beam that has moved is soon found anew, and magnitudes are linear only near their beam.
-        if learner.waves and (moved or self._view.magnitude_only):
+        if learner.waves.resolved and (moved or self._view.magnitude_only):
+            self._trusted = self._trusted and not moved
             return False
-        if brief and (improvement := before.relative_improvement(typical)) < _FINISHED:
+        # An earlier search that still expected 15 % more was cut short, and sets no standard.
+        if self._goal.brief and (improvement := before.relative_improvement(typical)) < 0.15:
             self._enough = max(1.2 * improvement, self._enough)
-        learner.resume(states, values)
+        learner.resume(signs, values)
         self._use(learner)
         self._trusted = self._search.stored is not None
         return True
 
-    def _learn_afresh(self, states: Floats, values: Values) -> None:
-        self._use(Learner(states, values, self._search.checkpoint, self._lattice))
-        if self._trusted and np.array_equal(to_patterns(states[0]), self._start):
+    def _learn_afresh(self, signs: Floats, values: Values) -> None:
+        self._use(Learner(signs, values, self._search.checkpoint, self._layout))
+        if self._trusted and np.array_equal(to_patterns(signs[0]), self._start):
             self._learner.trust_first()
 
     def _round_size(self, left: int) -> int:
-        """Small rounds adapt sooner, and large ones compute less."""
+        """Small rounds adapt sooner, and large ones compute less. The numbers are choices."""
         search = self._search
-        size = min(self._budget // _ROUNDS, max(search.elements, search.spent) // 5, left // 2)
-        smallest = _SMALLEST_ROUND * (
-            2 if self._learner.waves and left > 3 * _SMALLEST_ROUND else 1
-        )
-        return min(max(size, smallest), _LARGEST_ROUND, left)
+        size = min(self._goal.budget // 28, max(search.elements, search.spent) // 5)
+        if self._learner.waves.resolved:  # then little is left to adapt to
+            size = min(max(search.spent // 6, 6), max(size, 64))
+        return min(max(min(size, left // 2), 4), WINDOW // 4, left)
 
     def _test_phase(self) -> None:
-        learner, test, spent = self._learner, self._phase_test, self._search.spent
-        if test.is_due(learner.readings, learner.noise, spent, self._left):
-            states, repeats = test.run(learner.states, learner.readings, spent)
-            learner.add(states, repeats)
-            if shows_unlocked_phase(states, repeats):
-                self._view.drop_phase()
-                self._learn_afresh(learner.states, np.abs(learner.readings))
+        learner = self._learner
+        spent = self._search.spent
+        noise = float(learner.noise.variance(power(learner.readings).mean()))
+        if not self._phase_test.is_due(learner.readings, noise, spent, self._left):
+            return
+        signs, repeats = self._phase_test.run(learner.signs, learner.readings, spent)
+        learner.add(signs, repeats, repeats)
+        if shows_unlocked_phase(signs, repeats):
+            if OUTLIERS in self._search.warnings:  # the phase made those readings look wrong
+                self._search.warnings.remove(OUTLIERS)
+            self._view.drop_phase()
+            self._learn_afresh(learner.signs, np.abs(learner.readings))
 
     def _best_of_all(self) -> Pattern | None:
         """The best pattern, if every one has been read and that one reads the same again."""
-        learner, count = self._learner, 2**self._search.elements
-        if len(learner.states) < count or len(np.unique(learner.states, axis=0)) < count:
+        learner = self._learner
+        count = 2**self._search.elements
+        if len(learner.signs) < count or len(np.unique(learner.signs, axis=0)) < count:
             return None
-        best = learner.states[self._view.costs(learner.readings).argmin()]
-        if (learner.states == best).all(axis=1).sum() == 1 and self._left:
+        best = learner.signs[self._view.costs(learner.readings).argmin()]
+        if (learner.signs == best).all(axis=1).sum() == 1 and self._left:
             learner.add(best[None], self._view.read(best[None]))
-        repeats = learner.readings[(learner.states == best).all(axis=1)]
+        repeats = learner.readings[(learner.signs == best).all(axis=1)]
         exact = len(repeats) > 1 and np.allclose(repeats, repeats[0], rtol=0, atol=1e-10)
-        return to_patterns(best) if exact else None
+        return to_patterns(best) if exact and not learner.repeats.step_db else None
 
     def _null_to_polish(self) -> Pattern | None:
-        """Late in a search of magnitudes: the best pattern read, if it is a clear null."""
-        learner, sweeps = self._learner, _POLISH_SWEEPS * self._search.elements
-        if not self._view.magnitude_only or self._left > min(sweeps, 0.6 * self._budget):
+        """Late in a search of magnitudes: the best pattern read, if it is a clear null.
+
+        That is one 20 dB below random patterns, and as far above the noise.
+        """
+        learner = self._learner
+        late = self._left <= min(3 * self._search.elements, 0.6 * self._goal.budget)
+        if not (self._view.magnitude_only and late):
             return None
         lowest = self._view.costs(learner.readings).argmin()
         depth = (learner.readings[lowest] ** 2).min()
-        clear = _CLEAR * (learner.repeat_variance or 0) <= depth < self._typical_power / _CLEAR
-        return to_patterns(learner.states[lowest]) if clear else None
+        clear = 100 * learner.repeats.floor <= depth < self._typical_power / 100
+        return to_patterns(learner.signs[lowest]) if clear else None

@@ -1,7 +1,9 @@
 """The Gaussian process's trend: explicit basis functions h(x), with coefficients β ~ N(0, I).
 
-With K the covariance of the rest and G = K^(-1/2) H, the coefficients have the posterior
-covariance (I + G^H G)^-1. See Rasmussen and Williams, Gaussian Processes for Machine Learning, 2.7.
+With H holding the functions at the readings, and G = L⁻¹ H (GPML 2.7):
+
+    Cov β = (I + Gᴴ G)⁻¹ = R Rᴴ
+    E β = R Rᴴ Gᴴ L⁻¹ y
 """
 
 from collections.abc import Callable, Sequence
@@ -10,17 +12,14 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from risctl.optimizers.surrogate.features import Features
-from risctl.optimizers.surrogate.kernel import Values
-from risctl.oracle import Floats
-
-_JITTER = 1e-13
+from risctl.oracle import Floats, Values
 
 
 class Trend:
-    """`whiten` applies K^(-1/2). The functions count from their mean over the `states` read."""
+    """`whiten` applies L⁻¹. The functions count from their mean over the `signs` read."""
 
     def __init__(
-        self, features: Sequence[Features], states: Floats, whiten: Callable[[Values], Values]
+        self, features: Sequence[Features], signs: Floats, whiten: Callable[[Values], Values]
     ) -> None:
         self._features = features
         ends = np.cumsum([part.size for part in features])
@@ -28,30 +27,33 @@ class Trend:
         self.blocks = [
             slice(end - part.size, end) for end, part in zip(ends, features, strict=True)
         ]
-        columns = np.concatenate([part.at(states) for part in features], axis=1)
+        columns = np.concatenate([part.at(signs) for part in features], axis=1)
         self._mean = columns.mean(axis=0)
         whitened = whiten(columns - self._mean)
         precision = whitened.conj().T @ whitened
-        precision[np.diag_indices_from(precision)] += 1 + _JITTER * precision.diagonal().real
+        # Without noise G is huge, and rounding would swallow the 1.
+        precision[np.diag_indices_from(precision)] += 1 + 1e-13 * precision.diagonal().real
         lower = np.linalg.cholesky(precision)
-        #: The posterior covariance of the coefficients is root @ root^H.
+        #: R
         self.root = solve_triangular(lower, np.eye(len(lower)), lower=True).conj().T
-        #: G @ root. Whitened readings z give β = root @ basis^H @ z.
+        #: G R
         self.basis = whitened @ self.root
 
     def regress(self, whitened: Values) -> tuple[Values, Values]:
-        """The residuals and the posterior mean coefficients of whitened columns."""
+        """The residuals and E β of whitened columns."""
         along = self.basis.conj().T @ whitened
         return whitened - self.basis @ along, self.root @ along
 
-    def at(self, states: Floats) -> Values:
-        columns = np.concatenate([part.at(states) for part in self._features], axis=1)
+    def at(self, signs: Floats) -> Values:
+        columns = np.concatenate([part.at(signs) for part in self._features], axis=1)
         return np.asarray(columns - self._mean)
 
     def steps(self, point: Floats, step: Floats, coefficients: Values) -> tuple[Values, Values]:
         """The trend at a point, and its change as each switch alone moves by its step."""
-        value, changes = -self._mean @ coefficients, np.zeros(())
+        value = -self._mean @ coefficients
+        changes = np.zeros(())
         for part, block in zip(self._features, self.blocks, strict=True):
-            share, its_changes = part.steps(point, step, coefficients[block])
-            value, changes = value + share, changes + its_changes
+            its_value, its_changes = part.steps(point, step, coefficients[block])
+            value = value + its_value
+            changes = changes + its_changes
         return value, changes
