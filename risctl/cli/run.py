@@ -40,6 +40,9 @@ def run(
     budget: Budget = None,
     seed: Seed = None,
     size: Annotated[int | None, typer.Option(help="The paper's M, for ds, ga and rr-cd.")] = None,
+    within_db: Annotated[
+        float | None, typer.Option(help="For auto: end once at most this many dB may be left.")
+    ] = None,
     init: Annotated[
         str | None, typer.Option(help="random, current, a pattern, its file, or an optimizer.")
     ] = None,
@@ -62,7 +65,8 @@ def run(
     if isinstance(method, list):
         raise field_error("--optimizer", "give a name or a JSON object")
     method = {"name": method} if isinstance(method, str) else method
-    method |= given(size=size, init=pattern_or_file(start) if isinstance(start, str) else start)
+    method |= given(size=size, within_db=within_db)
+    method |= given(init=pattern_or_file(start) if isinstance(start, str) else start)
     request = given(
         objective=name_or_json("--objective", objective),
         groups=name_or_json("--groups", groups),

@@ -3,7 +3,7 @@
 import json
 
 from risctl.client.connection import Reply
-from risctl.client.display import gains_of, method_of, tags_text, text_table
+from risctl.client.display import gains_of, method_of, outcome_of, tags_text, text_table
 from risctl.patterns import parse_pattern, to_hex
 from risctl.settings import printable
 
@@ -85,8 +85,11 @@ def _finding(item: tuple[str, object]) -> str:
 def _print_winner(job: Reply, result: Reply) -> None:
     _print_figures(gains_of(job) | {"Predicted": result.predicted_gain_db}, job.surface.unit)
     objective_db = None if result.objective_db == result.gain_db else result.objective_db
-    _print_figures({"Objective": objective_db, "Improvement": result.improvement_db})
-    if findings := ", ".join(map(_finding, result.findings.items())):
+    _print_figures({"Objective": objective_db})
+    for name, text in outcome_of(result).items():
+        print(f"{name + ':':13} {text}")
+    known = {k: v for k, v in result.findings.items() if v is not None and k != "headroom_db"}
+    if findings := ", ".join(map(_finding, known.items())):
         print(f"{'Found:':13} {findings}")
     if not result.verified and job.kind == "optimization":
         print("The winner was not measured afresh.")

@@ -1,7 +1,8 @@
 """Short tables, for a notebook and for a terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
+from typing import Any
 
 from risctl.client.connection import Reply
 from risctl.settings import printable
@@ -27,12 +28,22 @@ def gains_of(job: Reply) -> dict[str, float | None]:
     return {"Gain before": before, "Gain after" if tunes else "Best gain": result.get("gain_db")}
 
 
+def outcome_of(result: Mapping[str, Any]) -> dict[str, str]:
+    """The improvement with its standard error, and the headroom, as far as they are known."""
+    facts = {}
+    if (db := result.get("improvement_db")) is not None:
+        error_db = result.get("improvement_error_db") or 0
+        facts["Improvement"] = f"{db:7.2f} dB" + f" ± {error_db:.2f}" * (error_db >= 0.005)
+    if (db := result.get("findings", {}).get("headroom_db")) is not None:
+        facts["Headroom"] = f"{db:7.2f} dB at most is left to gain, nine times in ten"
+    return facts
+
+
 def job_facts(job: Reply) -> Rows:
     """The first row is the heading."""
     result, unit = job.result or {}, job.surface.unit
     levels = [
         *((name, gain_db, unit) for name, gain_db in gains_of(job).items()),
-        ("Improvement", result.get("improvement_db"), "dB"),
         ("Twin's error", result.get("report", {}).get("error_db"), "dB"),
     ]
     facts = [
@@ -42,6 +53,7 @@ def job_facts(job: Reply) -> Rows:
         ("Optimizer" if job.kind == "optimization" else "Kind", method_of(job)),
         ("Twin", result.get("twin")),
         *((name, f"{level:.2f} {unit}") for name, level, unit in levels if level is not None),
+        *((name, text.strip()) for name, text in outcome_of(result).items()),
         ("Tags", tags_text(job)),
         ("Reading tags", ", ".join(job.measurement_tags)),
         ("Error", job.error),

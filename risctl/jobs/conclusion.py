@@ -1,54 +1,25 @@
 """How a job that has a best pattern ends: it verifies it, leaves a pattern, and reports."""
 
-import math
-import time
-from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from risctl.jobs.assignment import Outcome, RunningJob
+from risctl.jobs.checks import store_repeats, take_repeats
+from risctl.jobs.judge import WORTH_A_WARNING_DB, Improvement, Judge
 from risctl.jobs.model import FINAL, Job
 from risctl.jobs.requests import PatternRequest
 from risctl.jobs.results import PatternResult
 from risctl.jobs.surface import found_reading, leave_surface
-from risctl.oracle import Floats, Reading, decibels, mean_gain
+from risctl.oracle import decibels, mean_gain
 from risctl.patterns import Pattern, parse_pattern, to_bits
 from risctl.search.amplitudes import check_amplitudes
-from risctl.search.objectives import Objective, parse_objective
-from risctl.search.outline import Outline
-from risctl.search.search import take_reading
-from risctl.search.verification import verify
 from risctl.store.job_database import JobDatabase, Purpose
 from risctl.store.readings import Readings
 
-_WORTH_A_WARNING_DB = 1
 _STORED_READINGS = 100  # of the winner, which stand in for fresh ones
 _COMPARING_READINGS = 3  # of each of two patterns, if the job asks for no verification
-
-
-@dataclass(frozen=True)
-class Judge:
-    """A job's objective, applied to whole readings though it may see only some `columns`."""
-
-    objective: Objective
-    columns: list[int] | slice
-
-    @classmethod
-    def of(cls, objective: object, outline: Outline, columns: list[int] | None = None) -> "Judge":
-        seen = outline if columns is None else outline.restricted(columns)
-        bound = parse_objective(objective).bind(seen.frequencies_hz, seen.links)
-        return cls(bound, slice(None) if columns is None else columns)
-
-    def costs(self, values: Reading) -> Floats:
-        return self.objective.costs(values[:, self.columns])
-
-    def level_db(self, values: Reading) -> float:
-        return self.objective.level_db(values[:, self.columns])
-
-    def improvement_db(self, before: Readings, after: Readings) -> float:
-        fall = self.costs(before.values).mean() - self.costs(after.values).mean()
-        return math.copysign(self.level_db(after.values) - self.level_db(before.values), fall)
 
 
 def conclude(
@@ -70,8 +41,8 @@ def conclude(
     fresh = _verified(job, "verify", winner, request.verify) if request.verify else None
     writer.flush()
     after = fresh or job.database.readings_of(winner, _STORED_READINGS)
-    result = _summarize(job.database, judge, winner, after, reason)
-    result = result.changed(verified=len(fresh) if fresh else 0)
+    result, warnings = _summarize(_latest(job), job.database, judge, winner, after, fresh, reason)
+    writer.warn(*warnings)
     if after:
         writer.warn(*judge.objective.warnings(after.values[:, judge.columns]))
         writer.warn(*filter(None, [check_amplitudes(after.values, job.oracle)]))
@@ -79,11 +50,10 @@ def conclude(
     result = result.changed(
         kept=leave_surface(job, winner, partial(_beats, job, request, judge, winner))
     )
-    if found and request.keep == "winner":
-        _warn_if_worse(job, judge, found, after)
+    if found and after:
+        _warn_if_worse(job, request, -judge.improvement_db(found, after))
     writer.show(fraction=1.0, gain_db=result.gain_db)
-    findings = writer.status.progress.findings | result.findings
-    return Outcome(FINAL.get(reason, "succeeded"), result.changed(findings=findings))
+    return Outcome(FINAL.get(reason, "succeeded"), result)
 
 
 def cut_short(job: RunningJob, reason: str) -> Outcome:
@@ -110,35 +80,20 @@ def leave_alone(job: RunningJob, reason: str) -> Outcome:
 def _stored_result(job: RunningJob, reason: str) -> PatternResult | None:
     job.writer.flush()
     job.writer.before_commit = lambda: None
-    latest = job.assignment.job.changed(progress=job.writer.status.progress)
-    return result_so_far(latest, job.database, reason)
+    result, warnings = result_so_far(_latest(job), job.database, reason)
+    job.writer.warn(*warnings)
+    return result
+
+
+def _latest(job: RunningJob) -> Job:
+    return job.assignment.job.changed(progress=job.writer.status.progress)
 
 
 def _verified(job: RunningJob, purpose: Purpose, pattern: Pattern, count: int) -> Readings:
-    times = []
-
-    def read() -> Reading:
-        job.writer.checkpoint()
-        reading = take_reading(job.oracle, pattern)
-        times.append(time.time())
-        return reading
-
-    check = verify(read, count)
+    taken, check = take_repeats(job, pattern, count)
     job.writer.warn(*check.warnings)
-    counted, spare = (
-        Readings(
-            1,
-            np.array(times)[rows],
-            np.tile(pattern, (rows.sum(), 1)),
-            check.readings[rows],
-            job.oracle.links,
-        )
-        for rows in (check.counted, ~check.counted)
-    )
-    job.writer.add_checks(purpose, counted)
-    if spare:
-        job.writer.add_checks("set_aside", spare)
-    return counted
+    store_repeats(job, purpose, taken, check)
+    return taken.rows(check.counted)
 
 
 def _beats(
@@ -151,43 +106,71 @@ def _beats(
     return judge.improvement_db(*(_verified(job, "rival", p, count) for p in (rival, winner))) > 0
 
 
-def _warn_if_worse(job: RunningJob, judge: Judge, found: Readings, left: Readings | None) -> None:
-    if left and (loss_db := -judge.improvement_db(found, left)) > _WORTH_A_WARNING_DB:
+def _warn_if_worse(job: RunningJob, request: PatternRequest, loss_db: float) -> None:
+    """`loss_db` is how far the winner is below the pattern that the job found."""
+    if loss_db <= WORTH_A_WARNING_DB:
+        return
+    if request.keep == "winner":
         job.writer.warn(
             f"the job left the link {loss_db:.1f} dB worse than it found it; with `keep` set to "
             "'better', a job puts the pattern that it found back in such a case"
         )
+    elif request.baseline == "current" and job.assignment.job.kind == "scan":
+        job.writer.warn(
+            "the improvement is negative because it counts from the pattern found in place, which "
+            "beats all of the scan's; set `baseline` to 'random' to count from an untuned surface"
+        )
 
 
-def result_so_far(job: Job, database: JobDatabase, reason: str) -> PatternResult | None:
-    """For a job that ends with no chance to measure its best pattern again."""
+def result_so_far(
+    job: Job, database: JobDatabase, reason: str
+) -> tuple[PatternResult | None, list[str]]:
+    """With its warnings, for a job that ends with no chance to measure its best pattern again."""
     if "objective" not in job.request:
-        return None
+        return None, []
     if best := job.progress.best_pattern:
         winner: Pattern | None = parse_pattern(best, job.surface.elements)
     else:
         winner = database.best_pattern(job.request.get("repeats", 1))
     judge = Judge.of(job.request["objective"], job.surface)
     if winner is None:
-        return None
+        return None, []
     stored = database.readings_of(winner, _STORED_READINGS)
-    return _summarize(database, judge, winner, stored, reason)
+    return _summarize(job, database, judge, winner, stored, None, reason)
 
 
 def _summarize(
-    database: JobDatabase, judge: Judge, winner: Pattern, after: Readings | None, reason: str
-) -> PatternResult:
+    job: Job,
+    database: JobDatabase,
+    judge: Judge,
+    winner: Pattern,
+    after: Readings | None,
+    fresh: Readings | None,
+    reason: str,
+) -> tuple[PatternResult, list[str]]:
+    """`after` are the winner's readings: the `fresh` ones if there are any, or else stored ones."""
     before = database.checks("baseline")
+    improvement = Improvement()
+    if before and after:
+        tried = 1 if fresh else database.count() / len(after)
+        improvement = judge.improvement(before, database.checks("repeat"), after, tried)
+    findings: dict[str, Any] = dict(job.progress.findings)
+    if job.kind == "track" and (mean := database.mean_gain()):
+        findings["mean_gain_db"] = decibels(mean)
+    if after:
+        findings |= judge.objective.figures(after.values[:, judge.columns])
     gains = dict(zip(after.links, after.link_gains.mean(axis=0), strict=True)) if after else {}
-    return PatternResult(
+    result = PatternResult(
         pattern=to_bits(winner),
         gain=mean_gain(after.s21) if after else None,
         gain_db=decibels(mean_gain(after.s21)) if after else None,
         link_gains_db={link: decibels(gain) for link, gain in gains.items() if len(gains) > 1},
         baseline_gain_db=decibels(mean_gain(before.s21)) if before else None,
         objective_db=judge.level_db(after.values) if after else None,
-        improvement_db=judge.improvement_db(before, after) if before and after else None,
-        verified=0,
-        findings=judge.objective.figures(after.values[:, judge.columns]) if after else {},
+        improvement_db=improvement.db,
+        improvement_error_db=improvement.error_db,
+        verified=len(fresh) if fresh else 0,
+        findings=findings,
         stop_reason=reason,
     )
+    return result, improvement.warnings

@@ -110,9 +110,10 @@ class Dispatcher:
         """
         assert job.stop_requested is not None
         result = None
+        doubts: list[str] = []
         with suppress(RisctlError), self._jobs.open(job) as database:
-            result = result_so_far(job, database, job.stop_requested)
-        warnings = job.warnings
+            result, doubts = result_so_far(job, database, job.stop_requested)
+        warnings = [*job.warnings, *doubts]
         if job.started_at and self.moves_hardware(job) and what_to_keep(job):
             warnings = [*warnings, _UNTOUCHED]
         with self._jobs.changed:

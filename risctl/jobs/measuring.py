@@ -1,46 +1,25 @@
-"""How every job starts to measure, and the readings that it takes outside its budget."""
+"""How every job starts to measure."""
 
 import math
-import time
-from collections.abc import Callable
 
 import numpy as np
 
 from risctl.jobs.assignment import RunningJob
+from risctl.jobs.baseline import baseline_patterns, take_baseline
+from risctl.jobs.checks import take_checks
 from risctl.jobs.provenance import check_oracle, note_settings, warn_of_changes
 from risctl.jobs.surface import found_pattern, found_reading, note_found
-from risctl.oracle import ChannelOracle, mean_gain, power
-from risctl.patterns import Pattern, parse_pattern, random_patterns
+from risctl.noise import NoiseModel, f_quantile, rounding_step_db
+from risctl.oracle import mean_gain
+from risctl.patterns import Pattern
 from risctl.search.run import pattern_in_place
-from risctl.search.search import take_reading
-from risctl.store.job_database import Purpose
 from risctl.store.readings import Readings
 
-RANDOM_BASELINE = 16  # patterns; the same ones for every job, so that jobs can be compared
-
-# A stored reading has moved if it lies beyond the scatter of fresh ones, and by enough to matter.
-# With four repeats of a complex reading, 15 is the F test's level for 0.5 % false alarms.
+# Choices. A stored reading has moved if it lies beyond the scatter of so many fresh ones, by a test
+# with this chance of a false alarm, and by this share of its amplitude.
 _REPEATS = 4
-_BEYOND_NOISE = 15
+_FALSE_ALARM = 0.01
 _MATTERS = 0.02
-
-
-def take(
-    oracle: ChannelOracle, patterns: Pattern, checkpoint: Callable[[], None] = lambda: None
-) -> Readings:
-    times, values = [], []
-    for pattern in patterns:
-        checkpoint()
-        values.append(take_reading(oracle, pattern))
-        times.append(time.time())
-    return Readings(1, np.array(times), patterns, np.array(values), oracle.links)
-
-
-def take_checks(job: RunningJob, purpose: Purpose, patterns: Pattern) -> Readings:
-    readings = take(job.oracle, patterns, job.writer.checkpoint)
-    job.writer.add_checks(purpose, readings)
-    job.writer.flush()
-    return readings
 
 
 def start_measuring(
@@ -61,26 +40,29 @@ def start_measuring(
             _check_room(job, database.page(writer.count - 1, 1) or found)
     elif baseline is not None:
         oracle.restart_noise(seed)
-        purpose: Purpose = "baseline" if baseline == "current" else "found"
-        found = take_checks(job, purpose, found_pattern(job)[None])
+        patterns = found_pattern(job)[None]
+        if baseline != "current":
+            found = take_checks(job, "found", patterns)
+        elif "objective" in job.request:
+            found = take_baseline(job, patterns)
+        else:  # no improvement will be counted from it
+            found = take_checks(job, "baseline", patterns)
     if baseline is not None and not database.checks("baseline"):
-        take_checks(job, "baseline", _baseline_patterns(baseline, oracle.elements))
+        take_baseline(job, baseline_patterns(baseline, oracle.elements))
     oracle.restart_noise(seed, skip=1 + writer.count)
     return found.patterns[0] if found else pattern_in_place(oracle)
 
 
-def _baseline_patterns(baseline: str, elements: int) -> Pattern:
-    if baseline == "random":
-        return random_patterns(np.random.default_rng([0, 1]), RANDOM_BASELINE, elements)
-    return parse_pattern("0" * elements if baseline == "off" else baseline, elements)[None]
-
-
 def _check_room(job: RunningJob, stored: Readings) -> None:
     fresh = take_checks(job, "resume", np.repeat(stored.patterns, _REPEATS, axis=0)).values
-    centre = fresh.mean(axis=0)
-    variance = power(fresh - centre).sum(axis=0).mean() / (_REPEATS - 1)
-    shift, level = mean_gain(centre - stored.values[0]), mean_gain(stored.values)
-    if shift > max(_BEYOND_NOISE * variance * (1 + 1 / _REPEATS), _MATTERS**2 * level):
+    step_db = rounding_step_db(np.concatenate([fresh, stored.values]))
+    noise = NoiseModel.of_repeats(fresh, step_db=step_db)
+    shift = mean_gain(fresh.mean(axis=0) - stored.values[0])
+    level = mean_gain(stored.values)
+    variance = float(noise.variance(mean_gain(fresh))) * (1 + 1 / _REPEATS)
+    reals = 1 if job.oracle.magnitude_only else 2
+    beyond_noise = f_quantile(reals, reals * noise.freedom, _FALSE_ALARM) * variance
+    if shift > max(beyond_noise, _MATTERS**2 * level):
         percent = 100 * math.sqrt(shift / max(level, 1e-300))
         job.writer.warn(
             f"the channel has moved: on resuming after reading {job.writer.count}, the same "

@@ -21,6 +21,8 @@ class PatternResult(Document):
     """The gain or contrast that the objective pursues."""
     improvement_db: float | None
     """How far the objective moved from the baseline; positive is better, for a null too."""
+    improvement_error_db: float | None = None
+    """Its standard error, from the noise of repeated readings."""
     predicted_gain_db: float | None = None
     """The twin's gain for the winner."""
     verified: int

@@ -15,9 +15,9 @@ from risctl.files.allowance import enforced
 from risctl.files.pattern_file import read_pattern
 from risctl.files.touchstone import write_touchstone
 from risctl.jobs.assignment import Assignment, Outcome, RunningJob
+from risctl.jobs.checks import take
 from risctl.jobs.conclusion import cut_short, leave_alone
 from risctl.jobs.kinds import RUN
-from risctl.jobs.measuring import take
 from risctl.jobs.model import FINAL
 from risctl.jobs.oracle_status import OracleStatus, status_of
 from risctl.jobs.provenance import note_settings
@@ -26,7 +26,7 @@ from risctl.jobs.worker_process import Orders, WorkerProcess, unexpected
 from risctl.jobs.writer import JobWriter
 from risctl.oracle import ChannelOracle, OracleSettings
 from risctl.patterns import Pattern, parse_pattern, to_bits
-from risctl.physics.geometry import Place
+from risctl.places import Place
 from risctl.search.outline import Outline
 from risctl.search.run import pattern_in_place
 from risctl.search.search import Stop

@@ -25,7 +25,7 @@ _VALUE = np.dtype("<c16")
 _MEASUREMENTS = "SELECT number, time, pattern, s21, tags FROM measurements"
 
 #: Why a reading was taken outside the budget.
-Purpose = Literal["baseline", "found", "resume", "verify", "rival", "set_aside"]
+Purpose = Literal["baseline", "repeat", "found", "resume", "verify", "rival", "set_aside"]
 EventTable = Literal["retries", "changes"]
 Tagged = tuple[Pattern, dict[str, TagValue]]
 
@@ -129,8 +129,14 @@ class JobDatabase:
             after = page.last
 
     def readings_of(self, pattern: Pattern, limit: int) -> Readings | None:
-        """The latest readings of one pattern."""
-        sql = f"{_MEASUREMENTS} WHERE pattern = ? ORDER BY number DESC LIMIT ?"
+        """The latest readings of one pattern, under the tags with which it read best.
+
+        Other tags stand for other conditions, such as a turntable's angle.
+        """
+        sql = f"""{_MEASUREMENTS} WHERE pattern = ?1 AND tags IS (
+                SELECT tags FROM measurements WHERE pattern = ?1
+                GROUP BY tags ORDER BY avg(cost) LIMIT 1
+            ) ORDER BY number DESC LIMIT ?2"""
         return self._readings(self._query(sql, np.packbits(pattern).tobytes(), limit))
 
     def best_pattern(self, repeats: int = 1) -> Pattern | None:

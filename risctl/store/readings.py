@@ -1,11 +1,12 @@
 """Consecutive measurements, as arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from risctl.oracle import ONE_LINK, Floats, Reading, power
+from risctl.oracle import ONE_LINK, Flags, Floats, Reading, power
 from risctl.patterns import Pattern
 from risctl.tags import TagValue
 
@@ -24,6 +25,16 @@ class Readings:
 
     def __len__(self) -> int:
         return len(self.times)
+
+    def rows(self, which: Flags | list[int]) -> Self:
+        """A copy of some of these readings, without tags."""
+        arrays = {name: getattr(self, name)[which] for name in ("times", "patterns", "values")}
+        return replace(self, tags=(), **arrays)
+
+    def by_pattern(self) -> list[Self]:
+        """The readings of each pattern."""
+        distinct = np.unique(self.patterns, axis=0)
+        return [self.rows((self.patterns == each).all(axis=1)) for each in distinct]
 
     @property
     def last(self) -> int:

@@ -104,6 +104,7 @@ def test_a_job_is_paused_while_the_readings_of_a_cancelled_one_are_searched(tmp_
     def long_search(*_):
         searching.set()
         assert paused.wait(20), "the pause has waited for the search"
+        return None, []
 
     monkeypatch.setattr(dispatcher, "result_so_far", long_search)
     endless = ScanRequest(oracle="sim", random=2, repeats=10**6)

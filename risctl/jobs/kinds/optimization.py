@@ -2,7 +2,8 @@
 
 from risctl.jobs.admission import Admission
 from risctl.jobs.assignment import Outcome, RunningJob
-from risctl.jobs.conclusion import Judge, conclude
+from risctl.jobs.conclusion import conclude
+from risctl.jobs.judge import Judge
 from risctl.jobs.measuring import start_measuring
 from risctl.jobs.model import Job, Status
 from risctl.jobs.requests import JobId, OracleName, PatternRequest

@@ -12,7 +12,8 @@ from risctl import limits
 from risctl.errors import ConflictError, InputError
 from risctl.jobs.admission import Admission
 from risctl.jobs.assignment import Outcome, RunningJob
-from risctl.jobs.conclusion import Judge, conclude
+from risctl.jobs.conclusion import conclude
+from risctl.jobs.judge import Judge
 from risctl.jobs.measuring import start_measuring
 from risctl.jobs.model import FINAL, Job
 from risctl.jobs.requests import AnyPattern, Keep, PatternRequest

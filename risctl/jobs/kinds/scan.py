@@ -13,7 +13,8 @@ from risctl import limits
 from risctl.files.pattern_list import read_pattern_list
 from risctl.jobs.admission import Admission
 from risctl.jobs.assignment import Outcome, RunningJob
-from risctl.jobs.conclusion import Judge, conclude
+from risctl.jobs.conclusion import conclude
+from risctl.jobs.judge import Judge
 from risctl.jobs.measuring import start_measuring
 from risctl.jobs.model import Job
 from risctl.jobs.pattern_lists import PatternList, check_scan_size, most_patterns, tagged_patterns

@@ -6,7 +6,8 @@ from pydantic import Field
 
 from risctl.jobs.admission import Admission
 from risctl.jobs.assignment import Outcome, RunningJob
-from risctl.jobs.conclusion import Judge, conclude
+from risctl.jobs.conclusion import conclude
+from risctl.jobs.judge import Judge
 from risctl.jobs.measuring import start_measuring
 from risctl.jobs.model import Job
 from risctl.jobs.requests import JobId, PatternRequest

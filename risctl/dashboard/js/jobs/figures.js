@@ -87,8 +87,10 @@ function finished(job) {
   ];
   const links = Object.entries(result.link_gains_db);
   const compared = result.improvement_db !== null;
+  const errorDb = result.improvement_error_db ?? 0;
+  const sureness = errorDb < 0.05 ? goal(job) : `± ${fixed(errorDb)} dB · ${goal(job)}`;
   return [
-    compared && figure("Improvement", signed(result.improvement_db), "dB", goal(job), "lead"),
+    compared && figure("Improvement", signed(result.improvement_db), "dB", sureness, "lead"),
     !followsGain(job) &&
       figure("Objective", fixed(result.objective_db), unit, `${label}, measured`),
     !links.length && before(job, result.baseline_gain_db),
