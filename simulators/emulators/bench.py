@@ -143,9 +143,9 @@ class EmulatedBench:
     def switch_off(self) -> None:
         if self._on:
             self._on = False
-            self.receiver.close()
             for board in self.boards:
                 board.switch_off()
+            self.receiver.close()  # last, as it takes a while
 
     def switch_on(self) -> None:
         """Power up on the same addresses, with every element in state 0."""
