@@ -18,6 +18,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.calibration_measured import cross_validate
+from benchmarks.comparison.faults import LyingOracle
 from benchmarks.dipoles import DipoleArray
 from benchmarks.halls import hall
 from risctl import ChannelOracle, InputError, MntModel, build_oracle, optimize
@@ -74,6 +75,8 @@ class Case:
     room: Callable[[int], ChannelOracle]
     budgets: tuple[int, ...]
     targets: dict[int, dict[str, Target]] = field(default_factory=dict)
+    #: One of `faults.FAULTS`, which spoils the readings that are fitted.
+    fault: str | None = None
 
 
 def noisy(model: MntModel, rows: int, seed: int, **keys: bool) -> ChannelOracle:
@@ -97,13 +100,18 @@ def chamber(elements: int, **keys: float) -> Callable[[int], ChannelOracle]:
     return simulated("mnt", elements, coupling=0.75, **keys)
 
 
+BURSTS = "1 in 50 is 20 dB high"
+UNLOCKED = "a random phase on each"
 CASES = {
     "hall": Case(lambda seed: noisy(hall(seed), 16, seed), (1000, 2000), {2000: HALL}),
     "hall-power": Case(
         lambda seed: noisy(hall(seed), 16, seed, magnitude_only=True), (3000,), {3000: POWER}
     ),
+    "hall-bursts": Case(lambda seed: noisy(hall(seed), 16, seed), (2000,), fault=BURSTS),
+    "hall-unlocked": Case(lambda seed: noisy(hall(seed), 16, seed), (3000,), fault=UNLOCKED),
     "dipoles": Case(dipoles, (500, 2000)),
     "32": Case(chamber(32), (2000,), {2000: chamber_targets(60)}),
+    "32-bursts": Case(chamber(32), (2000,), fault=BURSTS),
     "32-links": Case(chamber(32, receivers=2, transmitters=2), (500,)),
     "32-power": Case(chamber(32, magnitude_only=True), (3400,)),
     "100": Case(chamber(100), (2000, 5000, 7500, 10_000, 15_000), {15_000: chamber_targets(900)}),
@@ -120,11 +128,12 @@ def rooms(case: Case) -> Iterator[tuple[int, ChannelOracle]]:
             continue
 
 
-def trial(oracle: ChannelOracle, readings: int, seed: int, best: float) -> Trial:
+def trial(oracle: ChannelOracle, readings: int, seed: int, best: float, fault: str | None) -> Trial:
     rng = np.random.default_rng(seed)
-    oracle.restart_noise(seed)
+    bench = LyingOracle(oracle, fault, readings) if fault else oracle
+    bench.restart_noise(seed)
     patterns = np.vstack(list(calibration_patterns(rng, oracle.elements, readings)))
-    values = oracle.measure_many(patterns)
+    values = bench.measure_many(patterns)
     start = time.process_time()
     fitted = fit(patterns, values, rng, rows=oracle.rows, links=oracle.links)
     seconds = time.process_time() - start
@@ -132,7 +141,9 @@ def trial(oracle: ChannelOracle, readings: int, seed: int, best: float) -> Trial
     twin, exact = ModelOracle(fitted.models), ModelOracle(oracle.models)
     others = random_patterns(rng, 1000, oracle.elements)
     fresh, predicted = oracle.measure_many(others), twin.measure_many(others)
-    misses = (np.abs(predicted) if oracle.magnitude_only else predicted) - fresh
+    if fitted.report.magnitude_only:
+        fresh, predicted = np.abs(fresh), np.abs(predicted)
+    misses = predicted - fresh
     fresh_error_db = decibels(mean_gain(misses / fresh.std(axis=0)))
     pattern = parse_pattern(optimize(twin, "tabu", seed=seed).pattern, oracle.elements)
     promised, reached = (mean_gain(model.measure(pattern)) for model in (twin, exact))
@@ -161,6 +172,7 @@ def row(name: str, readings: int, trials: list[Trial]) -> str:
         f"{100 * share(trials):.1f} ({100 * min(share([t]) for t in trials):.1f})",
         f"{min(ratios):.2f} to {max(ratios):.2f}",
         str(named),
+        str(sum(t.report.outliers for t in trials)),
         f"{seconds.mean():.1f} ({seconds.max():.1f})",
     ]
     return "| " + " | ".join(cells) + " |"
@@ -195,13 +207,13 @@ def main() -> None:
     print(
         "| Case | Readings | Chosen | Held-out error, dB | On fresh readings, dB | "
         "Below affine, dB | Of best known gain, % | Predicted over true gain | "
-        "Sound elements named | Fit, CPU s |\n" + "|---" * 10 + "|"
+        "Sound elements named | Readings left out | Fit, CPU s |\n" + "|---" * 11 + "|"
     )
     for name, case in ((name, case) for name, case in CASES.items() if name in wanted):
         drawn = itertools.islice(rooms(case), arguments.realizations)
         known = [(seed, oracle, best_known(oracle, seed)) for seed, oracle in drawn]
         for readings in (n for n in case.budgets if n in (arguments.readings or [n])):
-            trials = [trial(oracle, readings, seed, best) for seed, oracle, best in known]
+            trials = [trial(room, readings, seed, best, case.fault) for seed, room, best in known]
             print(row(name, readings, trials), flush=True)
             for words, met in case.targets.get(readings, {}).items():
                 verdicts.append(

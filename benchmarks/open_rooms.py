@@ -10,12 +10,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.comparison import cases
 from benchmarks.comparison.cases import FIRST_SEED, Case
 from benchmarks.comparison.hall_cases import BUDGETS, CHAMBER, HALLS, OTHER_GRIDS, RIVALS, Hall
-from benchmarks.comparison.tables import print_table, share_with_error
+from benchmarks.comparison.tables import (
+    HEADROOM_HEADER,
+    headroom_cells,
+    print_table,
+    share_with_error,
+)
 from benchmarks.comparison.trials import Trials
 
 _PARTS = ("halls", "lies", "plot", "grids")
@@ -35,6 +41,16 @@ def _print_hall(trials: Trials, hall: Hall) -> None:
         rows.append([_METHODS[method], *(f"{share:.3f}" for share in shares / best.mean())])
     rows.append(["auto's CPU ms a reading", *(f"{ms:.1f}" for ms in runs.ms[:, :, 0].mean(axis=0))])
     print_table(f"{hall.title}; {len(best)} rooms", ["readings", *map(str, hall.budgets)], rows)
+    shares = runs.level[..., 0] / best[:, None]
+    snr_errors = np.abs(runs.snr_db[..., 0] - 20)
+    cells = [
+        *headroom_cells(shares, runs.headroom_db[..., 0]),
+        f"{runs.warnings[..., 0].astype(bool).sum()} of {shares.size}",
+        f"{(snr_errors > 3).sum()} of {np.isfinite(snr_errors).sum()}",
+        f"{shares[:, -1].min():.2f}",
+    ]
+    header = [*HEADROOM_HEADER, "runs that warned", "snr_db over 3 dB off", "worst room at the end"]
+    print_table("Over all those budgets", header, [cells])
 
 
 def _print_lies(trials: Trials, group: Sequence[Case]) -> None:

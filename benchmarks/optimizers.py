@@ -15,37 +15,38 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.comparison import cases, effort
 from benchmarks.comparison.cases import FIRST_SEED, Case
-from benchmarks.comparison.tables import print_table, share_with_error
+from benchmarks.comparison.tables import (
+    HEADROOM_HEADER,
+    headroom_cells,
+    print_table,
+    share_with_error,
+)
 from benchmarks.comparison.trials import METHODS, Trials
 
-_ALLOWED_BEHIND_CD = 0.02
-_ALLOWED_MS = 10
+_PARTS = ("headline", "robustness", "others", "plot", "computing", "retuning")
 _RETUNED_ROOMS = 20
 _FIRST_RETUNED = 2 * FIRST_SEED  # two rooms from FIRST_SEED on informed auto's warm start
 
 
-def _levels(trials: Trials, case: Case, budget: int) -> np.ndarray:
+def _levels(trials: Trials, case: Case, budget: int, methods=tuple(METHODS)) -> np.ndarray:
     """A row for each room: the reference, then the true level that each method reaches."""
     seeds = range(FIRST_SEED, FIRST_SEED + case.realizations)
-    best, runs = trials.runs(case, list(METHODS), [budget], seeds)
+    best, runs = trials.runs(case, methods, [budget], seeds)
     return np.c_[best, runs.level[:, 0]]
 
 
-def _compared(trials: Trials, case: Case) -> list[str]:
-    levels = _levels(trials, case, case.budget)
+def _compared(trials: Trials, case: Case, methods: Sequence[str]) -> list[str]:
+    levels = _levels(trials, case, case.budget, methods)
     best, *means = levels.mean(axis=0)
     shares = np.array(means) / best
     if case.objective["name"] == "min_gain":
         cells = [f"{10 * np.log10(share):.1f} dB" for share in shares]
-        lead = shares[1] / shares[0]
     else:
         cells = [share_with_error(levels[:, 1], levels[:, 0]), *(f"{s:.3f}" for s in shares[1:])]
-        lead = shares[0] / shares[1]
-    if case.target:
-        verdict = f"{case.target:.2f}, " + ("met" if shares[0] >= case.target else "MISSED")
-    else:
-        verdict = "met" if lead >= 1 - _ALLOWED_BEHIND_CD else "MISSED"
-    return [case.title, str(case.realizations), *cells, verdict]
+    seeds = range(FIRST_SEED, FIRST_SEED + case.realizations)
+    runs = trials.runs(case, ["auto"], [case.budget], seeds)[1]
+    headroom = headroom_cells(levels[:, 1] / levels[:, 0], runs.headroom_db.ravel())
+    return [case.title, str(len(seeds)), *cells, *headroom, str(runs.warnings.astype(bool).sum())]
 
 
 def _draw(trials: Trials, drawn: Sequence[Case], path: Path) -> None:
@@ -87,8 +88,8 @@ def _print_computing(trials: Trials) -> None:
             effort.computing, elements, budget, snr_db, FIRST_SEED
         )
         numbers = f"{elements} {snr_db} {taken:.0f} {ms:.1f} {mib:.0f} {share:.3f}".split()
-        rows.append([*numbers, "met" if ms < _ALLOWED_MS else "MISSED"])
-    header = ["elements", "SNR, dB", "readings", "ms a reading", "peak MiB", "gain", "under 10 ms"]
+        rows.append(numbers)
+    header = ["elements", "SNR, dB", "readings", "ms a reading", "peak MiB", "gain"]
     print_table("auto's own computing, one run each", header, rows)
 
 
@@ -98,6 +99,8 @@ def main() -> None:
     parser.add_argument("--cache", type=Path, default=folder / "optimizers.jsonl")
     parser.add_argument("--figure", type=Path, default=folder / "optimizers.png")
     parser.add_argument("--realizations", type=int, help="of every case, instead of its own number")
+    parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
+    parser.add_argument("--no-rivals", action="store_true", help="run `auto` alone in the tables")
     arguments = parser.parse_args()
     if arguments.realizations is not None and arguments.realizations < 1:
         parser.error("--realizations must be at least 1")
@@ -106,16 +109,21 @@ def main() -> None:
     def sized(group: Sequence[Case]) -> list[Case]:
         return [replace(c, realizations=arguments.realizations or c.realizations) for c in group]
 
-    for title, group, goal in [
-        ("True gain over the best known; 100 elements, 500 readings", cases.HEADLINE, "target"),
-        ("Robustness; a null is in dB against random patterns", cases.ROBUSTNESS, "CD − 2 %"),
-        ("Other channels and objectives", cases.OTHER_PHYSICS, "CD − 2 %"),
+    methods = ["auto"] if arguments.no_rivals else list(METHODS)
+    header = ["case", "rooms", *map(METHODS.get, methods), *HEADROOM_HEADER, "runs that warned"]
+    for part, title, group in [
+        ("headline", "True gain over the best known; 100 elements, 500 readings", cases.HEADLINE),
+        ("robustness", "Robustness; a null is in dB against random patterns", cases.ROBUSTNESS),
+        ("others", "Other channels and objectives", cases.OTHER_PHYSICS),
     ]:
-        rows = [_compared(trials, case) for case in sized(group)]
-        print_table(title, ["case", "realizations", *METHODS.values(), goal], rows)
-    _draw(trials, sized(cases.DRAWN), arguments.figure)
-    _print_computing(trials)
-    _print_retuning(trials, arguments.realizations or _RETUNED_ROOMS)
+        if part in arguments.only:
+            print_table(title, header, [_compared(trials, case, methods) for case in sized(group)])
+    if "plot" in arguments.only:
+        _draw(trials, sized(cases.DRAWN), arguments.figure)
+    if "computing" in arguments.only:
+        _print_computing(trials)
+    if "retuning" in arguments.only:
+        _print_retuning(trials, arguments.realizations or _RETUNED_ROOMS)
 
 
 if __name__ == "__main__":

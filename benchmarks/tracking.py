@@ -1,7 +1,7 @@
 """Tracking in moving rooms, beside a held pattern, looped warm starts and codebook sweeps.
 
 A share is the mean gain over all scored readings, probes included, over the mean of the best gain
-at each instant. Readings are magnitudes at 20 dB SNR.
+at each instant. The worst room's is in brackets. Readings are magnitudes at 20 dB SNR.
 """
 
 import argparse
@@ -38,7 +38,8 @@ def print_shares(title: str, cases: Cases, seeds: dict[str, range]) -> None:
                 best[label, seed] = best.get((label, seed)) or scene.mean_best_gain()
                 shares.append(gains[scene.start :].mean() / best[label, seed])
                 seconds.append(each_s)
-            cells.append(f"{np.mean(shares):.2f} ± {np.std(shares) / np.sqrt(len(rooms)):.2f}")
+            error = np.std(shares) / np.sqrt(len(rooms))
+            cells.append(f"{np.mean(shares):.2f} ± {error:.2f} ({min(shares):.2f})")
         row = f"| {method} | {len(rooms)} | {' | '.join(cells)} | {1e3 * np.mean(seconds):.1f} |"
         print(row, flush=True)
 
@@ -94,7 +95,7 @@ def main() -> None:
     parts = ["halls", "harder", "recovery", "chambers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rooms", type=int, default=30)
-    parser.add_argument("--rival-rooms", type=int, default=4, help="for all but the main rows")
+    parser.add_argument("--rival-rooms", type=int, default=4, help="0 leaves the rivals out")
     parser.add_argument("--chamber-readings", type=int, default=1000, help="more than 300")
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--parts", nargs="*", choices=parts, default=parts)
@@ -104,7 +105,7 @@ def main() -> None:
         range(arguments.first_seed, arguments.first_seed + count)
         for count in (arguments.rooms, arguments.rival_rooms)
     )
-    seeds = dict.fromkeys(METHODS, few) | {"track": many}
+    seeds = dict.fromkeys(METHODS if few else (), few) | {"track": many}
     if "halls" in arguments.parts:
         cases: Cases = {f"{speed}°": partial(scenes.arc, speed=speed) for speed in SPEEDS}
         methods = {name: rooms for name, rooms in seeds.items() if "rests" not in name}
@@ -114,15 +115,16 @@ def main() -> None:
             "0.1°, coupled": partial(scenes.arc, speed=0.1, coupling=0.5),
             "0.3° from the start": partial(scenes.arc, speed=0.3, still=0),
             "1°": partial(scenes.arc, speed=1),
+            "turning back": scenes.turning_back,
         }
-        print_shares("Harder halls", cases, {"track": few})
+        print_shares("Harder halls", cases, {"track": many})
     if "recovery" in arguments.parts:
         print_recovery("After a jump of 30°", scenes.jump, many)
         print_recovery("After a blockage", scenes.blockage, many)
     if "chambers" in arguments.parts:
         chamber = partial(scenes.chamber, stop=arguments.chamber_readings)
         cases = {str(each): partial(chamber, coherence=each) for each in COHERENCES}
-        del seeds["codebook sweeps"]
+        seeds.pop("codebook sweeps", None)
         print_shares("100 elements in a chamber, by coherence_readings", cases, seeds)
     if arguments.plot:
         draw(arguments.first_seed, arguments.plot)

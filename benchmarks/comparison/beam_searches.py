@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 
 from risctl.patterns import Pattern
-from risctl.physics.waves import Wave, phase_terms
 from risctl.search.optimizer import Optimizer
 from risctl.search.search import Search
+from risctl.waves.wave import Wave, phase_terms
 
 _OFFSETS = 8  # phase offsets that are tried on the best beam
 _FINEST = 0.2  # of a beam's width

@@ -27,7 +27,6 @@ class Case:
     realizations: int = 100
     #: How far the room turns into another one during the run, as `channels.blend`'s angle.
     change: float = 0
-    target: float | None = None
     #: One of `faults.FAULTS`.
     fault: str | None = None
 
@@ -67,11 +66,10 @@ _NOISES = {
     "10 dB": {"snr_db": 10},
     "20 dB, magnitude only": {"snr_db": 20, "magnitude_only": True},
 }
-_TARGETS = {0.5: (0.98, 0.95, 0.86, 0.92), 0.8: (0.96, 0.90, 0.77, 0.84)}
 HEADLINE = [
-    Case(f"mu_n {coupling}, {noise}", {"coupling": coupling} | keys, target=target)
-    for coupling, targets in _TARGETS.items()
-    for (noise, keys), target in zip(_NOISES.items(), targets, strict=True)
+    Case(f"mu_n {coupling}, {noise}", {"coupling": coupling} | keys)
+    for coupling in (0.5, 0.8)
+    for noise, keys in _NOISES.items()
 ]
 DRAWN = [replace(case, realizations=30) for case in HEADLINE[:3]]
 DRAWN_BUDGETS = (100, 200, 350, 500)

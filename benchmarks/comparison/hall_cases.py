@@ -9,9 +9,10 @@ import numpy as np
 from benchmarks import halls
 from benchmarks.comparison.cases import Case
 from risctl.oracle import ChannelOracle
-from risctl.physics.wave_fit import find_wave
 from risctl.simulators.simulated import Channel, SimulatedOracle
 from risctl.simulators.statistical import MntSettings
+from risctl.waves.layout import SwitchLayout
+from risctl.waves.pursuit import pursue
 
 BUDGETS = (32, 64, 128, 256, 1280)
 RIVALS = {
@@ -67,7 +68,7 @@ class Hall:
 def _line_of_sight(seed: int, shape: tuple[int, int], pitch: tuple[float, float]) -> list[float]:
     """The transmitter's wave: its feed is a hall's first draw, and K does not change the draw."""
     feed = halls.feed(np.random.default_rng(seed), halls.element_centres(shape, pitch), k_db=100)
-    return list(find_wave(np.eye(len(feed)), feed[:, None], shape).wave)
+    return list(pursue(feed, SwitchLayout(shape), most=1)[0])
 
 
 HALLS = [Hall(), Hall(k_db=3, budgets=BUDGETS[:4]), Hall(magnitude_only=True, budgets=BUDGETS[:4])]

@@ -11,14 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import risctl
-from benchmarks.comparison import beam_searches, peers  # noqa: F401  (they register themselves)
+from benchmarks.comparison import beam_searches, matching_pursuit, peers  # noqa: F401
 from benchmarks.comparison.cases import Case
 from benchmarks.comparison.hall_cases import Hall
+from benchmarks.comparison.traced_cases import TracedScene
 from risctl.oracle import ChannelOracle, Reading, WrappedOracle
 from risctl.patterns import Pattern, parse_pattern, random_patterns
 from risctl.physics.model_oracle import ModelOracle
+from risctl.physics.steering import best_offset, quantized
 from risctl.search.objectives import parse_objective
 
+Rooms = Case | Hall | TracedScene
+#: Importing a rival's module registers it under its name.
 METHODS = {
     "auto": "auto",
     "cd": "CD",
@@ -37,6 +41,10 @@ class Runs(NamedTuple):
     #: The optimizer's own CPU time for each reading.
     ms: np.ndarray
     warnings: np.ndarray
+    readings: np.ndarray
+    #: From the findings, and NaN where they hold none.
+    headroom_db: np.ndarray
+    snr_db: np.ndarray
 
 
 class Timed(WrappedOracle):
@@ -75,6 +83,12 @@ def reference(oracle: ChannelOracle, objective: dict) -> float:
     """The best known level. For a null, where that is all but zero, the level before tuning."""
     if objective["name"] == "min_gain":
         patterns = random_patterns(np.random.default_rng(0), 256, oracle.elements)
+    elif len(oracle.models) == 1 and not oracle.models[0].s_ss.any():  # then it is known exactly
+        (model,) = oracle.models
+        paths = model.s_rs[0] * model.s_st[:, 0]
+        slopes = paths * (model.loads[1] - model.loads[0]) / 2
+        direct = model.s_rt.item() + paths.sum() * sum(model.loads) / 2
+        patterns = quantized(slopes, best_offset(slopes, direct))
     else:
         exact = ModelOracle(oracle.models, oracle.frequencies_hz)
         found = risctl.optimize(exact, "tabu", objective=objective, seed=0)
@@ -94,26 +108,28 @@ class Trials:
         sources = [
             package / "optimizers/auto.py",
             *sorted(package.glob("optimizers/surrogate/*.py")),
-            *sorted(package.glob("physics/wave*.py")),
+            *sorted(package.glob("waves/*.py")),
+            *sorted(package.glob("noise/*.py")),
+            package / "search/descent.py",
         ]
         self._version = hashlib.sha256(b"".join(p.read_bytes() for p in sources)).hexdigest()[:12]
 
     def runs(
-        self, case: Case | Hall, methods: Sequence[str], budgets: Sequence[int], seeds: range
+        self, case: Rooms, methods: Sequence[str], budgets: Sequence[int], seeds: range
     ) -> tuple[np.ndarray, Runs]:
         """The reference for each seed, and the runs by seed, budget and method."""
         best, runs = zip(*(self._room(case, methods, budgets, seed) for seed in seeds), strict=True)
-        return np.array(best), Runs(*np.moveaxis(runs, -1, 0))
+        return np.array(best), Runs(*np.moveaxis(np.array(runs, float), -1, 0))
 
     def of_auto(self, measure: Callable[..., Any], *arguments: object) -> Any:
         return self._kept(f"{measure.__name__}{arguments}/{self._version}", measure, *arguments)
 
     def _room(
-        self, case: Case | Hall, methods: Sequence[str], budgets: Sequence[int], seed: int
+        self, case: Rooms, methods: Sequence[str], budgets: Sequence[int], seed: int
     ) -> tuple[float, list]:
         oracle = cache(lambda: case.oracle(seed))
 
-        def run(method: str, budget: int) -> list[float]:
+        def run(method: str, budget: int) -> list[float | None]:
             optimizer, timed = case.optimizer(method, seed), Timed(oracle())
             # A seed of its own: the channel's would tie the start to the draw.
             found = risctl.optimize(
@@ -121,9 +137,11 @@ class Trials:
             )
             ms = timed.ms_outside() / found.measurements
             winner = parse_pattern(found.pattern, oracle().elements)
-            return [true_level(oracle(), case.objective, winner), ms, len(found.warnings)]
+            level = true_level(oracle(), case.objective, winner)
+            findings = (found.findings.get(key) for key in ("headroom_db", "snr_db"))
+            return [level, ms, len(found.warnings), found.measurements, *findings]
 
-        def kept(method: str, budget: int) -> list[float]:
+        def kept(method: str, budget: int) -> list[float | None]:
             version = self._version if method == "auto" else ""
             return self._kept(
                 f"{case.title}:{method}{version}/{budget}/{seed}", run, method, budget

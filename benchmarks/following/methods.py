@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from benchmarks.following.scenes import Scene
-from risctl import build_oracle, optimize, track
+from risctl import optimize, track
 from risctl.oracle import WrappedOracle, mean_gain
 from risctl.patterns import parse_pattern
 from risctl.physics.codebook import Codebook
@@ -24,7 +24,7 @@ class Room(WrappedOracle):
     """A room whose clock runs on from call to call, and which notes the gain of every reading."""
 
     def __init__(self, scene: Scene) -> None:
-        super().__init__(build_oracle(scene.table))
+        super().__init__(scene.oracle())
         self.scene, self.batch_size = scene, 1
         self.gains: list[float] = []
         self.simulating_s = 0.0
