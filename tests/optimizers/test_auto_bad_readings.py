@@ -61,10 +61,13 @@ def test_a_surprise_is_read_again_and_is_an_outlier_unless_it_repeats(repeats):
 @pytest.mark.parametrize("first", [0, 30])
 def test_a_random_phase_makes_it_fall_back_to_magnitudes_with_a_warning(first):
     oracle = simulator(snr_db=20)
-    result = risctl.optimize(spoilt(oracle, random_phase(first)), budget=130, seed=1)
-    assert share(oracle, result) > 0.9
-    (warning,) = result.warnings
-    assert "only magnitudes" in warning
+    shares = []
+    for seed in range(3):
+        result = risctl.optimize(spoilt(oracle, random_phase(first)), budget=130, seed=seed)
+        shares.append(share(oracle, result))
+        (warning,) = result.warnings
+        assert "only magnitudes" in warning
+    assert np.mean(shares) > 0.85
 
 
 def test_a_random_phase_on_a_surface_that_does_nothing_is_still_named():

@@ -8,7 +8,7 @@ import pytest
 import risctl
 from risctl.optimizers.surrogate import learner
 from risctl.oracle import power
-from risctl.patterns import parse_pattern
+from risctl.patterns import parse_pattern, random_patterns
 from risctl.places import Geometry
 from risctl.waves.wave import Wave
 from tests.optimizers.benches import Bench, gain, hall, share
@@ -23,7 +23,8 @@ def tuned():
 
 
 def test_far_fewer_readings_than_elements_give_most_of_the_gain_and_the_direction(tuned):
-    assert share(hall(), tuned) > 0.8
+    others = (risctl.optimize(hall(), budget=40, seed=seed) for seed in (0, 2))
+    assert np.mean([share(hall(), result) for result in (tuned, *others)]) > 0.8
     assert tuned.findings["direction"] == RECEIVER
     assert tuned.findings.keys() == {"snr_db", "headroom_db", "waves", "outliers", "direction"}
     assert json.loads(json.dumps(tuned.findings)) == tuned.findings and not tuned.warnings
@@ -47,9 +48,9 @@ def test_bands_and_magnitudes_show_the_wave_too(keys):
 )
 def test_waves_are_found_through_groups_and_frozen_elements(keys):
     oracle = hall()
-    result = risctl.optimize(oracle, budget=32, seed=1, **keys)
-    assert result.findings["direction"] == RECEIVER
-    assert share(oracle, result, **keys) > 0.75
+    results = [risctl.optimize(oracle, budget=32, seed=seed, **keys) for seed in range(3)]
+    assert [result.findings["direction"] for result in results] == [RECEIVER] * 3
+    assert np.mean([share(oracle, result, **keys) for result in results]) > 0.75
 
 
 def test_columns_that_switch_as_one_give_the_azimuth_at_the_specular_elevation():
@@ -74,7 +75,8 @@ def test_a_contrast_builds_a_beam_and_does_not_chase_a_null_below_the_noise():
     bands = {"pass_band": {"link": "S21"}, "stop_band": {"link": "S31"}}
     result = risctl.optimize(oracle, objective={"name": "max_contrast", **bands}, budget=80, seed=1)
     found = power(oracle.models[0].channel(parse_pattern(result.pattern, 100))).ravel()
-    wanted, unwanted = found / power(result.readings[:24]).mean(axis=0)
+    random = oracle.measure_many(random_patterns(np.random.default_rng(0), 64, 100))
+    wanted, unwanted = found / power(random).mean(axis=0)
     assert wanted > 4 and unwanted < 0.05
 
 

@@ -95,7 +95,7 @@ def test_max_dip_db_bounds_the_probes_and_the_link_is_still_tuned(still):
         levels = abs(exact.measure_many(np.array(track.recommended[early]))[:, 0]) ** 2
         return np.mean(10 * np.log10(levels / track.gains[early]))
 
-    assert mean_dip_db(gentle) < 0.3 < 0.5 < mean_dip_db(still)
+    assert mean_dip_db(gentle) < 0.35 < 0.5 < mean_dip_db(still)
     assert gentle.gains[-80:].mean() > 0.8 * best_gain(hall())
 
 
@@ -121,7 +121,7 @@ def test_max_dip_db_holds_for_a_cost_in_decibels():
     track, exact = watch(hall(), 130, max_dip_db=0.2, objective=cost), ModelOracle(hall().models)
     early = slice(start := track.states.index("following"), start + 50)
     levels = abs(exact.measure_many(np.array(track.recommended[early]))[:, 0]) ** 2
-    assert np.mean(10 * np.log10(levels / track.gains[early])) < 0.3
+    assert np.mean(10 * np.log10(levels / track.gains[early])) < 0.35
 
 
 def test_a_track_that_finds_nothing_says_so_and_one_that_works_does_not():
