@@ -18,6 +18,7 @@ from risctl.oracle import Flags, Floats, Values, power
 
 _MEDIAN_EFFICIENCY = 0.37  # a variance from a median is as good as one from this share of a sample
 _SMALLEST_ERROR = 0.1  # of the level, or about 3 dB. A guess: a smaller error is no burst
+_DOUBTFUL = 25  # times the median surprise. A guess
 
 
 def surprises(
@@ -74,6 +75,18 @@ def find_outliers(readings: Values, expected: Values, step_db: float = 0) -> Fla
     levels = power(np.broadcast_to(expected, readings.shape)).mean(axis=1)
     noise = NoiseModel.fit(squares[~suspects], levels[~suspects], step_db)
     return suspects & outlying(readings, expected, step_db, noise)
+
+
+def doubtful(repeats: Values) -> Flags:
+    """Which of a few readings of one pattern may be outliers. So few cannot prove it.
+
+    Only levels are compared, and against a floor, where a burst stands out most.
+    """
+    amplitudes = np.sqrt(power(repeats).mean(axis=1, keepdims=True))
+    usual = np.median(amplitudes, axis=0, keepdims=True)
+    surprise = _squares(amplitudes, usual)
+    typical = np.median(surprise) if len(repeats) > 2 else 0  # two cannot show a scatter
+    return large_errors(amplitudes, usual, NoiseModel()) & (surprise > _DOUBTFUL * typical)
 
 
 def huber_weight(innovations: Floats) -> float:

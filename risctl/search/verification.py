@@ -9,12 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risctl.noise import NoiseModel, large_errors, outlying, rounding_step_db, surprises
+from risctl.noise import NoiseModel, doubtful, outlying, rounding_step_db
 from risctl.oracle import Flags, Floats, Reading, power
 
-# Both are guesses, and set only what a doubt costs. The rule for outliers decides it.
-_FURTHER_READINGS = 12
-_DOUBTFUL = 25  # times the median surprise
+_FURTHER_READINGS = 12  # a guess, which sets only what a doubt costs
 # Against a floor a burst stands out most, and it is a burst that ruins a mean of powers.
 _SHAPE = NoiseModel(floor=1)
 
@@ -31,7 +29,7 @@ class Verification:
 def verify(read: Callable[[], Reading], count: int) -> Verification:
     """Take `count` readings. If one stands out, take more, to tell an outlier from noise."""
     readings = np.array([read() for _ in range(count)])
-    if not _in_doubt(readings):
+    if not doubtful(readings).any():
         return Verification(readings, np.ones(count, bool), [])
     readings = np.array([*readings, *(read() for _ in range(_FURTHER_READINGS))])
     sound = ~outlying(*_amplitudes(readings), rounding_step_db(readings), _SHAPE)
@@ -41,15 +39,6 @@ def verify(read: Callable[[], Reading], count: int) -> Verification:
     )
     counted = sound & (np.cumsum(sound) <= count)
     return Verification(readings, counted, [] if sound[:count].all() else [warning])
-
-
-def _in_doubt(readings: Reading) -> bool:
-    """Whether one may be an outlier. So few readings cannot prove it."""
-    amplitudes, usual = _amplitudes(readings)
-    surprise = surprises(amplitudes, usual, _SHAPE)
-    typical = np.median(surprise) if len(readings) > 2 else 0  # two cannot show a scatter
-    large = large_errors(amplitudes, usual, NoiseModel())
-    return bool((large & (surprise > _DOUBTFUL * typical)).any())
 
 
 def _amplitudes(readings: Reading) -> tuple[Floats, Floats]:

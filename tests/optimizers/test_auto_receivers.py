@@ -19,7 +19,7 @@ def room(receiver, seed=0):
 
 
 @pytest.mark.parametrize(
-    ("receiver", "budget", "least"), [("clean", 12, 0.8), ("rssi", 32, 0.8), ("outdoor", 128, 0.65)]
+    ("receiver", "budget", "least"), [("clean", 12, 0.8), ("rssi", 32, 0.8), ("outdoor", 128, 0.75)]
 )
 def test_beside_a_strong_direct_path_few_readings_give_most_of_the_gain(receiver, budget, least):
     shares = []
@@ -27,7 +27,7 @@ def test_beside_a_strong_direct_path_few_readings_give_most_of_the_gain(receiver
         result = risctl.optimize(room(receiver, seed), budget=budget, seed=seed)
         shares.append(share(room(receiver, seed), result))
         assert not result.warnings and not result.findings["outliers"]
-    assert np.mean(shares) > least
+    assert np.median(shares) > least
 
 
 def test_equal_repeats_in_whole_decibels_are_not_taken_for_a_lack_of_noise():
@@ -73,3 +73,9 @@ def test_a_null_has_no_headroom_and_within_db_says_so():
     optimizer = {"name": "auto", "within_db": 1}
     result = risctl.optimize(simulator(), optimizer, objective="min_gain", budget=30, seed=1)
     assert result.findings["headroom_db"] is None and "within_db" in result.warnings[0]
+
+
+@pytest.mark.parametrize("snr_db", [5, 25])
+def test_the_snr_is_given_once_the_readings_pin_it_down(snr_db):
+    result = risctl.optimize(simulator(snr_db=snr_db, direct_path_db=10), budget=200, seed=1)
+    assert result.findings["snr_db"] == pytest.approx(snr_db, abs=3)

@@ -50,6 +50,9 @@ def _snr_db(learner: Learner, fit: Posterior) -> float | None:
     level = float(total.mean()) / learner.readings.shape[1]
     noise = float(learner.noise.variance(level))
     if learner.reals == 1:  # a magnitude shows one of the two parts of thermal noise
+        low, high = np.quantile(fit.levels, [0.1, 0.9])
+        if high < 4 * low:  # then the floor cannot be told from the share
+            return None
         noise += learner.noise.floor
     if noise < 1e3 * JITTER * level or learner.noise_uncertainty(level) > _LARGEST_SNR_ERROR:
         return None

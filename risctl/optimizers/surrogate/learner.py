@@ -17,7 +17,7 @@ from risctl.optimizers.surrogate.kernel import Kernel, Summary
 from risctl.optimizers.surrogate.posterior import JITTER, Posterior
 from risctl.optimizers.surrogate.priors import FLOOR, PAIRS, SHARE, SLOPES, SUMMARY
 from risctl.optimizers.surrogate.spectrum import principal_basis
-from risctl.optimizers.surrogate.suspects import Suspects
+from risctl.optimizers.surrogate.suspects import Suspects, noise_of_repeats
 from risctl.optimizers.surrogate.wave_set import WaveSet
 from risctl.oracle import Floats, Values, power
 from risctl.waves.layout import SwitchLayout
@@ -102,7 +102,7 @@ class Learner:
         self.suspects = Suspects()
         self.taken = self._tuned_at = 0
         self.add(signs, readings)
-        self.repeats = _noise_of_repeats(signs, readings)
+        self.repeats = noise_of_repeats(signs, readings)
         self._variances = self._medians(self._signal)
 
     def spectra(self, values: Values) -> Values:
@@ -156,7 +156,7 @@ class Learner:
         self._signal = self._new_slopes = float(self.readings.view(float).var(axis=0).mean())
         self._typical_level = float(np.median(power(self.readings).mean(axis=1))) or self._signal
         #: What patterns that were read twice in a row show of the noise.
-        self.repeats = _noise_of_repeats(self.signs, self.readings)
+        self.repeats = noise_of_repeats(self.signs, self.readings)
 
     def _medians(self, signal: float) -> Floats:
         """Those of the kernel's variances, where the unknown slopes cause `signal`."""
@@ -172,7 +172,8 @@ class Learner:
         if self.repeats.freedom:
             repeated = float(self.repeats.variance(self._typical_level)) / self.reals
             medians[FLOOR] = max(repeated, JITTER * self._signal)
-        medians[SHARE] = priors.MEDIANS[SHARE] * medians[FLOOR] / self._typical_level
+        share = priors.MEDIANS[SHARE] if self.reals == 2 else priors.SHARE_WITHOUT_PHASE
+        medians[SHARE] = share * medians[FLOOR] / self._typical_level
         return np.asarray(medians)
 
     def _summarize(self, kept: int, change: float) -> None:
@@ -207,7 +208,7 @@ class Learner:
             rows = self.readings
             if self._summarized:
                 rows = np.concatenate([rows, self._summary.slopes * np.sqrt(WINDOW // 4)])
-            noise = _noise_of_repeats(self.signs, self.readings)
+            noise = noise_of_repeats(self.signs, self.readings)
             noise = noise if noise.freedom else self.repeats
             self._basis = principal_basis(rows, float(noise.variance(self._typical_level)))
 
@@ -258,12 +259,3 @@ class Learner:
         if refit and count >= 24:
             self._drift = refit_drift(fit, raw, self._known_slopes() + doubtful, self._drift)
         return fit
-
-
-def _noise_of_repeats(signs: Floats, readings: Values) -> NoiseModel:
-    """From the patterns that were read twice in a row. Its `freedom` is 0 if there are none."""
-    again = (signs[1:] == signs[:-1]).all(axis=1)
-    step_db = rounding_step_db(readings[:, 0])
-    if not again.any():
-        return NoiseModel(step_db=step_db, freedom=0)
-    return NoiseModel.of_pairs(readings[:-1][again], readings[1:][again], step_db)

@@ -16,7 +16,7 @@ from risctl.search.descent import Costs, flipped
 # Choices of effort.
 _SINGLE_RIVALS = 160
 _CANDIDATES = 128
-_PARENTS = 24
+_PARENTS = (8, 24)  # of the second generation, and of the next round
 # A guess. The incumbent will move on, and the bounces learned here will not hold there. They count
 # as noise, this many times the share of the switches that are likely to change.
 _BOUNCES_AS_NOISE = 8
@@ -121,14 +121,20 @@ class Planner:
         moving = flips.error_probability.mean() * min(left / len(incumbent) / 2, 1)
         bounces = _BOUNCES_AS_NOISE * moving * fit.kernel.variances[BOUNCES].sum()
         again = self._rng.random() < 0.3  # reading the incumbent now and then shows drift
-        candidates = self._proposer.draw(incumbent, flips.sensitivity, _CANDIDATES + 2 * count)
-        pool = np.concatenate([contest, candidates])
-        means, covariance = fit.joint(pool)
-        levels = power(means).sum(axis=1) / self._learner.readings.shape[1]
-        noise = np.maximum(fit.kernel.noise(levels), fit.least_noise)
-        first = [0] if again or covariance[0, 0] > 1.2 * noise[0] else []
-        picks, scores = choose(covariance, noise + bounces, sensitivity, first, count)
-        self._proposer.keep(np.argsort(-scores[len(contest) :], kind="stable")[:_PARENTS])
+        # A second generation pays in a chamber, unless the surface is large.
+        generations = _PARENTS[-1:] if fit.trend or len(incumbent) > 512 else _PARENTS
+        for parents in generations:
+            candidates = self._proposer.draw(incumbent, flips.sensitivity, _CANDIDATES + 2 * count)
+            pool = np.concatenate([contest, candidates])
+            means, covariance = fit.joint(pool)
+            levels = power(means).sum(axis=1) / self._learner.readings.shape[1]
+            noise = np.maximum(fit.kernel.noise(levels), fit.least_noise)
+            first = [0] if again or covariance[0, 0] > 1.2 * noise[0] else []
+            picks, scores = choose(covariance, noise + bounces, sensitivity, first, count)
+            kept = np.argsort(-scores[len(contest) :], kind="stable")[:parents]
+            if parents != generations[-1]:  # the picks are not read yet, so they breed too
+                kept = np.union1d(kept, picks[picks >= len(contest)] - len(contest))
+            self._proposer.keep(kept)
         return pool[picks], self._learner.spectra(means[picks])
 
     def _headroom(
@@ -156,8 +162,10 @@ class Planner:
         """The start first. Then the best patterns that were read, and the model's own."""
         learner = self._learner
         read = np.argsort(self._spectral_costs(learner.readings), kind="stable")[:4]
-        # Waves leave few optima, and make each step dearer.
-        fresh, moves = (4, 30) if last else (1, 0) if fit.trend else (2, 12)
+        # The fresh starts and the tabu moves. Waves leave few optima, unless they couple strongly.
+        waves = learner.waves
+        rugged = waves.coupled_power >= waves.resolved_power / 2
+        fresh, moves = (4, 30) if last else (2, 12) if rugged else (1, 0)
         afresh = self._rng.choice([-1.0, 1.0], (fresh, len(self._start)))
         starts = np.array([self._incumbent, *afresh])
         found = likely_patterns(

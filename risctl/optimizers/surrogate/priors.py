@@ -21,10 +21,12 @@ MEDIANS, SPREADS = np.array(
         (1e-4, 3),  # PATH_DRIFT
         (1e-4, 3),  # SLOPE_DRIFT
         (0.3, 2),  # FLOOR, until repeats tell it
-        (0.1, 2),  # SHARE: what it adds at the level of a random pattern, over the floor
+        (0.005, 2.5),  # SHARE: what it adds at the level of a random pattern, over the floor
     ]
 ).T
 
+#: In place of that median. Receivers that give no phase often scatter.
+SHARE_WITHOUT_PHASE = 0.1
 #: With a line of sight, the power of the slopes that the waves leave, over that of the waves.
 BESIDE_WAVES = 0.15
 #: The prior variance of the direct path, over that of all the rest: all but unknown.

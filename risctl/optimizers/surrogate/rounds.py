@@ -26,10 +26,10 @@ from risctl.waves.layout import SwitchLayout
 # The search ends once `Round.relative_improvement` has been this small for so many rounds. Choices.
 _NEGLIGIBLE = 1e-3
 _CALM_ROUNDS = 3
-# Guesses about the search for a first wave: the lobes of a pattern, and the share of the readings'
-# variance from which noise may still hide a wave after the opening.
+# Guesses about the search for a first wave. A pattern has a lobe for so many switches, and at least
+# as many. Noise may hide a wave until the readings' signal-to-noise ratios sum to the second.
 _LOBES = 16
-_NOISY = 0.3
+_SHOWS = 80
 
 
 @dataclass(frozen=True)
@@ -133,8 +133,12 @@ class _Rounds:
             return False
         opening = learner.taken < self._opening
         noise = learner.noise.variance(self._typical_power)
-        noisy = noise > _NOISY * learner.readings[:24].var(axis=0).mean()
-        hidden = noisy and learner.taken < 2 * self._search.elements
+        signal = learner.readings[: 2 * self._opening].var(axis=0).mean() - noise
+        switches = self._search.elements
+        hidden = (
+            max(learner.taken, self._opening) * signal < _SHOWS * noise
+            and learner.taken < 2 * switches
+        )
         if not (opening or hidden or waves.presence > 1 / 2):
             return False
         waves.scan_next()
@@ -147,9 +151,9 @@ class _Rounds:
             count = min(max(count, learner.taken // 2), self._opening - learner.taken)
         if waves.unresolved:
             posterior = waves.unresolved[rng.integers(len(waves.unresolved))]
-            signs = posterior.draw_signs(rng, count, _LOBES)
+            signs = posterior.draw_signs(rng, count, max(switches // _LOBES, _LOBES))
         else:
-            signs = rng.choice([-1.0, 1.0], (count, self._search.elements))
+            signs = rng.choice([-1.0, 1.0], (count, switches))
         signs = np.array([*learner.suspects.to_check(), *signs])[: self._left]
         learner.add(signs, self._view.read(signs))
         return True

@@ -8,20 +8,29 @@ weights α, that leave-one-out prediction needs no new fit (GPML 5.4.2):
 
 A reading that `risctl.noise` calls an outlier by these is a *suspect*. It is set aside and its
 pattern is read again, because the model may be what is wrong. A surprise that repeats is the
-channel's own.
+channel's own. One that does not is left out, and counts as an outlier if repeats scatter far less.
 """
 
 from collections import deque
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from risctl.noise import NoiseModel, large_errors, outlier_limit, surprises
+from risctl.noise import (
+    NoiseModel,
+    doubtful,
+    f_quantile,
+    large_errors,
+    outlier_limit,
+    rounding_step_db,
+    successive,
+    surprises,
+)
 from risctl.optimizers.surrogate.posterior import Posterior
 from risctl.oracle import Floats, Values, power
 
 _NEWEST = 6  # a guess: if most of so many readings surprise, the room has changed
+_SECOND_TEST = 0.01  # its chance to refute a sound suspect, or tenfold if blatant. A choice
 
 
 @dataclass(eq=False)
@@ -37,6 +46,16 @@ class _Suspect:
     def is_confirmed_by(self, others: Values) -> bool:
         agree = np.linalg.norm(others - self.reading, axis=1) < self.tolerance
         return bool(2 * agree.sum() > len(agree))
+
+    def is_refuted_by(self, others: Values, repeats: NoiseModel) -> bool:
+        """It must also lie beyond the scatter of all `repeats`, which owes nothing to the model."""
+        if self.is_confirmed_by(others):
+            return False
+        if not repeats.freedom:
+            return True
+        surprise = surprises(self.reading[None], others.mean(axis=0, keepdims=True), repeats).item()
+        chance = _SECOND_TEST * (10 if self.blatant else 1)
+        return surprise > (1 + 1 / len(others)) * f_quantile(1, repeats.freedom, chance)
 
 
 class Suspects:
@@ -71,13 +90,27 @@ class Suspects:
         for suspect in (each for each in self._suspects if not each.judged):
             if (again := kept & (fit.signs == suspect.signs).all(axis=1)).any():
                 suspect.judged = True
-                self._refuted += not suspect.is_confirmed_by(readings[again])
+                repeats = noise_of_repeats(fit.signs[kept], readings[kept])
+                self._refuted += suspect.is_refuted_by(readings[again], repeats)
         return np.flatnonzero(~kept).tolist()
+
+
+def noise_of_repeats(signs: Floats, readings: Values) -> NoiseModel:
+    """From the patterns that were read twice in a row. Its `freedom` is 0 if there are none."""
+    step_db = rounding_step_db(readings[:, 0])
+    starts = np.flatnonzero((signs[1:] != signs[:-1]).any(axis=1)) + 1
+    series = [
+        rows[~doubtful(rows)] if len(rows) > 2 else rows for rows in np.split(readings, starts)
+    ]
+    earlier, later = successive(*series)
+    if not len(earlier):
+        return NoiseModel(step_db=step_db, freedom=0)
+    return NoiseModel.of_pairs(earlier, later, step_db)
 
 
 def _surprising(
     fit: Posterior, readings: Values, basis: Values, noise: NoiseModel
-) -> Iterator[tuple[int, float, bool]]:
+) -> list[tuple[int, float, bool]]:
     """Each outlying row, its distance from the prediction, and whether it is blatant.
 
     The worst row is left out of the rest, as it makes others look bad too.
@@ -87,6 +120,7 @@ def _surprising(
     reals = weights.view(float).shape[1]
     left = np.ones(len(weights), bool)
     updates: list[Values] = []
+    found: list[tuple[int, float, bool]] = []
     while len(updates) < 2 + len(left) // 8 and left.sum() > _NEWEST:
         diagonal = np.maximum(diagonal, 1e-300)
         errors = weights * (left / diagonal)[:, None]
@@ -99,13 +133,18 @@ def _surprising(
         # What lies within three of the model's own standard deviations is never an outlier.
         limit = max(outlier_limit(surprise[left], min(reals, 2)), 3**2)
         outlying = (surprise > limit) & large_errors(readings, expected, noise)
-        if not outlying.any() or 2 * outlying[-_NEWEST:].sum() > _NEWEST:
-            return
+        changed = 2 * outlying[-_NEWEST:].sum() > _NEWEST
+        if changed and found:  # even without the worst
+            return found[:-1]
+        if not outlying.any():
+            break
         worst = int((surprise * outlying).argmax())
-        yield worst, float(np.linalg.norm(errors[worst])), bool(surprise[worst] > 4 * limit)
+        blatant = bool(surprise[worst] > 4 * limit)
+        found.append((worst, float(np.linalg.norm(errors[worst])), blatant))
         # The precision without this row is a rank-one update.
         column = fit.precision[:, worst] - sum(each * each[worst].conj() for each in updates)
         weights -= np.outer(column, errors[worst])
         updates.append(column / np.sqrt(diagonal[worst]))
         diagonal -= power(updates[-1])
         left[worst] = False
+    return found
