@@ -23,6 +23,7 @@ NOT_WITHIN = (
 NO_HEADROOM = "within_db had no effect, as only the objective max_gain of a mean has a headroom"
 # The SNR is given only if 3 dB are at least 2.5 of its standard deviations.
 _LARGEST_SNR_ERROR = math.log(2) / 2.5
+_FEWEST_FOR_SNR = 80  # readings. A guess: with fewer, that deviation is itself unsure
 
 
 def report(
@@ -43,6 +44,8 @@ def report(
 
 def _snr_db(learner: Learner, fit: Posterior) -> float | None:
     """The mean power of random patterns, by the model, over the noise at that level."""
+    if learner.taken < _FEWEST_FOR_SNR:
+        return None
     random = np.random.default_rng(0).choice([-1.0, 1.0], (48, len(fit.centre)))
     means, covariance = fit.joint(random)
     reals = means.view(float).shape[1]

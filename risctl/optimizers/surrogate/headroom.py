@@ -6,9 +6,10 @@ the best pattern makes every flip that helps:
     best amplitude = A + G,    G = Σ_i max(c_i, 0)
 
 Under the posterior each c_i is Gaussian, which gives the mean and the variance of G. The bound
-takes G at its 90th percentile and A at its 10th. Two things escape that order, and are added:
+takes G at its 90th percentile and A at its 10th. Three things escape that order, and are added:
 
 - A wave that is not resolved yet may lie elsewhere, which adds its variance to every c_i.
+- Where the waves leave much unexplained, more of them are hidden in that rest.
 - Through coupling, a pattern far from the incumbent may be better than its slopes say.
 """
 
@@ -27,6 +28,11 @@ _CONFIDENCE = 0.9
 _CAUTION = 0.7
 _MOST_CAUTION_DB = 1
 _DB_FOR_COUPLING = 2
+
+
+def among_echoes(unexplained: float) -> float:
+    """The factor on the variances, where waves leave this share of the slopes' power. A guess."""
+    return 1 + 6 * unexplained**2
 
 
 def headroom_db(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from risctl.optimizers.surrogate.design import Comparison, Proposer, choose, compare, sample_errors
-from risctl.optimizers.surrogate.headroom import headroom_db
+from risctl.optimizers.surrogate.headroom import among_echoes, headroom_db
 from risctl.optimizers.surrogate.learner import Learner
 from risctl.optimizers.surrogate.posterior import Posterior
 from risctl.optimizers.surrogate.priors import BOUNCES
@@ -147,6 +147,9 @@ class Planner:
         change_variances: Floats,
     ) -> float | None:
         waves = self._learner.waves
+        if waves.resolved_power:
+            rest = fit.kernel.slope_variances.sum()
+            change_variances = change_variances * among_echoes(rest / (rest + waves.resolved_power))
         for posterior in waves.unresolved:
             of_slopes, of_response = posterior.variances(signs)
             variance += of_response / 2
