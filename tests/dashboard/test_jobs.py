@@ -58,7 +58,7 @@ def test_a_job_is_followed_through_a_reload_a_pause_and_a_cancel(page, service, 
     readings = figure(page, "Readings")
     expect(readings).not_to_have_text(readings.inner_text())
     bench.inject("nan")
-    expect(region(page, "Retries")).to_contain_text("NaN")
+    expect(region(page, "Retries")).to_contain_text("instead of a measurement")
 
     button(page, "Pause").click()
     expect(state(page)).to_have_text("paused")
@@ -178,4 +178,4 @@ def test_the_page_of_auto_gives_the_direction_that_it_found(page, service):
     job = service.client.optimize("room", budget=64, seed=1, progress=False)
     page.goto(f"/#/jobs/{job.id}")
     expect(figure(page, "Direction")).to_have_text(re.compile(r"−(9|10|11)°, −?[01]°"))
-    expect(figure(page, "SNR")).to_have_text(re.compile(r"\d+"))
+    expect(figure(page, "Headroom")).to_have_text(re.compile(r"≤ \d"))
