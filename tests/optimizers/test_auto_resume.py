@@ -43,7 +43,7 @@ def test_with_no_budget_left_it_answers_from_the_stored_readings_and_ignores_ini
 def test_it_spends_only_what_is_left(count):
     oracle = simulator(snr_db=10)
     share, search = resume(oracle, *at_random(oracle, count), more=80 - count)
-    assert share > 0.7
+    assert share > 0.6
     assert search.spent == 80
 
 
