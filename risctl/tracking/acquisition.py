@@ -69,8 +69,14 @@ def surface_power(magnitudes: Floats, noise: NoiseModel, switches: int) -> float
     first = magnitudes[: random_readings(switches)]
     level = float(np.median(first))
     variance = float(np.median((magnitudes - level) ** 2)) / f_quantile(1, math.inf, 0.5)
-    variance = np.clip(variance, first.var() / 2, first.var() * 5 / 4)
+    most = 5 / 4 if _has_strong_direct(first) else 3  # many lobes raise the median too
+    variance = np.clip(variance, first.var() / 2, first.var() * most)
     return max(2 * float(variance - noise.variance(level**2)), 0)
+
+
+def _has_strong_direct(first: Floats) -> bool:
+    """True if random patterns move the magnitude by less than a fifth."""
+    return bool(np.median(first) > 5 * first.std())
 
 
 class _BeamSearch:
@@ -87,7 +93,7 @@ class _BeamSearch:
         self._level = float(np.median(first))
         self._unit = float(first.max()) or 1.0
         self._variance = max(float(first.var()), (1e-3 * self._unit) ** 2)
-        self._strong_direct = self._level**2 > 25 * self._variance
+        self._strong_direct = _has_strong_direct(first)
         # Noise slows a search by the share of the readings' variance that it takes.
         noise = NoiseModel(noise.floor, 0, rounding_step_db(first))
         noisy = float(noise.variance(self._level**2)) / self._variance
