@@ -69,7 +69,7 @@ def surface_power(magnitudes: Floats, noise: NoiseModel, switches: int) -> float
     first = magnitudes[: random_readings(switches)]
     level = float(np.median(first))
     variance = float(np.median((magnitudes - level) ** 2)) / f_quantile(1, math.inf, 0.5)
-    most = 5 / 4 if _has_strong_direct(first) else 3  # many lobes raise the median too
+    most = 5 / 4 if _has_strong_direct(first) else 2  # many lobes raise the median too
     variance = np.clip(variance, first.var() / 2, first.var() * most)
     return max(2 * float(variance - noise.variance(level**2)), 0)
 

@@ -94,7 +94,6 @@ class FilterBank:
             noise = NoiseModel(self.noises[index].floor, 0, rounding_step_db(column))
             if posterior:  # it may have moved meanwhile, so the search's readings are not recalled
                 start = self._on_found_wave(index, posterior, signs, column, noise)
-                start = initial.among(start, self._random_powers[index])
                 filters[index] = self._filter(index, start, ())
             elif replace:  # the random readings first, as the initial state is made for them
                 start = initial.from_random(self._space, column, noise, self._view.magnitude_only)

@@ -113,14 +113,6 @@ def from_wave(
     return InitialState(unit, mean, variances, noise)
 
 
-def among(start: InitialState, surface_power: float) -> InitialState:
-    """With residuals that make up the surface's power, where a wave alone falls short of it."""
-    variances = start.variances.copy()
-    lacking = surface_power / start.unit**2 - 1
-    variances[RESIDUALS] = np.maximum(variances[RESIDUALS], lacking / 2)
-    return start._replace(variances=variances)
-
-
 def _unit(surface_power: float, values: Values) -> float:
     """The surface's amplitude under random patterns, also where it seems to have no effect."""
     return math.sqrt(max(surface_power, 1e-8 * power(values).mean())) or 1.0

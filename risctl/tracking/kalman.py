@@ -68,7 +68,7 @@ class ChannelFilter:
         self._magnitude_only = magnitude_only
         self._steers = self.has_wave or space.few
         floor = 2 * initial.noise.floor / initial.unit**2
-        in_chamber = space.few or 2 * self._residual_power() > self.mean[AMPLITUDE] ** 2
+        in_chamber = space.few or not self.has_wave
         self._adaptive = AdaptiveNoise(in_chamber, self._steers, floor, initial.noise.step_db)
         self._residual_variance = self._residual_power()
         self._periodogram = Periodogram()
