@@ -33,7 +33,8 @@ class ScaledView(SearchView):
         return len(self.places) == 1 or objective.aggregate == "mean"
 
     def values(self, readings: Reading) -> Values:
-        return np.ascontiguousarray(super().values(readings) / self._unit)
+        """Rounded far below any noise, so that the last bits of a reading cannot break a tie."""
+        return np.ascontiguousarray(np.round(super().values(readings) / self._unit, 11))
 
     def costs(self, values: Values) -> Floats:
         if self.noise_floor and isinstance(self.objective, ContrastCost):
