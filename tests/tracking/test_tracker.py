@@ -63,11 +63,16 @@ def test_a_few_wild_readings_neither_lose_the_link_nor_mislead_it():
 
 @pytest.mark.parametrize("magnitude_only", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_a_changing_chamber_is_followed_and_has_no_direction(magnitude_only):
-    oracle = chamber(motion={"coherence_readings": 350}, magnitude_only=magnitude_only)
-    track = watch(oracle, 600)
-    held = abs(ModelOracle(oracle.models_at(550)).measure(track.recommended[120])[0]) ** 2
-    assert track.gains[500:].mean() > max(0.45 * best_gain(oracle, 550), 1.5 * held)
-    assert track.findings[-1] == {"state": "following"}
+    keys = {"motion": {"coherence_readings": 350}, "magnitude_only": magnitude_only}
+    shares = []
+    for seed in range(3):
+        oracle = chamber(seed=seed, **keys)
+        track = watch(oracle, 600)
+        held = abs(ModelOracle(oracle.models_at(550)).measure(track.recommended[120])[0]) ** 2
+        shares.append(np.array([track.gains[500:].mean(), held]) / best_gain(oracle, 550))
+        assert track.findings[-1] == {"state": "following"}
+    followed, held = np.mean(shares, axis=0)
+    assert followed > max(0.45, 1.5 * held)
 
 
 @pytest.mark.slow
@@ -86,17 +91,20 @@ def test_a_beam_behind_a_strong_direct_path_is_found():
     assert track.gains[150:].mean() > 0.85 * best_gain(oracle)
 
 
-def test_max_dip_db_bounds_the_probes_and_the_link_is_still_tuned(still):
-    gentle, exact = watch(hall(), 260, max_dip_db=0.2), ModelOracle(hall().models)
-
-    def mean_dip_db(track):
-        """Over the first readings after the acquisition, when probes are widest."""
+def mean_dip_db(**keys):
+    """In six halls, over the first readings after the acquisition, when probes are widest."""
+    dips_db = []
+    for seed in range(6):
+        track, exact = watch(hall(seed=seed), 100, **keys), ModelOracle(hall(seed=seed).models)
         early = slice(start := track.states.index("following"), start + 50)
         levels = abs(exact.measure_many(np.array(track.recommended[early]))[:, 0]) ** 2
-        return np.mean(10 * np.log10(levels / track.gains[early]))
+        dips_db += list(10 * np.log10(levels / track.gains[early]))
+    return np.mean(dips_db)
 
-    assert mean_dip_db(gentle) < 0.35 < 0.5 < mean_dip_db(still)
-    assert gentle.gains[-80:].mean() > 0.8 * best_gain(hall())
+
+def test_max_dip_db_bounds_the_probes_and_the_link_is_still_tuned():
+    assert mean_dip_db(max_dip_db=0.2) < 0.3 < 0.5 < mean_dip_db()
+    assert watch(hall(), 260, max_dip_db=0.2).gains[-80:].mean() > 0.8 * best_gain(hall())
 
 
 @pytest.mark.parametrize("room", [hall, chamber])
@@ -118,10 +126,7 @@ def test_max_dip_db_holds_for_a_cost_in_decibels():
     def cost(reading):
         return -20 * np.log10(abs(reading[0]) + 1e-30)
 
-    track, exact = watch(hall(), 130, max_dip_db=0.2, objective=cost), ModelOracle(hall().models)
-    early = slice(start := track.states.index("following"), start + 50)
-    levels = abs(exact.measure_many(np.array(track.recommended[early]))[:, 0]) ** 2
-    assert np.mean(10 * np.log10(levels / track.gains[early])) < 0.35
+    assert mean_dip_db(max_dip_db=0.2, objective=cost) < 0.3
 
 
 def test_a_track_that_finds_nothing_says_so_and_one_that_works_does_not():
