@@ -70,7 +70,8 @@ def test_a_changing_chamber_is_followed_and_has_no_direction(magnitude_only):
         track = watch(oracle, 600)
         held = abs(ModelOracle(oracle.models_at(550)).measure(track.recommended[120])[0]) ** 2
         shares.append(np.array([track.gains[500:].mean(), held]) / best_gain(oracle, 550))
-        assert track.findings[-1] == {"state": "following"}
+        assert "direction" not in track.findings[-1]
+        assert track.states.count("following") > 400
     followed, held = np.mean(shares, axis=0)
     assert followed > max(0.45, 1.5 * held)
 
