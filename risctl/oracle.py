@@ -28,6 +28,7 @@ Values = npt.NDArray[Any]
 Unit = Literal["dB", "dBm", "dBFS"]
 
 ONE_LINK = ("S21",)
+DB_PER_NEPER = 20 / math.log(10)  # a small relative change of an amplitude, in decibels
 NULL_GAIN = 1e-40  # keeps a perfect null finite, as JSON has no infinity
 
 

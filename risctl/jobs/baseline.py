@@ -4,7 +4,7 @@ import numpy as np
 
 from risctl.jobs.assignment import RunningJob
 from risctl.jobs.checks import store_repeats, take, take_repeats
-from risctl.noise import NoiseModel, large_errors
+from risctl.noise import NoiseModel, amplitudes_and_median, large_errors
 from risctl.oracle import power
 from risctl.patterns import Pattern, parse_pattern, random_patterns
 from risctl.search.verification import Verification
@@ -35,7 +35,7 @@ def take_baseline(job: RunningJob, patterns: Pattern) -> Readings:
         taken, check = take_repeats(job, patterns[row], count, first=readings.rows([row]))
         series.append((taken, check))
         sound = taken.rows(check.counted)
-        amplitudes = np.sqrt(power(sound.values).mean(axis=1, keepdims=True))
+        amplitudes, _ = amplitudes_and_median(sound.values)
         middle = np.argsort(amplitudes[:, 0])[len(sound) // 2]
         # Deep in the noise no reading is an outlier, but a lone one may still be far from typical.
         untypical = large_errors(amplitudes[:1], amplitudes[[middle]], NoiseModel()).item()

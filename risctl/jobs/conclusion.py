@@ -41,7 +41,10 @@ def conclude(
     fresh = _verified(job, "verify", winner, request.verify) if request.verify else None
     writer.flush()
     after = fresh or job.database.readings_of(winner, _STORED_READINGS)
-    result, warnings = _summarize(_latest(job), job.database, judge, winner, after, fresh, reason)
+    verified = len(fresh) if fresh else 0
+    result, warnings = _summarize(
+        _latest(job), job.database, judge, winner, after, verified, reason
+    )
     writer.warn(*warnings)
     if after:
         writer.warn(*judge.objective.warnings(after.values[:, judge.columns]))
@@ -136,7 +139,7 @@ def result_so_far(
     if winner is None:
         return None, []
     stored = database.readings_of(winner, _STORED_READINGS)
-    return _summarize(job, database, judge, winner, stored, None, reason)
+    return _summarize(job, database, judge, winner, stored, 0, reason)
 
 
 def _summarize(
@@ -145,17 +148,18 @@ def _summarize(
     judge: Judge,
     winner: Pattern,
     after: Readings | None,
-    fresh: Readings | None,
+    verified: int,
     reason: str,
 ) -> tuple[PatternResult, list[str]]:
-    """`after` are the winner's readings: the `fresh` ones if there are any, or else stored ones."""
+    """`after` are the winner's readings: so many `verified` ones, or else stored ones."""
     before = database.checks("baseline")
     improvement = Improvement()
     if before and after:
-        tried = 1 if fresh else database.count() / len(after)
+        tried = 1 if verified else database.count() / len(after)
         improvement = judge.improvement(before, database.checks("repeat"), after, tried)
     findings: dict[str, Any] = dict(job.progress.findings)
-    if job.kind == "track" and (mean := database.mean_gain()):
+    cut_off = job.kind == "track" and "mean_gain_db" not in findings
+    if cut_off and (mean := database.mean_gain()):
         findings["mean_gain_db"] = decibels(mean)
     if after:
         findings |= judge.objective.figures(after.values[:, judge.columns])
@@ -169,7 +173,7 @@ def _summarize(
         objective_db=judge.level_db(after.values) if after else None,
         improvement_db=improvement.db,
         improvement_error_db=improvement.error_db,
-        verified=len(fresh) if fresh else 0,
+        verified=verified,
         findings=findings,
         stop_reason=reason,
     )

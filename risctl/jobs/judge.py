@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from risctl.noise import NoiseModel, f_quantile, rounding_step_db
-from risctl.oracle import Floats, Reading, power
+from risctl.oracle import DB_PER_NEPER, Floats, Reading, power
 from risctl.search.objectives import Objective, parse_objective
 from risctl.search.outline import Outline
 from risctl.store.readings import Readings
@@ -23,7 +23,6 @@ from risctl.store.readings import Readings
 #: A smaller change misleads nobody. A choice.
 WORTH_A_WARNING_DB = 1
 _CHANCE = 0.05  # that noise alone gives an improvement which is called supported
-_DB_PER_NEPER = 20 / math.log(10)
 _PURE_NOISE = math.pi**2 / 24  # the variance of ln a if a reading holds nothing else
 
 
@@ -74,7 +73,7 @@ class Judge:
         levels = 10 ** (np.array([self.level_db(each.values) for each in (before, after)]) / 10)
         weights = np.array([1 / len(before), (1 + 2 * math.log(tried)) / len(after)])
         relative = np.minimum(noise.variance(levels) / levels, _PURE_NOISE)
-        error_db = _DB_PER_NEPER * math.sqrt(weights @ relative)
+        error_db = DB_PER_NEPER * math.sqrt(weights @ relative)
         # A t test. If the winner were no better, it would have the baseline's level and noise.
         level = 10 ** (self.level_db((repeats or before).values) / 10)
         chance = f_quantile(1, noise.freedom, _CHANCE) * noise.variance(level) * weights.sum()

@@ -11,6 +11,7 @@ m to be noise, and `phase_lock` whether the phase of y means anything.
 
 from risctl.noise.model import FALSE_ALARM, NoiseModel, f_quantile, rounding_step_db, successive
 from risctl.noise.outliers import (
+    amplitudes_and_median,
     doubtful,
     find_outliers,
     huber_weight,
@@ -26,6 +27,7 @@ __all__ = [
     "FALSE_ALARM",
     "UNLOCKED",
     "NoiseModel",
+    "amplitudes_and_median",
     "doubtful",
     "f_quantile",
     "find_outliers",

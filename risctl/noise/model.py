@@ -13,11 +13,10 @@ from typing import Self
 
 import numpy as np
 
-from risctl.oracle import Floats, Values, power
+from risctl.oracle import DB_PER_NEPER, Floats, Values, power
 
 #: How often a test may name a fault in sound readings. A choice.
 FALSE_ALARM = 1e-3
-_NEPERS_PER_DB = math.log(10) / 20
 _USUAL_STEPS_DB = (3.0, 2.0, 1.0, 0.5, 0.25, 0.1)  # what modems and meters report
 _WIDEST_STEP_DB = 6.0  # a guess: a wider gap between all levels is the channel's own
 _PRECISION = 1e-12  # of the level: some analyzers give six significant digits
@@ -34,7 +33,7 @@ class NoiseModel:
     @property
     def rounding(self) -> float:
         """The share of the level that rounding adds."""
-        return (self.step_db * _NEPERS_PER_DB) ** 2 / 12 + _PRECISION
+        return (self.step_db / DB_PER_NEPER) ** 2 / 12 + _PRECISION
 
     def variance(self, level: Floats | float) -> Floats:
         return np.asarray(self.floor + (self.share + self.rounding) * level)

@@ -82,8 +82,7 @@ def doubtful(repeats: Values) -> Flags:
 
     Only levels are compared, and against a floor, where a burst stands out most.
     """
-    amplitudes = np.sqrt(power(repeats).mean(axis=1, keepdims=True))
-    usual = np.median(amplitudes, axis=0, keepdims=True)
+    amplitudes, usual = amplitudes_and_median(repeats)
     surprise = _squares(amplitudes, usual)
     typical = np.median(surprise) if len(repeats) > 2 else 0  # two cannot show a scatter
     return large_errors(amplitudes, usual, NoiseModel()) & (surprise > _DOUBTFUL * typical)
@@ -110,6 +109,12 @@ def median_reading(readings: Values) -> Values:
     if np.iscomplexobj(readings):
         return np.asarray(np.median(readings.real, axis=0) + 1j * np.median(readings.imag, axis=0))
     return np.asarray(np.median(readings, axis=0))
+
+
+def amplitudes_and_median(repeats: Values) -> tuple[Floats, Floats]:
+    """Each row's root mean square, and their median, for comparing levels without the phase."""
+    amplitudes = np.sqrt(power(repeats).mean(axis=1, keepdims=True))
+    return amplitudes, np.median(amplitudes, axis=0, keepdims=True)
 
 
 def _squares(readings: Values, expected: Values) -> Floats:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risctl.noise import NoiseModel, doubtful, outlying, rounding_step_db
-from risctl.oracle import Flags, Floats, Reading, power
+from risctl.noise import NoiseModel, amplitudes_and_median, doubtful, outlying, rounding_step_db
+from risctl.oracle import Flags, Reading
 
 _FURTHER_READINGS = 12  # a guess, which sets only what a doubt costs
 # Against a floor a burst stands out most, and it is a burst that ruins a mean of powers.
@@ -32,16 +32,10 @@ def verify(read: Callable[[], Reading], count: int) -> Verification:
     if not doubtful(readings).any():
         return Verification(readings, np.ones(count, bool), [])
     readings = np.array([*readings, *(read() for _ in range(_FURTHER_READINGS))])
-    sound = ~outlying(*_amplitudes(readings), rounding_step_db(readings), _SHAPE)
+    sound = ~outlying(*amplitudes_and_median(readings), rounding_step_db(readings), _SHAPE)
     warning = (
         f"{count - sound[:count].sum()} of the {count} verifying readings lay far from the others "
         "and were taken again; look for interference or a loose cable"
     )
     counted = sound & (np.cumsum(sound) <= count)
     return Verification(readings, counted, [] if sound[:count].all() else [warning])
-
-
-def _amplitudes(readings: Reading) -> tuple[Floats, Floats]:
-    """A row for each reading, and their median. Only levels are verified, so phase has no say."""
-    amplitudes = np.sqrt(power(readings).mean(axis=1, keepdims=True))
-    return amplitudes, np.median(amplitudes, axis=0, keepdims=True)

@@ -53,6 +53,7 @@ class Candidates:
         self._across = _factors(layout.shape[1], self._tilts_across, self._curvatures[:, 0])
 
     @classmethod
+    @lru_cache(maxsize=4)  # a search asks at every scan
     def anywhere(cls, layout: SwitchLayout, mirrored: bool = True) -> "Candidates":
         """For a first wave. Magnitudes cannot see a `mirrored` curvature, so need not try it."""
         curvatures, odds = _curvatures(layout.shape, tuple(layout.resolved[2:]))

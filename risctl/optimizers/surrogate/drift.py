@@ -11,7 +11,7 @@ import numpy as np
 from risctl.optimizers.surrogate.kernel import times
 from risctl.optimizers.surrogate.posterior import Posterior
 from risctl.optimizers.surrogate.priors import LEVEL_DRIFT_DB
-from risctl.oracle import Floats, Values
+from risctl.oracle import DB_PER_NEPER, Floats, Values
 
 _MARGIN = math.log(20)  # prior odds of 20 to 1 against any drift. A guess
 
@@ -71,7 +71,7 @@ def _linear_estimate(fit: Posterior, readings: Values, applied: Values) -> Value
 
 def _bounded(drift: Values) -> Values:
     """Bound the drift in level, which could otherwise scale away the readings that fit badly."""
-    most = LEVEL_DRIFT_DB * math.log(10) / 20
+    most = LEVEL_DRIFT_DB / DB_PER_NEPER
     excess = 1 - most / max(np.ptp(drift.real), most)
     return np.asarray(drift - excess * drift.real)
 
