@@ -13,6 +13,7 @@ import numpy as np
 from risctl.noise import NoiseModel
 from risctl.oracle import Floats, Reading, Values, power
 from risctl.tracking.acquisition import random_readings
+from risctl.tracking.motion import MOTION_BY_AXIS
 from risctl.tracking.state import (
     AMPLITUDE,
     CURVATURES,
@@ -103,7 +104,7 @@ def from_wave(
     mean[DIRECT] = direct.real, direct.imag
     variances[TILTS] = 0.1
     variances[CURVATURES] = 0.15
-    variances[TILT_RATES] = 1e-3, 3e-4  # people walk across more than up and down
+    variances[TILT_RATES] = 1e-3 * MOTION_BY_AXIS
     variances[AMPLITUDE] = 0.1
     variances[DIRECT] = 1
     variances[RESIDUALS] = (0.6 if space.few else 0.25) / 2

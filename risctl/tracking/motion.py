@@ -30,6 +30,8 @@ _RATE_CHANGE = 1e-4
 _WIDEST_TILTS = 0.2
 #: The share by which readings fall short of their predictions while nothing happens. A guess.
 USUAL_SHORTFALL = 0.05
+#: The relative variance of a motion across and down, as people walk rather than climb. A guess.
+MOTION_BY_AXIS = np.array([1, 0.3])
 
 
 def predict(mean: Floats, covariance: Floats, added: AdaptiveNoise, of_residuals: float) -> Floats:
@@ -68,8 +70,8 @@ def match_tilts(mean: Floats, covariance: Floats, shortfall: float) -> None:
     begun to move, which also turns the direct path. This is covariance matching at a manoeuvre (BLK
     11.2). The factors that pass the tilts' new variance on to the other states are guesses.
     """
-    least = min(2 * (shortfall - USUAL_SHORTFALL), _WIDEST_TILTS)
-    for axis in range(2):
+    for axis, share in enumerate(MOTION_BY_AXIS):
+        least = share * min(2 * (shortfall - USUAL_SHORTFALL), _WIDEST_TILTS)
         tilt = TILTS.start + axis
         rate = TILT_RATES.start + axis
         variance = covariance[tilt, tilt]

@@ -26,6 +26,10 @@ UNFOCUSED = (
     "after several searches the link was still hardly above that of random patterns; run `risctl "
     "doctor` to see whether the surface stands out from the noise, or the receiver moves too fast"
 )
+STILL_LOST = (
+    "the link was lost for hundreds of readings, and several searches did not bring it back; see "
+    "whether something blocked it, or the receiver moved too fast"
+)
 
 # All of these are guesses. The first three are shares of the usual level.
 _HEALTHY = 0.6
@@ -67,6 +71,7 @@ class _Tracker:
         self._all = np.ones(len(self._view.places), bool)
         self._memory: Memory | None = None
         self._state: State = "acquiring"
+        self._had_beam = False
 
     def run(self, first: Floats) -> NoReturn:
         self._acquire(first)
@@ -80,12 +85,10 @@ class _Tracker:
             focused = self._level.above(self._bank.levels(2))
             poor = not focused.any() or self._on_side_lobe()
             unfocused = unfocused + 1 if should_focus and poor else 0
+            failed_beam = self._bank.has_waves and not focused.any()
             if self._level.settled and (lost := self._level.below(_LOST) & focused).any():
                 self._recover(lost)
-            # A beam that was found pays at once, while a chamber takes time to learn.
-            elif unfocused > (
-                pause / 3 if self._bank.has_waves and not focused.any() else 2 * pause
-            ):
+            elif unfocused > (pause / 3 if failed_beam else 2 * pause):
                 useful = self._level.above(
                     self._bank.levels(1.2 if self._bank.has_waves else 0.5)
                 ).any()
@@ -147,18 +150,22 @@ class _Tracker:
     def _recover(self, lost: Flags) -> None:
         """Search anew and make the best of what is left, but keep trying the remembered beam."""
         self._enter("lost")
-        had_beam = any(one.has_wave for one in itertools.compress(self._bank.filters, lost))
+        self._had_beam |= any(one.has_wave for one in itertools.compress(self._bank.filters, lost))
         self._bank.history.clear()
-        pause = _FIRST_PAUSE
+        # A beam that was found pays at once, while a chamber takes time to learn.
+        pause = _FIRST_PAUSE // 4 if self._had_beam else 2 * _FIRST_PAUSE
         try:
+            self._find_beams(lost)
             while True:
-                self._find_beams(lost)
-                for turn in range(1, pause + 1) if had_beam else itertools.count(1):
+                for turn in range(1, pause + 1):
                     self._probe()
                     if self._level.settled and not self._level.below(_FOUND).any():
                         return
                     if turn % (2 * _CHECK_EVERY) == 0:
                         self._check_memory()
+                if pause >= 4 * _FIRST_PAUSE:
+                    self._search.warn(STILL_LOST)
+                self._find_beams(lost, replace=self._had_beam)
                 pause = min(2 * pause, _LONGEST_PAUSE)
         except _BeamIsBack:
             assert self._memory
