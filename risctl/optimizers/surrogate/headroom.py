@@ -23,16 +23,18 @@ from risctl.oracle import Floats, Values
 
 _CONFIDENCE = 0.9
 # Guesses, which were set on simulated rooms. The bound is raised by a share, up to a limit, for
-# what the model does not know that it does not know. The last is the gain of far patterns for each
-# share of the power that coupling has.
+# what the model does not know that it does not know. Far patterns gain so many decibels for each
+# share of the power that coupling has beyond a harmless one.
 _CAUTION = 0.7
 _MOST_CAUTION_DB = 1
-_DB_FOR_COUPLING = 2
+_DB_FOR_COUPLING = 7
+_HARMLESS_COUPLING = 0.03
+_MANY_ECHOES = 0.2  # the unexplained share at which the variances double
 
 
 def among_echoes(unexplained: float) -> float:
-    """The factor on the variances, where waves leave this share of the slopes' power. A guess."""
-    return 1 + 6 * unexplained**2
+    """The factor on the variances, where waves leave this share of the slopes' power."""
+    return 1 + min(unexplained / _MANY_ECHOES, 1) ** 2
 
 
 def headroom_db(
@@ -55,4 +57,5 @@ def headroom_db(
     squares = gains * means + change_variances * ndtr(-z)
     left = gains.sum() + quantile * math.sqrt(max((squares - gains**2).sum(), 0))
     bound_db = 20 * math.log10(1 + left / lowest)
-    return bound_db + min(_CAUTION * bound_db, _MOST_CAUTION_DB) + _DB_FOR_COUPLING * coupled
+    caution_db = min(_CAUTION * bound_db, _MOST_CAUTION_DB)
+    return bound_db + caution_db + _DB_FOR_COUPLING * max(coupled - _HARMLESS_COUPLING, 0)
