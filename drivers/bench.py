@@ -41,7 +41,8 @@ class Bench(ChannelOracle):
         self._receiving = False
         self._marks: tuple[float, ...] = ()
         self.settle_s = settings.settle_s
-        self.elements, self.rows = self._surface.elements, self._surface.layout.rows
+        self.arrangement = self._surface.arrangement
+        self.elements, self.rows = self.arrangement.elements, self.arrangement.shape[0]
         self.frequencies_hz, self.links = self.receiver.frequencies_hz, self.receiver.links
         self.unit, self.magnitude_only = self.receiver.unit, self.receiver.magnitude_only
         if settings.pitch_m is not None:

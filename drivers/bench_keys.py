@@ -13,8 +13,7 @@ from risctl.settings import blame, field_error
 
 from .receivers import Receiver, ReceiverSettings
 from .receivers.vna import VnaReceiver
-from .ris.layout import lay_out
-from .ris.tile import TileSettings
+from .ris.tile import TileSettings, arrange
 from .vna import VnaSettings
 
 _BOARDS = 256
@@ -54,7 +53,7 @@ class BenchKeys(OracleSettings):
                     boards.append(_plugged_in("ris_protocols", "protocol", table, info))
         if len({board.address for board in boards}) < len(boards):
             raise InputError("two boards name the same port or function; give each its own")
-        lay_out(boards)
+        arrange(boards)
         return boards
 
     @field_validator("receiver", mode="before")

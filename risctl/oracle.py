@@ -15,6 +15,7 @@ from risctl.settings import Settings
 
 if TYPE_CHECKING:
     from risctl.physics.mnt import MntModel
+    from risctl.wiring import Arrangement
 
 # One reading is a flat vector: every frequency of the first link, then of the second, and so on.
 # A batch has a row for each reading.
@@ -45,6 +46,8 @@ class ChannelOracle(ABC):
     unit: Unit = "dB"
     #: The pitch of the elements and the places of the antennas, if known.
     geometry: Geometry | None = None
+    #: The boards behind the elements, as configured. None if there are no boards.
+    arrangement: "Arrangement | None" = None
     #: True if a reading holds |S21| alone, with a phase of zero.
     magnitude_only: bool = False
     #: The exact model at each frequency, for model-based optimizers. Empty if unknown.
@@ -149,3 +152,4 @@ class WrappedOracle(ChannelOracle):
         self.elements, self.rows, self.batch_size = inner.elements, inner.rows, inner.batch_size
         self.frequencies_hz, self.links, self.unit = inner.frequencies_hz, inner.links, inner.unit
         self.magnitude_only, self.geometry = inner.magnitude_only, inner.geometry
+        self.arrangement = inner.arrangement

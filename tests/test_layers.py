@@ -14,7 +14,7 @@ FOLDERS = ("risctl", "drivers", "simulators")
 #: A package may import those on earlier lines. Modules directly in risctl/ count as "shared".
 LAYERS = [
     {"shared"},
-    {"physics", "noise"},
+    {"physics", "noise", "wiring"},
     {"waves"},
     {"files"},
     {"search"},
@@ -29,8 +29,8 @@ LAYERS = [
     {"drivers", "simulators"},
 ]
 RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names}
-#: The oracle's interface names the type of a model, and a config is a file.
-EXCEPTIONS = {("risctl.oracle", "physics"), ("risctl.config", "files")}
+#: The oracle's interface names the types of a model and of boards, and a config is a file.
+EXCEPTIONS = {("risctl.oracle", "physics"), ("risctl.oracle", "wiring"), ("risctl.config", "files")}
 
 
 @cache

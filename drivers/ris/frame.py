@@ -60,16 +60,12 @@ class Frame(Settings):
     suffix: Bytes = b""
     separator: Bytes = b""
     """Between the characters of text, or the bytes of hex."""
-    bit_order: Literal["msb", "lsb"] = "msb"
-    """Whether the first of each eight bits is a byte's most or least significant one."""
     checksum: Literal["none", "xor", "sum", "crc8", "crc16"] = "none"
     checksum_over: Literal["data", "frame"] = "data"
     """The bits packed into bytes, or all that is sent before the checksum."""
 
     @model_validator(mode="after")
     def _keys_suit_the_encoding(self) -> Self:
-        if self.encoding == "text" and self.bit_order == "lsb":
-            raise field_error("bit_order", "text has no bytes to order; use reverse or wiring")
         if self.encoding == "raw" and self.separator:
             raise field_error("separator", "raw bytes take none; remove it")
         return self
@@ -93,7 +89,7 @@ class Frame(Settings):
 
     def decode(self, data: bytes, count: int) -> Pattern | None:
         """The `count` bits that `encode` turns into `data`, if there are any."""
-        unpack = partial(np.unpackbits, count=count, bitorder=self._numpy_order)
+        unpack = partial(np.unpackbits, count=count)
         if self.encoding == "text":
             bits = np.frombuffer(data[:: 1 + len(self.separator)], np.uint8) & np.uint8(1)
         elif self.encoding == "raw":
@@ -106,12 +102,8 @@ class Frame(Settings):
                 return None
         return bits if data and len(bits) == count and self.encode(bits) == data else None
 
-    @property
-    def _numpy_order(self) -> Literal["big", "little"]:
-        return "big" if self.bit_order == "msb" else "little"
-
     def _packed(self, bits: Pattern) -> bytes:
-        return np.packbits(bits, bitorder=self._numpy_order).tobytes()
+        return np.packbits(bits).tobytes()
 
     def _hex(self, data: bytes) -> bytes:
         return data.hex(" ").upper().encode().replace(b" ", self.separator)

@@ -9,11 +9,11 @@ from pydantic import Field, model_validator
 from risctl.errors import InstrumentError
 from risctl.patterns import Pattern
 from risctl.settings import field_error
+from risctl.wiring import Framing
 
 from .board import Board, BoardSettings
 from .connection import SerialConnection, overheard, shown
 from .frame import Bytes, Frame
-from .wiring import UNUSED, Indices, element_indices
 
 _DATA = b"{data}"
 _QUERIES = 3  # the first may only end a line that an earlier client left open
@@ -51,11 +51,8 @@ class GenericSettings(Frame, BoardSettings):
             raise field_error("boot_s", "is the longest wait for the banner; add it")
         return self
 
-    def outputs(self) -> Indices:
-        indices = element_indices(self.wiring, self.rows, self.columns)
-        if self.encoding != "text":  # spare outputs fill the last register of the chain
-            indices = np.pad(indices, (0, -len(indices) % 8), constant_values=UNUSED)
-        return indices[::-1] if self.reverse else indices
+    def framing(self) -> Framing:
+        return Framing(self.bits_per_element, whole_bytes=self.encoding in ("hex", "raw"))
 
     def warnings(self) -> list[str]:
         if self.ack or _DATA in self.query_reply:

@@ -10,11 +10,10 @@ from pydantic import Field
 
 from risctl.errors import InstrumentError
 from risctl.patterns import Pattern
-from risctl.settings import field_error
+from risctl.wiring import Framing
 
 from .board import Board, BoardSettings
 from .connection import SerialConnection, overheard
-from .wiring import UNUSED, Indices
 
 _SIDE = 16
 _BOOT_S = 0.6  # the board is deaf this long after power-up
@@ -30,18 +29,12 @@ class OpenSourceRisSettings(BoardSettings):
     protocol: Literal["opensourceris"] = "opensourceris"
     rows: int = Field(_SIDE, ge=1, le=_SIDE)
     columns: int = Field(_SIDE, ge=1, le=_SIDE)
+    bits_per_element: Literal[1] = 1
     read_back: bool = False
     """Read the whole pattern back after each sweep, which reveals a change over Bluetooth."""
 
-    def outputs(self) -> Indices:
-        used = super().outputs()
-        if len(used) == _SIDE**2:
-            return used
-        if len(used) != self.rows * self.columns:
-            raise field_error("wiring", "list all 256 outputs, with 0 for those left unused")
-        grid = np.full((_SIDE, _SIDE), UNUSED, np.intp)
-        grid[: self.rows, : self.columns] = used.reshape(self.rows, self.columns)
-        return grid.ravel()
+    def framing(self) -> Framing:
+        return Framing(grid=(_SIDE, _SIDE))
 
     def board(self, link: SerialConnection) -> Board:
         return OpenSourceRis(link, self.read_back)

@@ -9,8 +9,7 @@ from risctl.errors import InstrumentError
 from risctl.patterns import Pattern
 
 from .connection import PortBusyError
-from .layout import lay_out
-from .tile import Tile, TileSettings
+from .tile import Tile, TileSettings, arrange
 
 
 class Surface:
@@ -18,8 +17,8 @@ class Surface:
 
     def __init__(self, settings: Sequence[TileSettings]) -> None:
         self._settings = settings
-        self.layout = lay_out(settings)
-        self.elements = self.layout.rows * self.layout.columns
+        self.arrangement = arrange(settings)
+        self._outputs = self.arrangement.outputs()
         self._boards: dict[int, Tile] = {}
         self._identities: dict[int, dict[str, Any]] = {}
         self._devices: dict[int, str] = {}
@@ -53,7 +52,7 @@ class Surface:
         states = np.append(self._sent, np.uint8(0))  # a spare output, index -1, gets state 0
 
         def send(index: int, board: Tile) -> None:
-            bits = states[self.layout.outputs[index]]
+            bits = states[self._outputs[index]]
             board.send(bits ^ np.uint8(self._settings[index].invert))
 
         self._each(send)
@@ -95,11 +94,11 @@ class Surface:
         self._boards[index], self._devices[index] = board, board.device
 
     def _pattern_found(self) -> Pattern | None:
-        states = np.zeros(self.elements + 1, np.uint8)
+        states = np.zeros(self.arrangement.elements + 1, np.uint8)
         for index, bits in self._found.items():
             if bits is None:
                 return None
-            states[self.layout.outputs[index]] = bits ^ self._settings[index].invert
+            states[self._outputs[index]] = bits ^ self._settings[index].invert
         return states[:-1]
 
     def _each(self, step: Callable[[int, Tile], None]) -> None:

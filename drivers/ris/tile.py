@@ -1,17 +1,18 @@
 """A rectangle of a surface's elements that is set in one piece, however it is reached."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, model_validator
 
 from risctl import limits
 from risctl.patterns import Pattern
-from risctl.settings import Settings, field_error
-
-from .wiring import Indices, Wiring, element_indices, parse_wiring
+from risctl.settings import field_error
+from risctl.wiring import Arrangement, Framing, Indices, Order, PlacedBoard
 
 Count = Annotated[int, Field(ge=1, le=limits.BENCH_ELEMENTS)]
+_MOST_BITS_PER_ELEMENT = 8
 
 
 class Tile(ABC):
@@ -54,16 +55,14 @@ class Tile(ABC):
         """Never raises."""
 
 
-class TileSettings(Settings):
+class TileSettings(Order):
     """One `ris` table. Subclasses are found in the `risctl.ris_protocols` entry points."""
 
     protocol: str
     rows: Count
     columns: Count
-    wiring: Annotated[Wiring, PlainValidator(parse_wiring)] = "rows"
-    """The order in which a frame's bits reach the elements."""
-    reverse: bool = False
-    """Send the wiring's last bit first."""
+    bits_per_element: int = Field(1, ge=1, le=_MOST_BITS_PER_ELEMENT)
+    """How many bits of a frame each element drives, such as one for each polarization."""
     invert: bool = False
     """Send 0 for state 1."""
     top: Count | None = None
@@ -78,10 +77,23 @@ class TileSettings(Settings):
         self.outputs()
         return self
 
+    def framing(self) -> Framing:
+        return Framing(self.bits_per_element)
+
+    def placed(self) -> PlacedBoard:
+        return PlacedBoard(
+            self.rows,
+            self.columns,
+            Order(**{key: getattr(self, key) for key in Order.model_fields}),
+            self.framing(),
+            top=(self.top or 1) - 1,
+            left=(self.left or 1) - 1,
+            follows=self.top is None and self.left is None,
+        )
+
     def outputs(self) -> Indices:
         """For each bit of a frame, the index of the board's element that it drives, or -1."""
-        indices = element_indices(self.wiring, self.rows, self.columns)
-        return indices[::-1] if self.reverse else indices
+        return self.placed().outputs()
 
     def warnings(self) -> list[str]:
         """Faults that these settings leave unnoticed."""
@@ -95,3 +107,7 @@ class TileSettings(Settings):
     @abstractmethod
     def connect(self) -> Tile:
         """Open the connection, or raise InstrumentError."""
+
+
+def arrange(boards: Sequence[TileSettings]) -> Arrangement:
+    return Arrangement.of(board.placed() for board in boards)

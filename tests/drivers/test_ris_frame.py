@@ -17,7 +17,6 @@ def frames(draw):
         prefix=draw(st.binary(max_size=3)),
         suffix=draw(st.binary(max_size=3)),
         separator="" if encoding == "raw" else draw(st.sampled_from(["", ",", ", "])),
-        bit_order="msb" if encoding == "text" else draw(st.sampled_from(["msb", "lsb"])),
         checksum=draw(st.sampled_from(list(CHECKSUMS))),
     )
 
@@ -29,7 +28,6 @@ def frames(draw):
         ({"encoding": "text", "separator": ","}, b"1,1,0,0,0,0,0,0,0,0,0,0,1,0,1,0"),
         ({"encoding": "text", "checksum": "xor"}, b"1100000000001010CA"),
         ({"encoding": "hex", "prefix": "P"}, b"PC00A"),
-        ({"encoding": "hex", "bit_order": "lsb"}, b"0350"),
         ({"encoding": "hex", "separator": " ", "checksum": "sum"}, b"C0 0A CA"),
         ({"encoding": "raw", "prefix": [0xAA], "checksum": "sum"}, b"\xaa\xc0\x0a\xca"),
         (
@@ -65,7 +63,7 @@ def test_a_plain_reading_of_a_frame_gives_its_bits(frame, bits):
         data = (
             body[:count] if frame.encoding == "raw" else bytes.fromhex(body[: 2 * count].decode())
         )
-        read = "".join(f"{byte:08b}"[:: 1 if frame.bit_order == "msb" else -1] for byte in data)
+        read = "".join(f"{byte:08b}" for byte in data)
     assert read[: len(bits)] == "".join(map(str, bits))
 
 

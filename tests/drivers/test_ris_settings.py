@@ -1,14 +1,11 @@
 from types import SimpleNamespace
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from serial.tools import list_ports
 
 from risctl import InputError, InstrumentError, build_oracle
-from risctl.drivers.ris.layout import lay_out
 from risctl.drivers.ris.ports import resolve
-from risctl.drivers.ris.wiring import NAMED, element_indices
+from risctl.drivers.ris.tile import arrange
 from tests.drivers.rigs import NO_VNA, parse_boards
 
 BOARD = {"protocol": "generic", "port": "A", "rows": 2, "columns": 3, "encoding": "text"}
@@ -29,24 +26,33 @@ def numbers(**keys):
         ({"wiring": [2, 1, 0, 6, 5, 4, 3]}, [2, 1, 0, 6, 5, 4, 3]),
         ({"encoding": "hex"}, [1, 2, 3, 4, 5, 6, 0, 0]),
         ({"encoding": "raw", "reverse": True}, [0, 0, 6, 5, 4, 3, 2, 1]),
+        ({"encoding": "raw", "bit_order": "lsb"}, [0, 0, 6, 5, 4, 3, 2, 1]),
+        ({"columns": 5, "bit_order": "lsb"}, [8, 7, 6, 5, 4, 3, 2, 1, 10, 9]),
+        ({"turn_deg": 90}, [3, 6, 2, 5, 1, 4]),
+        ({"turn_deg": 180}, [6, 5, 4, 3, 2, 1]),
+        ({"turn_deg": 270}, [4, 1, 5, 2, 6, 3]),
+        ({"mirror": "left-right"}, [3, 2, 1, 6, 5, 4]),
+        ({"mirror": "top-bottom"}, [4, 5, 6, 1, 2, 3]),
+        ({"turn_deg": 90, "mirror": "left-right"}, [1, 4, 2, 5, 3, 6]),
+        ({"wiring": [2, 1, 0, 6, 5, 4, 3], "turn_deg": 180}, [5, 6, 0, 1, 2, 3, 4]),
+        ({"columns": 4, "tile": [2, 2]}, [1, 2, 5, 6, 3, 4, 7, 8]),
+        ({"columns": 4, "tile": [2, 2], "wiring": "serpentine"}, [1, 2, 6, 5, 3, 4, 8, 7]),
+        ({"columns": 4, "tile": [1, 2], "tile_order": "serpentine"}, [1, 2, 3, 4, 7, 8, 5, 6]),
+        ({"rows": 1, "bits_per_element": 2}, [1, 1, 2, 2, 3, 3]),
+        ({"rows": 1, "bits_per_element": 2, "wiring": [1, 2, 3, 3, 2, 1]}, [1, 2, 3, 3, 2, 1]),
     ],
 )
 def test_wiring_orders_the_elements(keys, order):
     assert numbers(**keys) == order
 
 
-@given(st.sampled_from(NAMED), st.integers(1, 9), st.integers(1, 9))
-def test_a_named_wiring_reaches_every_element_once(wiring, rows, columns):
-    assert sorted(element_indices(wiring, rows, columns)) == list(range(rows * columns))
-
-
 def test_boards_go_side_by_side_unless_placed():
-    beside = lay_out(parse_boards([BOARD, BOARD | {"port": "B"}]))
-    assert (beside.rows, beside.columns) == (2, 6)
-    assert beside.outputs[1].tolist() == [3, 4, 5, 9, 10, 11]
-    stacked = lay_out(parse_boards([BOARD | {"top": 3}, BOARD | {"port": "B", "top": 1}]))
-    assert (stacked.rows, stacked.columns) == (4, 3)
-    assert stacked.outputs[0].tolist() == [6, 7, 8, 9, 10, 11]
+    beside = arrange(parse_boards([BOARD, BOARD | {"port": "B"}]))
+    assert beside.shape == (2, 6)
+    assert beside.outputs()[1].tolist() == [3, 4, 5, 9, 10, 11]
+    stacked = arrange(parse_boards([BOARD | {"top": 3}, BOARD | {"port": "B", "top": 1}]))
+    assert stacked.shape == (4, 3)
+    assert stacked.outputs()[0].tolist() == [6, 7, 8, 9, 10, 11]
 
 
 def test_a_large_bench_is_known_before_it_is_opened():
@@ -77,7 +83,11 @@ def test_a_large_bench_is_known_before_it_is_opened():
         (BOARD | {"query": "?"}, "ris.query_reply: .*add it"),
         (BOARD | {"query": "?", "query_reply": "OK\n"}, "late ack"),
         (BOARD | {"banner": "READY"}, "ris.boot_s"),
-        (BOARD | {"bit_order": "lsb"}, "ris.bit_order"),
+        (BOARD | {"tile": [2, 2]}, "ris.tile: tiles of 2 × 2 do not fill a board of 2 × 3"),
+        (BOARD | {"tile": 8}, "ris.tile: give a tile's rows and columns"),
+        (BOARD | {"tile": [1, 3], "wiring": [1, 2, 3, 4, 5, 6]}, "ris.tile: does not go with"),
+        (BOARD | {"turn_deg": 45}, "ris.turn_deg: should be 0, 90, 180 or 270"),
+        (BOARD | {"bits_per_element": 2, "wiring": [1, 2, 3, 4, 5, 6]}, "1 is listed once"),
         ({"protocol": "opensourceris", "port": "A", "rows": 17}, "ris.rows"),
         ([], "ris: give from 1"),
         ("COM3", "ris: should be a table"),
