@@ -42,7 +42,7 @@ class Bench(ChannelOracle):
         self._marks: tuple[float, ...] = ()
         self.settle_s = settings.settle_s
         self.arrangement = self._surface.arrangement
-        self.elements, self.rows = self.arrangement.elements, self.arrangement.shape[0]
+        self.elements, self.rows = self._surface.elements, self.arrangement.shape[0]
         self.frequencies_hz, self.links = self.receiver.frequencies_hz, self.receiver.links
         self.unit, self.magnitude_only = self.receiver.unit, self.receiver.magnitude_only
         if settings.pitch_m is not None:

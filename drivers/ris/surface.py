@@ -18,6 +18,7 @@ class Surface:
     def __init__(self, settings: Sequence[TileSettings]) -> None:
         self._settings = settings
         self.arrangement = arrange(settings)
+        self.elements = self.arrangement.elements
         self._outputs = self.arrangement.outputs()
         self._boards: dict[int, Tile] = {}
         self._identities: dict[int, dict[str, Any]] = {}
@@ -94,7 +95,7 @@ class Surface:
         self._boards[index], self._devices[index] = board, board.device
 
     def _pattern_found(self) -> Pattern | None:
-        states = np.zeros(self.arrangement.elements + 1, np.uint8)
+        states = np.zeros(self.elements + 1, np.uint8)
         for index, bits in self._found.items():
             if bits is None:
                 return None

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 import numpy.typing as npt
-from pydantic import PlainValidator
+from pydantic import BeforeValidator, PlainValidator
 
 from risctl import limits
 from risctl.errors import InputError
@@ -50,7 +50,7 @@ class Order(Settings):
 
     wiring: Annotated[Wiring, PlainValidator(_parse_wiring)] = "rows"
     """The order in which a frame's bits reach the elements of the board, or of each tile."""
-    tile: Annotated[tuple[int, ...], PlainValidator(_parse_tile)] = ()
+    tile: Annotated[tuple[int, ...], BeforeValidator(_parse_tile)] = ()
     """For a board that is wired block by block: the rows and columns of one block."""
     tile_order: Lines = "rows"
     """The order of those blocks."""
