@@ -9,8 +9,7 @@ from risctl.errors import InstrumentError
 from risctl.patterns import Pattern
 
 from .connection import PortBusyError
-from .layout import lay_out
-from .tile import Tile, TileSettings
+from .tile import Tile, TileSettings, arrange
 
 
 class Surface:
@@ -18,8 +17,9 @@ class Surface:
 
     def __init__(self, settings: Sequence[TileSettings]) -> None:
         self._settings = settings
-        self.layout = lay_out(settings)
-        self.elements = self.layout.rows * self.layout.columns
+        self.arrangement = arrange(settings)
+        self.elements = self.arrangement.elements
+        self._outputs = self.arrangement.outputs()
         self._boards: dict[int, Tile] = {}
         self._identities: dict[int, dict[str, Any]] = {}
         self._devices: dict[int, str] = {}
@@ -53,7 +53,7 @@ class Surface:
         states = np.append(self._sent, np.uint8(0))  # a spare output, index -1, gets state 0
 
         def send(index: int, board: Tile) -> None:
-            bits = states[self.layout.outputs[index]]
+            bits = states[self._outputs[index]]
             board.send(bits ^ np.uint8(self._settings[index].invert))
 
         self._each(send)
@@ -99,7 +99,7 @@ class Surface:
         for index, bits in self._found.items():
             if bits is None:
                 return None
-            states[self.layout.outputs[index]] = bits ^ self._settings[index].invert
+            states[self._outputs[index]] = bits ^ self._settings[index].invert
         return states[:-1]
 
     def _each(self, step: Callable[[int, Tile], None]) -> None:
