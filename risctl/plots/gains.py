@@ -56,9 +56,7 @@ def spectrum(axes: Axes, source: JobSource) -> None:
                 style["color"] = paper.GREY
             name = when if len(links) == 1 else f"{link} {when.lower()}"
             (entries[name],) = axes.plot(hertz / 1e9, in_decibels(gains[number]), **style)
-    axes.ticklabel_format(axis="x", useOffset=False)
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    paper.name_axes(axes, "Frequency (GHz)", paper.gain_label(source.job))
+    paper.name_frequency_axes(axes, paper.gain_label(source.job))
     paper.legend(axes, entries)
 
 

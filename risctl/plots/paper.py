@@ -9,6 +9,7 @@ from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from risctl.errors import StorageError
 from risctl.settings import printable
@@ -65,6 +66,12 @@ def name_axes(axes: Axes, x: str, y: str, grid: bool = True) -> None:
     if grid:
         axes.grid(True, color="#e2e2e2", linewidth=0.5)
         axes.set_axisbelow(True)
+
+
+def name_frequency_axes(axes: Axes, y: str) -> None:
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    name_axes(axes, "Frequency (GHz)", y)
 
 
 def name_places(axes: Axes, names: Sequence[object], most: int = 30) -> None:
