@@ -3,6 +3,7 @@
 from pathlib import Path as _Path
 
 from risctl import optimizers  # noqa: F401 (importing them offers them by name)
+from risctl.board_check.library import check_board
 from risctl.client import Client
 from risctl.config import build_oracle
 from risctl.errors import (
@@ -42,6 +43,7 @@ __all__ = [
     "ServiceError",
     "StorageError",
     "build_oracle",
+    "check_board",
     "far_field",
     "optimize",
     "steer",

@@ -2,13 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 import numpy.typing as npt
 
-from risctl.errors import ConflictError
+from risctl.errors import ConflictError, InstrumentError
 from risctl.patterns import Pattern, squarest_shape
 from risctl.places import Geometry, Place
 from risctl.settings import Settings
@@ -119,6 +120,21 @@ class OracleSettings(Settings):
     @abstractmethod
     def build(self) -> ChannelOracle:
         """The oracle, not yet opened: no instrument is touched here."""
+
+
+@contextmanager
+def pattern_kept(oracle: ChannelOracle) -> Iterator[None]:
+    """Afterwards the oracle is back on the pattern that it had, if that was known."""
+    found = None if oracle.pattern is None else oracle.pattern.copy()
+    try:
+        yield
+    except BaseException:
+        with suppress(InstrumentError):  # the first failure is the one to report
+            if found is not None:
+                oracle.apply(found)
+        raise
+    if found is not None:
+        oracle.apply(found)
 
 
 def power(readings: Values) -> Floats:

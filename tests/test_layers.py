@@ -19,6 +19,7 @@ LAYERS = [
     {"files"},
     {"search"},
     {"optimizers"},
+    {"board_check"},
     {"twins", "tracking", "doctor"},
     {"store"},
     {"jobs"},

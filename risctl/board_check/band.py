@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import numpy.typing as npt
 from pydantic import ConfigDict
-from scipy.ndimage import gaussian_filter1d
 
 from risctl.errors import InputError
 from risctl.oracle import Flags, Floats, Reading, Values, power
@@ -136,6 +135,8 @@ def _smoothed(powers: Floats, errors: Floats) -> tuple[Floats, int | None]:
 
 
 def _blurred(values: Floats, deviation: float) -> Floats:
+    from scipy.ndimage import gaussian_filter1d  # here, so that start-up does not pay for it
+
     return np.asarray(gaussian_filter1d(values, max(deviation, 0.1), mode="reflect"))
 
 

@@ -14,6 +14,11 @@ def advise(found: Diagnosis, columns: int, find_dead: bool) -> list[str]:
     faults = [fault.advice for fault in find_faults(found, columns)]
     if find_dead and found.dead_elements is None:
         faults.append("Dead elements cannot be searched for until the RIS has an effect.")
+    if found.undetermined_elements:
+        faults.append(
+            f"{len(found.undetermined_elements)} elements are too weak to tell whether they work. "
+            "`risctl check-board` lists them, and says what would settle them."
+        )
     return [*(faults or ["No fault found: the readings follow the pattern."]), *_speed(found)]
 
 

@@ -77,7 +77,9 @@ class Diagnosis(BaseModel):
     """Whether `settle_s` is long enough."""
     suggested_settle_s: float | None = None
     dead_elements: list[int] | None = None
-    """Elements, counted from 1, whose flip had no detectable effect."""
+    """Elements, counted from 1, that were shown to have no effect."""
+    undetermined_elements: list[int] | None = None
+    """Those that were too weak to tell from a dead one."""
     dead_floor_db: float | None = None
     """The smallest effect that this search could detect, relative to a typical element's."""
     advice: list[str] = []

@@ -8,7 +8,6 @@ import numpy as np
 
 from risctl.doctor.advice import advise, conclude
 from risctl.doctor.change import least_change
-from risctl.doctor.dead import find_dead_elements
 from risctl.doctor.diagnosis import Diagnosis, LinkDiagnosis
 from risctl.doctor.lag import Stream, discarding_for, measure_lag
 from risctl.doctor.outliers import mend_repeats, mend_varied
@@ -22,10 +21,11 @@ from risctl.search.amplitudes import could_be_decibels
 # Each series is as long as fits this time, within these counts.
 _SERIES_S = 1.0
 _FEWEST, _MOST = 12, 48
+_DETECTABLE_DB = 10  # over an effect's error: about three standard deviations
 
 
 def examine(oracle: ChannelOracle, find_dead: bool = False) -> Diagnosis:
-    """Connect, test, and put the pattern back. `find_dead` takes a reading or more per element."""
+    """Connect, test, and put the pattern back. `find_dead` adds the readings of a board check."""
     oracle.open()
     unknown_pattern = oracle.pattern is None
     patterns = random_patterns(np.random.default_rng(0), _MOST + 1, oracle.elements)
@@ -119,11 +119,19 @@ def _examine(oracle: ChannelOracle, probe: Probe, patterns: Pattern, find_dead: 
             diagnosis.suggested_settle_s = suggest_settle_s(probe, pair, noise, diagnosis.settle_s)
     if overall.responds and find_dead:
         with probe.settling_for(diagnosis.suggested_settle_s):
-            dead, floor = find_dead_elements(probe, base, noise, level, flip)
-        diagnosis.dead_elements = [index + 1 for index in dead]
-        diagnosis.dead_floor_db = decibels(floor / flip)
+            _find_dead(oracle, probe, diagnosis)
     diagnosis.readings, diagnosis.retries = len(probe.durations_s), probe.retries
     return diagnosis
+
+
+def _find_dead(oracle: ChannelOracle, probe: Probe, diagnosis: Diagnosis) -> None:
+    from risctl.board_check.budget import checked_budget  # only this search pays for its imports
+    from risctl.board_check.course import run_check
+
+    board = run_check(oracle, probe.read, checked_budget(None, oracle.elements), seed=0)
+    diagnosis.dead_elements = board.dead_elements
+    diagnosis.undetermined_elements = board.undetermined_elements
+    diagnosis.dead_floor_db = board.error_db + _DETECTABLE_DB
 
 
 def _link(first: Reading, varied: Reading, last: Reading, step_db: float) -> LinkDiagnosis:

@@ -8,7 +8,6 @@ from risctl.doctor.diagnosis import Diagnosis, Verdict
 from risctl.doctor.settling import LADDER_S
 
 CLEAR_FLIP_DB = 10
-_CONCLUSIVE_FLOOR_DB = -25
 _LISTED_ELEMENTS = 12
 # Between these SNRs there is a signal, but the noise can hide a sound RIS. The magnitudes of pure
 # noise show 6.7 dB. An effect takes up to 12 dB to show, and may lie 20 dB below a direct path.
@@ -99,8 +98,7 @@ def _weak_effects(found: Diagnosis, columns: int) -> Iterator[Fault]:
             f"which judges single flips. Use the auto optimizer, or {less_noise}.",
         )
     if found.dead_elements:
-        advice = _dead(found.dead_elements, found.dead_floor_db or 0, columns, less_noise)
-        yield Fault("caution", "some elements have no effect", advice)
+        yield Fault("caution", "some elements have no effect", _dead(found.dead_elements, columns))
 
 
 def _no_effect(found: Diagnosis, less_noise: str) -> Fault:
@@ -116,7 +114,10 @@ def _no_effect(found: Diagnosis, less_noise: str) -> Fault:
         return Fault("bad", "the RIS has no effect", advice)
     advice += f"then {less_noise}."
     if _HIDING_SNR_DB[0] < found.snr_db < _HIDING_SNR_DB[1]:
-        advice += " This much noise can also hide a sound RIS behind a strong direct path."
+        advice += (
+            " This much noise can also hide a sound RIS behind a strong direct path, which "
+            "`risctl check-board` may still see."
+        )
         return Fault("caution", "no effect of the RIS shows through the noise", advice)
     return Fault("bad", "the RIS has no effect", advice)
 
@@ -158,7 +159,7 @@ def _unsteady_readings(found: Diagnosis) -> Iterator[Fault]:
         )
 
 
-def _dead(elements: list[int], floor_db: float, columns: int, less_noise: str) -> str:
+def _dead(elements: list[int], columns: int) -> str:
     places = [
         f"{number} (row {(number - 1) // columns + 1}, column {(number - 1) % columns + 1})"
         for number in elements[:_LISTED_ELEMENTS]
@@ -166,11 +167,6 @@ def _dead(elements: list[int], floor_db: float, columns: int, less_noise: str) -
     more = len(elements) - len(places)
     listed = ", ".join(places) + (f" and {more} more" if more else "")
     finding = f"No effect was found from element{'s' if len(elements) > 1 else ''} {listed}."
-    if floor_db > _CONCLUSIVE_FLOOR_DB:
-        return (
-            f"{finding} The noise hides any effect below {floor_db:+.0f} dB of a typical "
-            f"element's, so working ones may be among them: {less_noise}, and search again."
-        )
     return f"{finding} Check their contacts and the wiring map, or freeze them in your jobs."
 
 

@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from risctl.errors import InstrumentError
-from risctl.oracle import ChannelOracle, Reading
+from risctl.oracle import ChannelOracle, Reading, pattern_kept
 from risctl.patterns import Pattern
 
 
@@ -67,23 +67,15 @@ class Probe:
 def probing(oracle: ChannelOracle) -> Iterator[Probe]:
     """Afterwards the oracle is back on the pattern that it had, if that was known."""
     probe, listener = Probe(oracle), oracle.on_retry
-    found = None if oracle.pattern is None else oracle.pattern.copy()
 
     def note(cause: str) -> None:
         probe.retries.append(cause)
         if listener:
             listener(cause)
 
-    def put_back() -> None:
-        oracle.on_retry = listener
-        if found is not None:
-            oracle.apply(found)
-
-    oracle.on_retry = note
-    try:
-        yield probe
-    except BaseException:
-        with suppress(InstrumentError):  # the first failure is the one to report
-            put_back()
-        raise
-    put_back()
+    with pattern_kept(oracle):
+        oracle.on_retry = note
+        try:
+            yield probe
+        finally:
+            oracle.on_retry = listener

@@ -63,3 +63,5 @@ def _rows(found: Diagnosis) -> Iterator[tuple[str, str]]:
         yield "Settling", f"settle_s = {found.settle_s:g} is {verdict}"
     if found.dead_elements is not None:
         yield "Dead", ", ".join(map(str, found.dead_elements)) or "none"
+    if found.undetermined_elements:
+        yield "Unsure", f"{len(found.undetermined_elements)} elements are too weak to tell"

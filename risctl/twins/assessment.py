@@ -59,12 +59,14 @@ class Assessment:
         aside = self._prepared.aside
         counts = self._prepared.counts
         single = test.ports.only(scattering, 0)
+        first = scaled.rest.only(0)
+        error = float(power(test.residuals(predicted))[:, 0].mean())
         self._details = {
             "model": selection.best.name,
             "candidates": [contender.candidate for contender in selection.tried],
             "readings_used": int(counts[aside : aside + used].sum()),
             "held_out": self._held_out(point.index, levels[:, :, 0], both[:, :, 0]),
-            "element_map": element_map(single, scaled.rest.only(0), self._switches, scales[0]),
+            "element_map": element_map(single, first, self._switches, scales[0], error),
         }
 
     def models(self) -> tuple[MntModel, ...]:

@@ -1,34 +1,31 @@
 """What each element does for one link, and which ones look dead or miswired."""
 
 import numpy as np
-import numpy.typing as npt
 
-from risctl.oracle import Floats, Reading, power
+from risctl.oracle import Flags, Floats, power
 from risctl.physics.mnt import Matrix
-from risctl.twins.feeds import FewWaves, departures
-from risctl.twins.offsets import OffsetGrid
 from risctl.twins.propagation import Propagation
 from risctl.twins.readings import Sample
 from risctl.twins.report import ElementMap
 from risctl.twins.switches import MeasuredSwitches
-
-_Flags = npt.NDArray[np.bool_]
+from risctl.waves.faults import Faults
 
 # Choices: the patterns over which an element's effect is averaged, and the map's lowest level.
 _PATTERNS = 200
 _FLOOR_DB = -60.0
 # Guesses at what sets an element apart from the others.
-_SILENT_DB = -20.0
-_WEAK = 0.35  # of the amplitude that the waves lead one to expect
-_STRONG = 2.0  # beyond this the waves have faded there, and their phase says little
+_UNEVEN = 2.0  # a slope and the waves that differ more in amplitude have faded, and have any phase
 _TURNED = np.radians(60)
 _CERTAIN = 3.2  # standard deviations; a sound switch is this far out once in 28,000 times
 
 
 def element_map(
-    scattering: Matrix, sample: Sample, switches: MeasuredSwitches, turn: complex
+    scattering: Matrix, sample: Sample, switches: MeasuredSwitches, turn: complex, error: float
 ) -> ElementMap:
-    """`sample` has one link. `turn` is the factor from its readings to the measured ones."""
+    """`sample` has one link, and the twin misses its readings by the mean square `error`.
+
+    `turn` is the factor from those readings to the measured ones.
+    """
     propagation = Propagation(sample.part(slice(_PATTERNS)))
     propagation.residuals(scattering.astype(np.complex64), 0.01)
     # The reading's derivative by each load. With coupling it depends on the other loads.
@@ -38,10 +35,9 @@ def element_map(
     typical = max(np.median(strengths), 1e-6 * strengths.max(), 1e-300)
     strength_db = 10 * np.log10(np.maximum(strengths / typical, 10 ** (_FLOOR_DB / 10)))
 
-    dead, miswired = _against_waves(slopes, switches.grid)
-    # With no line of sight, sound elements fade too, so only Tukey's far-out fence tells.
-    low, high = np.percentile(strength_db, [25, 75])
-    dead |= strength_db < min(low - 3 * (high - low), _SILENT_DB)
+    # The variance of a slope in a regression, were the switches independent.
+    variety = sum(signs.var(axis=0) * len(signs) for _, signs in sample.batches())
+    faults = Faults.of(slopes, error / (variety + 1), switches.layout)
 
     def listed(values: Floats) -> list[float | None]:
         return [
@@ -57,20 +53,15 @@ def element_map(
         columns=switches.shape[1],
         strength_db=listed(strength_db[switch]),
         phase_deg=listed(phases),
-        dead=(np.flatnonzero(dead[switch] & moved) + 1).tolist(),
-        miswired=(np.flatnonzero((miswired & ~dead)[switch] & moved) + 1).tolist(),
+        dead=(np.flatnonzero(faults.dead[switch] & moved) + 1).tolist(),
+        miswired=(np.flatnonzero((_miswired(faults) & ~faults.dead)[switch] & moved) + 1).tolist(),
     )
 
 
-def _against_waves(slopes: Reading, grid: OffsetGrid | None) -> tuple[_Flags, _Flags]:
-    """The switches that are far weaker than the waves across the board, and those out of phase."""
-    if grid is None or not (waves := FewWaves.of(slopes, grid)).count:
-        return np.zeros(len(slopes), bool), np.zeros(len(slopes), bool)
-    # The waves are found again without the outliers, which would bend them.
-    outliers = departures(slopes, waves.fitted)[1] > _CERTAIN - 1
-    waves = FewWaves.of(np.where(outliers, waves.fitted, slopes), grid)
-    ratios, distances = departures(slopes, waves.fitted)
-    weak = np.abs(ratios) < _WEAK
-    certain = distances > _CERTAIN
-    turned = (np.abs(np.angle(ratios)) > _TURNED) & (np.abs(ratios) < _STRONG)
-    return certain & weak, certain & ~weak & turned
+def _miswired(faults: Faults) -> Flags:
+    """Those that the test names, and those far out of phase, as when two lines are exchanged."""
+    expected = faults.expected
+    misses = power(faults.slopes - expected.means) / (expected.variances + faults.errors)
+    turned = np.abs(np.angle(faults.slopes * expected.means.conj())) > _TURNED
+    in_size = np.abs(np.log((power(faults.slopes) + 1e-300) / (power(expected.means) + 1e-300)))
+    return faults.named | (turned & (misses > _CERTAIN**2) & (in_size < 2 * np.log(_UNEVEN)))

@@ -1,6 +1,6 @@
 """Waves across the grid of elements, and what readings say about them.
 
-`auto`, tracks and twins all find their waves here.
+`auto`, tracks, twins and the board check all find their waves here.
 
 Notation:
     N    the number of switches
@@ -15,5 +15,6 @@ Notation:
 
 `wave` defines a wave and `layout` the switches. `candidates` lists the waves that are considered,
 `evidence` weighs each, and `posterior` holds the outcome. `pursuit` fits waves one after another,
-and `directions` turns a wave into the place of the receiver.
+and `directions` turns a wave into the place of the receiver. `expectation` predicts each switch's
+slope from the others', and `faults` names the switches that break with that.
 """

@@ -132,9 +132,13 @@ class LinearEvidence(Evidence):
 
 
 class SlopeEvidence(Evidence):
-    """`slopes` ≈ a w, where each switch's slope is known by itself and equally well."""
+    """`slopes` ≈ a w, where each switch's slope is known by itself and equally well.
 
-    def __init__(self, slopes: Reading, count: int) -> None:
+    Real slopes are Re(a w). That holds w and its mirror image alike, so the fit of w alone gains
+    half as much on each of twice as many numbers, and the evidence comes out about right.
+    """
+
+    def __init__(self, slopes: Values, count: int) -> None:
         super().__init__(slope_variance=1)
         self._slopes = slopes / np.linalg.norm(slopes)
         self._size = float(np.linalg.norm(slopes))

@@ -81,6 +81,15 @@ class SwitchLayout:
         filled = 2 * self.switches >= np.prod(cells.max(axis=0) + 1)
         return cells if regular and filled else None
 
+    @cached_property
+    def neighbours(self) -> Indices:
+        """A row for each pair of switches that have elements side by side, or above each other."""
+        grid = self.owner.reshape(self.shape)
+        across = np.c_[grid[:, :-1].ravel(), grid[:, 1:].ravel()]
+        down = np.c_[grid[:-1].ravel(), grid[1:].ravel()]
+        pairs = np.unique(np.sort(np.r_[across, down], axis=1), axis=0)
+        return np.asarray(pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] < pairs[:, 1])])
+
     @classmethod
     def of_cells(cls, cells: Indices) -> Self:
         """With one element for each switch, in these rows and columns."""

@@ -90,13 +90,14 @@ def test_dead_elements_are_found_on_request():
     found = on_bench(channel(snr_db=60, dead_elements=[3, 14], drift_deg=1), find_dead=True)
     assert found.dead_elements == [3, 14]
     assert says(found, "14 (row 4, column 2)")
-    assert not says(found, "working ones")
+    assert found.undetermined_elements == []
 
 
 def test_a_search_that_noise_limits_says_so():
     found = examine(channel(64, snr_db=10, dead_elements=[5]), find_dead=True)
-    assert 5 in found.dead_elements
-    assert says(found, "working ones may be among them")
+    assert found.dead_elements == [] and 5 in found.undetermined_elements
+    assert says(found, "too weak to tell")
+    assert "too weak to tell" in report(found)
 
 
 def test_retries_are_reported_and_passed_on():

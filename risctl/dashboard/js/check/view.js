@@ -1,6 +1,6 @@
 // The bench check, and its advice.
 
-import { capital, duration, fixed, moment, plural, signed } from "../format.js";
+import { capital, duration, fixed, moment, plural } from "../format.js";
 import { instruments } from "../oracles/instruments.js";
 import { countOn, mask, toRanges } from "../patterns.js";
 import { html, nothing, redraw } from "../screen.js";
@@ -90,14 +90,17 @@ export function checkView({ oracle, signal }) {
     states: ["works", "dead"],
   });
 
-  function deadPanel({ dead_elements: numbers, dead_floor_db: floorDb }) {
+  function deadPanel({ dead_elements: numbers, undetermined_elements: unsure }) {
     if (numbers === null) return nothing;
     const dead = mask(numbers, oracle.elements);
-    const floor = `Effects down to ${signed(floorDb, 0)} dB of a typical element's would have shown.`;
+    const doubt = unsure?.length
+      ? `Too weak to tell: ${toRanges(mask(unsure, oracle.elements))}.`
+      : "";
+    const none = doubt ? "No element was shown to be dead." : "Every element has an effect.";
     const body = html`
       ${grid.show(dead)}
-      <p>${numbers.length ? `No effect: ${toRanges(dead)}.` : "Every element has an effect."}
-        <span class="muted">${floorDb === null ? nothing : floor}</span></p>`;
+      <p>${numbers.length ? `No effect: ${toRanges(dead)}.` : none}
+        <span class="muted">${doubt}</span></p>`;
     return panel(
       "Dead elements",
       swatch("error", `${countOn(dead)} dead`, "cell"),
