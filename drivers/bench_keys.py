@@ -13,7 +13,7 @@ from risctl.settings import blame, field_error
 
 from .receivers import Receiver, ReceiverSettings
 from .receivers.vna import VnaReceiver
-from .ris.tile import TileSettings, arrange
+from .ris.tile import TileSettings, arrange, check_shared_addresses
 from .vna import VnaSettings
 
 _BOARDS = 256
@@ -51,8 +51,7 @@ class BenchKeys(OracleSettings):
             for number, table in enumerate(tables, 1):
                 with blame(f"board {number}"):
                     boards.append(_plugged_in("ris_protocols", "protocol", table, info))
-        if len({board.address for board in boards}) < len(boards):
-            raise InputError("two boards name the same port or function; give each its own")
+        check_shared_addresses(boards)
         arrange(boards)
         return boards
 

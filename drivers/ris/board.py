@@ -32,13 +32,17 @@ class BoardSettings(TileSettings):
     baud: int = Field(115_200, ge=50, le=100_000_000)
     timeout_s: float = Field(0.5, gt=0, le=600)
     """How long a reply may take, beyond its time on the wire."""
+    dtr: bool = True
+    """Whether the line DTR is asserted, from the moment that the port opens."""
+    rts: bool = True
+    """The same for RTS."""
 
     @property
     def address(self) -> str:
         return self.port
 
     def connect(self) -> Board:
-        link = SerialConnection(self.port, self.baud, self.timeout_s)
+        link = SerialConnection(self.port, self.baud, self.timeout_s, self.dtr, self.rts)
         try:
             return self.board(link)
         except BaseException:

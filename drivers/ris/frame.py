@@ -1,7 +1,10 @@
 """A home-made board's frame: prefix, data, checksum, suffix."""
 
 import operator
+import re
+import zlib
 from collections.abc import Callable
+from decimal import Decimal
 from functools import partial, reduce
 from typing import Annotated, Literal, Self
 
@@ -50,17 +53,19 @@ CHECKSUMS: dict[str, Callable[[bytes], bytes]] = {
     "sum": lambda data: bytes([sum(data) & 0xFF]),
     "crc8": lambda data: bytes([reduce(lambda crc, byte: _CRC8[crc ^ byte], data, 0)]),
     "crc16": _crc16,
+    "crc32": lambda data: zlib.crc32(data).to_bytes(4, "big"),
+    "crc32-le": lambda data: zlib.crc32(data).to_bytes(4, "little"),
 }
 
 
 class Frame(Settings):
-    encoding: Literal["text", "hex", "raw"]
-    """A character 0 or 1 per bit, two upper-case hex digits per byte, or the bytes themselves."""
+    encoding: Literal["text", "hex", "raw", "decimal"]
+    """A character per bit, two upper-case hex digits per byte, the bytes, or one number."""
     prefix: Bytes = b""
     suffix: Bytes = b""
     separator: Bytes = b""
     """Between the characters of text, or the bytes of hex."""
-    checksum: Literal["none", "xor", "sum", "crc8", "crc16"] = "none"
+    checksum: Literal["none", "xor", "sum", "crc8", "crc16", "crc32", "crc32-le"] = "none"
     checksum_over: Literal["data", "frame"] = "data"
     """The bits packed into bytes, or all that is sent before the checksum."""
 
@@ -85,6 +90,9 @@ class Frame(Settings):
         """The data part alone."""
         if self.encoding == "text":
             return self.separator.join(b"1" if bit else b"0" for bit in bits.tolist())
+        if self.encoding == "decimal":
+            number = int.from_bytes(self._packed(bits)) >> (-len(bits) % 8)
+            return str(Decimal(number)).encode()  # str(number) refuses more than 4300 digits
         return self._hex(self._packed(bits)) if self.encoding == "hex" else self._packed(bits)
 
     def decode(self, data: bytes, count: int) -> Pattern | None:
@@ -92,6 +100,11 @@ class Frame(Settings):
         unpack = partial(np.unpackbits, count=count)
         if self.encoding == "text":
             bits = np.frombuffer(data[:: 1 + len(self.separator)], np.uint8) & np.uint8(1)
+        elif self.encoding == "decimal":
+            if not data.isdigit() or (number := int(Decimal(data.decode()))) >> count:
+                return None
+            packed = (number << (-count % 8)).to_bytes((count + 7) // 8)
+            bits = unpack(np.frombuffer(packed, np.uint8))
         elif self.encoding == "raw":
             bits = unpack(np.frombuffer(data, np.uint8))
         else:
@@ -101,6 +114,15 @@ class Frame(Settings):
             except ValueError:
                 return None
         return bits if data and len(bits) == count and self.encode(bits) == data else None
+
+    def any_data(self, count: int) -> bytes:
+        """A regular expression that matches whatever `encode` makes of `count` bits."""
+        longest = len(self.encode(np.ones(count, np.uint8)))
+        if self.encoding == "decimal":
+            return rb"\d{1,%d}+" % longest
+        if self.encoding == "raw":
+            return rb".{%d}" % longest
+        return rb"[0-9A-F%b]{%d}" % (re.escape(self.separator), longest)
 
     def _packed(self, bits: Pattern) -> bytes:
         return np.packbits(bits).tobytes()

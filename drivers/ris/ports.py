@@ -14,13 +14,31 @@ _USB = re.compile(r"usb:([0-9a-f]{4}):([0-9a-f]{4})(?::(.+)|@(.+))?", re.IGNOREC
 _FTDI = 0x0403
 
 
-def open_port(device: str, baud: int, timeout_s: float, write_timeout_s: float) -> serial.Serial:
+def open_port(
+    device: str,
+    baud: int,
+    timeout_s: float,
+    write_timeout_s: float,
+    *,
+    dtr: bool = True,
+    rts: bool = True,
+) -> serial.Serial:
     """Open a device or a pyserial URL exclusively."""
     # pyserial refuses a write timeout on a terminal server, whose socket has one of its own.
     write_timeout = None if device.lower().startswith("rfc2217://") else write_timeout_s
-    return serial.serial_for_url(
-        device, baud, timeout=timeout_s, write_timeout=write_timeout, exclusive=True
+    port = serial.serial_for_url(
+        device,
+        baud,
+        timeout=timeout_s,
+        write_timeout=write_timeout,
+        exclusive=True,
+        do_not_open=True,
     )
+    # Many boards reset when either line changes, so both are chosen before the port opens.
+    port.dtr = dtr
+    port.rts = rts
+    port.open()
+    return port
 
 
 def check_port(port: str) -> str:

@@ -1,6 +1,7 @@
 """One or several boards as one surface."""
 
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from risctl.errors import InstrumentError
 from risctl.patterns import Pattern
 
 from .connection import PortBusyError
-from .tile import Tile, TileSettings, arrange
+from .tile import Tile, TileSettings, arrange, by_address
 
 
 class Surface:
@@ -20,6 +21,11 @@ class Surface:
         self.arrangement = arrange(settings)
         self.elements = self.arrangement.elements
         self._outputs = self.arrangement.outputs()
+        self._groups = by_address(settings)
+        # Boards on one port take turns, as their replies could collide.
+        self._turns = [
+            [index for index in turn if index is not None] for turn in zip_longest(*self._groups)
+        ]
         self._boards: dict[int, Tile] = {}
         self._identities: dict[int, dict[str, Any]] = {}
         self._devices: dict[int, str] = {}
@@ -34,10 +40,11 @@ class Surface:
             return
         self.pattern = None
         failures = []
-        for index in range(len(self._settings)):
+        for group in self._groups:
             try:
-                if index not in self._boards:
-                    self._connect(index)
+                for index in group:
+                    if index not in self._boards:
+                        self._connect(index, group)
             except PortBusyError as error:
                 self.close()
                 raise PortBusyError(self._blamed(index, error)) from None
@@ -56,15 +63,19 @@ class Surface:
             bits = states[self._outputs[index]]
             board.send(bits ^ np.uint8(self._settings[index].invert))
 
-        self._each(send)
-        self._each(lambda _, board: board.wait())
+        for turn in self._turns:
+            self._each(turn, send)
+            self._each(turn, lambda _, board: board.wait())
 
     def ask(self) -> None:
-        self._each(lambda _, board: board.ask())
+        self._each(self._turns[0], lambda _, board: board.ask())
 
     def confirm(self) -> None:
         """Raise unless the pattern stayed in place from `set` until `ask`."""
-        self._each(lambda _, board: board.confirm())
+        self._each(self._turns[0], lambda _, board: board.confirm())
+        for turn in self._turns[1:]:
+            self._each(turn, lambda _, board: board.ask())
+            self._each(turn, lambda _, board: board.confirm())
         self.pattern = self._sent
 
     def close(self) -> None:
@@ -78,8 +89,9 @@ class Surface:
             for index, board in enumerate(self._settings)
         ]
 
-    def _connect(self, index: int) -> None:
-        board = self._settings[index].connect()
+    def _connect(self, index: int, group: list[int]) -> None:
+        settings, first_board = self._settings[index], self._boards.get(group[0])
+        board = settings.connect_beside(first_board) if first_board else settings.connect()
         try:
             self._found[index] = board.greet()
             identity = board.identify()
@@ -91,6 +103,8 @@ class Surface:
                 )
         except BaseException:
             board.close()
+            for other in group:  # they have lost their port with it
+                self._boards.pop(other, None)
             raise
         self._boards[index], self._devices[index] = board, board.device
 
@@ -102,13 +116,16 @@ class Surface:
             states[self._outputs[index]] = bits ^ self._settings[index].invert
         return states[:-1]
 
-    def _each(self, step: Callable[[int, Tile], None]) -> None:
-        for index, board in self._boards.items():
+    def _each(self, turn: list[int], step: Callable[[int, Tile], None]) -> None:
+        for index in turn:
             try:
-                step(index, board)
+                if board := self._boards.get(index):
+                    step(index, board)
             except InstrumentError as error:
                 self.close()  # the others are in the middle of an exchange too
                 raise InstrumentError(self._blamed(index, error)) from None
 
     def _blamed(self, index: int, error: InstrumentError) -> str:
-        return f"RIS on {self._settings[index].address}: {error}"
+        shares = any(index in group and len(group) > 1 for group in self._groups)
+        which = f" board {index + 1}" if shares else ""
+        return f"RIS{which} on {self._settings[index].address}: {error}"

@@ -2,13 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from risctl import limits
+from risctl.errors import InputError
 from risctl.patterns import Pattern
-from risctl.settings import field_error
+from risctl.settings import blame, field_error
 from risctl.wiring import Arrangement, Framing, Indices, Order, PlacedBoard
 
 Count = Annotated[int, Field(ge=1, le=limits.BENCH_ELEMENTS)]
@@ -102,12 +104,35 @@ class TileSettings(Order):
     @property
     @abstractmethod
     def address(self) -> str:
-        """Where the board is reached. Errors name it, and no two boards may share it."""
+        """Where the board is reached. Errors name it."""
 
     @abstractmethod
     def connect(self) -> Tile:
         """Open the connection, or raise InstrumentError."""
 
+    def check_beside(self, other: "TileSettings") -> None:
+        """Raise unless this board can share its address with the other."""
+        raise InputError("two boards name the same port or function; give each its own")
+
+    def connect_beside(self, first: Tile) -> Tile:
+        """Use the connection of an earlier board, where `check_beside` allows that."""
+        raise NotImplementedError
+
 
 def arrange(boards: Sequence[TileSettings]) -> Arrangement:
     return Arrangement.of(board.placed() for board in boards)
+
+
+def by_address(boards: Sequence[TileSettings]) -> list[list[int]]:
+    """The indices of the boards behind each connection."""
+    groups: dict[str, list[int]] = {}
+    for index, board in enumerate(boards):
+        groups.setdefault(board.address, []).append(index)
+    return list(groups.values())
+
+
+def check_shared_addresses(boards: Sequence[TileSettings]) -> None:
+    for group in by_address(boards):
+        for earlier, later in combinations(group, 2):
+            with blame(f"boards {earlier + 1} and {later + 1}"):
+                boards[later].check_beside(boards[earlier])

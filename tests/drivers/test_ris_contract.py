@@ -9,6 +9,7 @@ from risctl import InstrumentError
 from risctl.config import load_config
 from risctl.drivers.ris.surface import Surface
 from risctl.simulators.emulators.bench import EmulatedBench
+from tests.drivers.public_boards import PUBLIC, public_board
 from tests.drivers.rigs import (
     NO_QUERY,
     channel,
@@ -31,17 +32,22 @@ EMULATED = {
 
 def pytest_generate_tests(metafunc):
     real = metafunc.config.getoption("--bench")
-    metafunc.parametrize("ris", ["yours"] if real else list(EMULATED), indirect=True)
+    public = [pytest.param(name, marks=pytest.mark.slow) for name in PUBLIC]
+    metafunc.parametrize("ris", ["yours"] if real else [*EMULATED, *public], indirect=True)
 
 
 @pytest.fixture
 def ris(request):
-    """The boards' settings, and the emulated bench behind them if they are not real."""
+    """The boards' settings, and the emulated bench or stand-in behind them if they are not real."""
     if request.param == "yours":
         oracles = load_config(Path(request.config.getoption("--bench"))).values()
         benches = [settings for settings in oracles if settings.kind == "bench"]
         assert benches, "the --bench config has no oracle of kind bench"
         yield benches[0].ris, None
+        return
+    if request.param in PUBLIC:
+        with public_board(PUBLIC[request.param]) as boards_and_stand_in:
+            yield boards_and_stand_in
         return
     elements, emulation, keys = EMULATED[request.param]
     with EmulatedBench(channel(elements), **emulation) as emulated:
@@ -91,6 +97,8 @@ def test_a_client_that_left_in_the_middle_of_a_reading_does_not_trouble_the_next
 
 def test_a_port_is_opened_exclusively(ris):
     boards, _ = ris
+    if boards[0].protocol == "python":
+        pytest.skip("the lab's own file opens the port")
     if "://" in boards[0].port:
         pytest.skip("a URL has no lock")
     with surface_of(boards) as surface:

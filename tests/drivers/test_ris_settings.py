@@ -10,6 +10,7 @@ from tests.drivers.rigs import NO_VNA, parse_boards
 
 BOARD = {"protocol": "generic", "port": "A", "rows": 2, "columns": 3, "encoding": "text"}
 BOARD |= {"ack": "OK\n"}
+QUERY = {"query": "?", "query_reply": "={data}"}
 
 
 def numbers(**keys):
@@ -91,7 +92,16 @@ def test_a_large_bench_is_known_before_it_is_opened():
         ({"protocol": "opensourceris", "port": "A", "rows": 17}, "ris.rows"),
         ([], "ris: give from 1"),
         ("COM3", "ris: should be a table"),
-        ([BOARD, BOARD], "same port"),
+        ([BOARD, BOARD], "ris.boards 1 and 2: .*same port.*its address in prefix"),
+        ([BOARD, {"protocol": "opensourceris", "port": "A"}], "same port or function"),
+        ([{"protocol": "opensourceris", "port": "A"}, BOARD], "same port or function"),
+        ([BOARD, BOARD | {"prefix": "2", "baud": 9600}], "on one port differ in baud"),
+        ([BOARD | QUERY, BOARD | QUERY | {"prefix": "2"}], "have the same query"),
+        (BOARD | {"ack": "OK {digits}"}, "ris.ack: would have no end"),
+        (BOARD | {"encoding": "decimal", **QUERY}, "ris.query_reply: would have no end"),
+        (BOARD | {"ignore": [""]}, "ris.ignore: give the text of each line"),
+        (BOARD | {"ignore": "T\n"}, "ris.ignore: give a list"),
+        (BOARD | {"ignore": ["{text}\n"], "banner": "UP\n", "boot_s": 1}, "would hide a reboot"),
         ([BOARD, BOARD | {"port": "B", "baud": 0}], "ris.board 2.baud"),
         ([BOARD, BOARD | {"port": "B", "left": 3}], "boards 1 and 2 overlap"),
         ([BOARD, BOARD | {"port": "B", "rows": 1}], "no board covers row 2, column 4"),

@@ -6,6 +6,7 @@ import threading
 from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import serial
 from serial import rfc2217
@@ -16,6 +17,7 @@ from risctl.drivers.ris.ports import resolve
 from risctl.errors import InstrumentError
 from risctl.simulators.emulators.bench import EmulatedBench
 
+from .rigs import parse_boards, rig
 from .vna_rig import read, rigs  # noqa: F401
 
 # pyserial's client calls methods of Thread that are deprecated.
@@ -23,13 +25,17 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:serial.rfc22
 
 
 @contextmanager
-def terminal_server(url):
-    """pyserial's own RFC 2217 server for one client, in front of an emulator's socket."""
+def terminal_server(url, watch=lambda port: None):
+    """pyserial's own RFC 2217 server for one client, in front of an emulator's socket.
+
+    `watch` gets the server's port before the client can change it.
+    """
     listener = socket.create_server(("127.0.0.1", 0))
     listener.settimeout(30)
 
     def relay():
         with listener.accept()[0] as client, serial.serial_for_url(url, timeout=0) as port:
+            watch(port)
             manager = rfc2217.PortManager(port, SimpleNamespace(write=client.sendall))
             while True:
                 if client not in select.select([client, port], [], [])[0]:
@@ -47,9 +53,9 @@ def terminal_server(url):
 
 
 def test_a_nanovna_is_reached_through_a_terminal_server(rigs):  # noqa: F811
-    rig = rigs("nanovna")
-    with terminal_server(rig.config["resource"]) as url, rig.open(resource=url) as vna:
-        assert read(vna) == pytest.approx(rig.s21([5.53e9]))
+    nano = rigs("nanovna")
+    with terminal_server(nano.config["resource"]) as url, nano.open(resource=url) as vna:
+        assert read(vna) == pytest.approx(nano.s21([5.53e9]))
 
 
 def test_a_board_is_reached_through_a_terminal_server():
@@ -59,8 +65,31 @@ def test_a_board_is_reached_through_a_terminal_server():
         closing(SerialConnection(url, 115_200, timeout_s=30)) as connection,
     ):
         connection.write(b"!0x8" + b"0" * 63 + b"\n")
-        assert b"#OK\n" in connection.tails(4)
+        assert connection.read_until(b"#OK\n", connection.deadline(4)).endswith(b"#OK\n")
         assert emulated.pattern.nonzero()[0].tolist() == [0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("keys", [{}, {"dtr": False}, {"dtr": False, "rts": False}])
+def test_dtr_and_rts_never_take_another_level_than_the_configured_one(keys):
+    levels = {"dtr": set(), "rts": set()}
+
+    def watch(port):
+        port._update_dtr_state = lambda: levels["dtr"].add(port.dtr)
+        port._update_rts_state = lambda: levels["rts"].add(port.rts)
+
+    with (
+        EmulatedBench(use_socket=True) as emulated,
+        terminal_server(emulated.table["ris"]["port"], watch) as url,
+    ):
+        parse_boards(emulated.table["ris"] | keys | {"port": url})[0].connect().close()
+    assert levels == {line: {keys.get(line, True)} for line in levels}
+
+
+def test_a_port_that_has_no_dtr_or_rts_opens_with_those_keys():
+    with rig(ris={"dtr": False, "rts": False}) as (emulated, bench, _):
+        bench.apply(np.ones(16))
+        assert emulated.pattern.all()
 
 
 def plug_in(monkeypatch, *serial_numbers, vid=0x403):
