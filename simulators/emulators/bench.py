@@ -12,9 +12,11 @@ from risctl.errors import InputError
 from risctl.oracle import ChannelOracle
 from risctl.patterns import Pattern
 from risctl.settings import unknown
+from risctl.wiring import Arrangement, Framing, Order, PlacedBoard
 
 from ..statistical import MntSettings
 from .config_text import board_keys, config_text
+from .defects import FaultyElements, Miswiring, miswired
 from .faults import FaultSchedule
 from .firmware import Firmware
 from .opensourceris import SIDE, OpenSourceRisFirmware
@@ -24,7 +26,6 @@ from .room import DEFAULT_FREQUENCY_HZ, Room
 from .shift_register import ShiftRegisterFirmware
 
 PROTOCOLS = ("opensourceris", "generic", "python")
-Block = tuple[slice, slice]
 
 
 class EmulatedBench:
@@ -52,11 +53,21 @@ class EmulatedBench:
         use_socket: bool = False,
         baud: int | None = None,
         port: int = 0,
+        miswire: Miswiring | Arrangement | None = None,
+        swap: Sequence[int] = (),
+        dead: Sequence[int] = (),
+        inverted: Sequence[int] = (),
+        stuck: Sequence[Sequence[int]] = (),
     ) -> None:
         if protocol not in PROTOCOLS:
             raise InputError(unknown("protocol", protocol, PROTOCOLS))
         self.channel = channel or MntSettings(elements=256, coupling=0.5, seed=1).build()
-        self._shape = self.channel.shape
+        tiles = list(_tiles(protocol, *self.channel.shape))
+        self._printed = Arrangement(tuple(placed for placed, _ in tiles))
+        #: The boards as they really are, whatever `table` says.
+        self.arrangement = miswired(self._printed, miswire or {}, swap)
+        self._outputs = self.arrangement.outputs()
+        self._faulty = FaultyElements(self.channel.elements, dead, inverted, stuck)
         self._choice = ReceiverChoice(receiver, dialect, transport, sweep_s, lag_s)
         self._protocol, self._baud, self._settle_s = protocol, baud, settle_s
         #: The faults that can befall this bench.
@@ -64,12 +75,11 @@ class EmulatedBench:
         drawn = self.faults if faults is None else faults
         self._schedule = FaultSchedule(fault_rate, drawn, seed, self.faults)
         self._room = Room(self.channel, lambda: self.pattern, settle_s, frequency_hz)
-        self._blocks: list[Block] = []
         self._earlier_sweeps = 0
         self._on = True
         self.boards: list[RisEmulator] = []
         with ExitStack() as started:
-            for block, firmware in _tiles(protocol, *self._shape):
+            for _, firmware in tiles:
                 board = RisEmulator(
                     firmware,
                     Timing(wire_s, boot_s, unplug_s, late_s),
@@ -81,7 +91,6 @@ class EmulatedBench:
                 started.callback(board.close)
                 if baud:
                     board.line.insist_on(baud)
-                self._blocks.append(block)
                 self.boards.append(board)
             self.receiver = self._choice.start(self._room, self._at_trigger, port)
             self._close_boards = started.pop_all().close
@@ -94,11 +103,10 @@ class EmulatedBench:
     @property
     def pattern(self) -> Pattern:
         """The true state of the elements."""
-        grid = np.empty(self._shape, np.uint8)
-        for board, block in zip(self.boards, self._blocks, strict=True):
-            rows, columns = grid[block].shape
-            grid[block] = board.firmware.states[:rows, :columns]
-        return grid.ravel()
+        driven = np.zeros(self.channel.elements + 1, np.uint8)  # spare outputs go to the last
+        for board, outputs in zip(self.boards, self._outputs, strict=False):  # some may not be up
+            driven[outputs] = board.firmware.states.ravel()[: len(outputs)]
+        return self._faulty.states(driven[:-1])
 
     @property
     def sweeps(self) -> int:
@@ -114,8 +122,8 @@ class EmulatedBench:
         """The `[oracles.NAME]` table that reaches this bench. Each call gives a new copy."""
         boards = [board_keys(board, self._protocol, self._baud) for board in self.boards]
         if len(boards) > 1:
-            for keys, (rows, columns) in zip(boards, self._blocks, strict=True):
-                keys |= {"top": rows.start + 1, "left": columns.start + 1}
+            for keys, placed in zip(boards, self._printed.boards, strict=True):
+                keys |= {"top": placed.top + 1, "left": placed.left + 1}
         table = {"kind": "bench", "settle_s": self._settle_s}
         if geometry := self.channel.geometry:
             table |= geometry.model_dump(mode="json", include={"pitch_m", "tx"}, exclude_none=True)
@@ -178,12 +186,16 @@ class EmulatedBench:
         return None
 
 
-def _tiles(protocol: str, rows: int, columns: int) -> Iterator[tuple[Block, Firmware]]:
+def _tiles(protocol: str, rows: int, columns: int) -> Iterator[tuple[PlacedBoard, Firmware]]:
     """A generic board has any size; a larger surface takes several OpenSourceRIS boards."""
     if protocol != "opensourceris":
-        yield (slice(0, rows), slice(0, columns)), ShiftRegisterFirmware(rows, columns)
+        firmware = ShiftRegisterFirmware(rows, columns)
+        order = Order(wiring=firmware.config["wiring"])
+        framing = Framing(whole_bytes=protocol == "generic")  # a function gets no spare outputs
+        yield PlacedBoard(rows, columns, order, framing), firmware
         return
     corners = [(top, left) for top in range(0, rows, SIDE) for left in range(0, columns, SIDE)]
     for serial, (top, left) in enumerate(corners, 1):
-        firmware = OpenSourceRisFirmware(min(SIDE, rows - top), min(SIDE, columns - left), serial)
-        yield (slice(top, top + SIDE), slice(left, left + SIDE)), firmware
+        shape = min(SIDE, rows - top), min(SIDE, columns - left)
+        placed = PlacedBoard(*shape, framing=Framing(grid=(SIDE, SIDE)), top=top, left=left)
+        yield placed, OpenSourceRisFirmware(*shape, serial)

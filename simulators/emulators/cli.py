@@ -18,6 +18,8 @@ from risctl.oracle import ChannelOracle
 from risctl.patterns import squarest_shape
 from risctl.settings import RadioHertz, Seed, Settings, field_error, parse, unknown
 
+from .defect_options import miswiring, numbers
+
 Seconds = Annotated[float, Field(ge=0, le=60)]
 _ROOMS = ("mnt", "geometric")
 
@@ -80,6 +82,18 @@ def emulate(
         float | None, _option("A random gain on each reading: its standard deviation.")
     ] = None,
     step_db: Annotated[float | None, _option("Round levels to multiples of this.")] = None,
+    miswire: Annotated[
+        list[str] | None,
+        _option(
+            "How the boards are really wired, as KEY=VALUE or BOARD:KEY=VALUE; may be repeated."
+        ),
+    ] = None,
+    swap: Annotated[str | None, _option("Two boards that have changed places, as 1,2.")] = None,
+    dead: Annotated[str | None, _option("Elements that stay in state 0, as 5,17.")] = None,
+    inverted: Annotated[str | None, _option("Elements that take the opposite state.")] = None,
+    stuck: Annotated[
+        list[str] | None, _option("Elements that all follow the first of them; may be repeated.")
+    ] = None,
 ) -> None:
     """Run an emulated RIS and receiver, and print the config that reaches them."""
     from .bench import EmulatedBench
@@ -118,6 +132,11 @@ def emulate(
         protocol=protocol,
         faults=fault or None,
         use_socket=socket,
+        miswire=miswiring(miswire or ()),
+        swap=numbers("swap", swap),
+        dead=numbers("dead", dead),
+        inverted=numbers("inverted", inverted),
+        stuck=[numbers("stuck", group) for group in stuck or ()],
         **options.model_dump(),
     ) as bench:
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -22,7 +22,7 @@ def board_keys(board: RisEmulator, protocol: str, baud: int | None) -> dict[str,
         "query": "get_states",
         "setup": "connect",
         "cleanup": "disconnect",
-        "arguments": {"port": port, "count": board.firmware.states.size},
+        "arguments": {"port": port, "count": keys["rows"] * keys["columns"]},
     }
 
 

@@ -14,7 +14,7 @@ class Action:
     """The outcome of one complete command."""
 
     reply: bytes = b""
-    #: States to latch before the reply, as a grid seen from the front.
+    #: The outputs' states to latch before the reply.
     latch: Pattern | None = None
     reset: bool = False
 
@@ -29,8 +29,9 @@ class Firmware(ABC):
     #: The `ris` keys that describe this board, but for its port.
     config: dict[str, Any]
 
-    def __init__(self, rows: int, columns: int) -> None:
-        self.states = np.zeros((rows, columns), np.uint8)
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        #: The state of each output, in the order of a frame.
+        self.states = np.zeros(shape, np.uint8)
         #: The command received so far.
         self.line = bytearray()
 

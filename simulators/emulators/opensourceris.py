@@ -22,7 +22,7 @@ class OpenSourceRisFirmware(Firmware):
 
     def __init__(self, rows: int = SIDE, columns: int = SIDE, serial: int = 1) -> None:
         """`rows` and `columns` are the top left block in use; the board is always 16 × 16."""
-        super().__init__(SIDE, SIDE)
+        super().__init__((SIDE, SIDE))
         self.serial = serial
         self.config = {"protocol": "opensourceris"}
         if (rows, columns) != (SIDE, SIDE):

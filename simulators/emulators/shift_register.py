@@ -7,8 +7,6 @@ from functools import reduce
 
 import numpy as np
 
-from risctl.patterns import Pattern
-
 from .firmware import Action, Firmware
 
 
@@ -17,8 +15,8 @@ class ShiftRegisterFirmware(Firmware):
     queues = True
 
     def __init__(self, rows: int, columns: int) -> None:
-        super().__init__(rows, columns)
         self._registers = math.ceil(rows * columns / 8)
+        super().__init__((8 * self._registers,))
         self._frame = re.compile(rb"P[0-9A-Fa-f]{%d}" % (2 * self._registers + 2))
         self.frame_bytes = 2 * self._registers + 4
         self.config = {
@@ -43,16 +41,11 @@ class ShiftRegisterFirmware(Firmware):
         command = bytes(self.line)
         self.line.clear()
         if command == b"?":
-            data = np.packbits(_snake(self.states)).tobytes()
+            data = np.packbits(self.states).tobytes()
             return Action(f"={data.hex().upper()}\n".encode())
         if self._frame.fullmatch(command):
             data = bytes.fromhex(command[1:].decode())
             if reduce(operator.xor, data) == 0:
-                chain = np.unpackbits(np.frombuffer(data, np.uint8))[: self.states.size]
-                return Action(b"OK\n", latch=_snake(chain.reshape(self.states.shape)))
+                chain = np.unpackbits(np.frombuffer(data[:-1], np.uint8))
+                return Action(b"OK\n", latch=chain)
         return Action(b"ERR\n")
-
-
-def _snake(grid: Pattern) -> Pattern:
-    """The chain runs back along every second row."""
-    return np.array([row[::-1] if number % 2 else row for number, row in enumerate(grid)])

@@ -94,11 +94,11 @@ def test_a_frame_takes_its_time_on_the_wire():
         assert time.monotonic() - start >= 0.1
 
 
-def test_the_generic_board_checks_its_frames_and_snakes_along_the_rows():
+def test_the_generic_board_checks_its_frames_and_latches_their_bits():
     firmware = ShiftRegisterFirmware(2, 4)
     bad, good = actions(firmware, b"P8889\nP8888\n")
     assert (bad.reply, bad.latch) == (b"ERR\n", None)
-    assert (good.reply, good.latch.tolist()) == (b"OK\n", [[1, 0, 0, 0], [0, 0, 0, 1]])
+    assert (good.reply, good.latch.tolist()) == (b"OK\n", [1, 0, 0, 0, 1, 0, 0, 0])
 
 
 junk = st.lists(st.binary(max_size=9) | st.sampled_from([b"!0x", b"?", b"P", b"F" * 40, b"\n"]))
