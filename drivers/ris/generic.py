@@ -14,7 +14,7 @@ from risctl.wiring import Framing
 from .board import Board, BoardSettings
 from .connection import SerialConnection, overheard, shown
 from .frame import Bytes, Frame
-from .replies import DATA, Reply, ReplyReader, check_template
+from .replies import DATA, ReplyTemplate, ReplyReader, check_template
 from .tile import Tile, TileSettings
 
 Template = Annotated[Bytes, AfterValidator(check_template)]
@@ -71,7 +71,7 @@ class GenericSettings(Frame, BoardSettings):
         for line in self.ignore:
             if not line or DATA in line:
                 raise field_error("ignore", "give the text of each line, with {text} for any data")
-            if self.banner and Reply(line).match(self.banner):
+            if self.banner and ReplyTemplate(line).match(self.banner):
                 raise field_error("ignore", "fits the banner, which would hide a reboot; narrow it")
         return self
 
@@ -118,7 +118,7 @@ class GenericBoard(Board):
         self._opened_port = shared is None
         self._settings = settings
         self._frame = b""
-        self._ack = self._proof = Reply(b"")
+        self._ack = self._proof = ReplyTemplate(b"")
 
     def greet(self) -> Pattern | None:
         if self._opened_port:
@@ -128,8 +128,8 @@ class GenericBoard(Board):
     def send(self, bits: Pattern) -> None:
         settings = self._settings
         self._frame, data = settings.frame(bits), settings.encode(bits)
-        self._ack = Reply(settings.ack, data)
-        self._proof = Reply(settings.query_reply, data) if settings.query else self._ack
+        self._ack = ReplyTemplate(settings.ack, data)
+        self._proof = ReplyTemplate(settings.query_reply, data) if settings.query else self._ack
         if not self.reader.in_step:
             self._get_in_step()
         self.reader.refuse_strays()
@@ -163,7 +163,7 @@ class GenericBoard(Board):
         settings = self._settings
         count = len(settings.outputs())
         reports = DATA in settings.query_reply
-        reply = Reply(settings.query_reply, any_data=settings.any_data(count))
+        reply = ReplyTemplate(settings.query_reply, any_data=settings.any_data(count))
         length = len(settings.query_reply) + reports * len(
             settings.encode(np.ones(count, np.uint8))
         )

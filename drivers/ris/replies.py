@@ -23,7 +23,7 @@ def check_template(template: bytes) -> bytes:
     return template
 
 
-class Reply:
+class ReplyTemplate:
     """A template from the config. Users write no regular expression, so none can hang a job."""
 
     def __init__(self, template: bytes, data: bytes = b"", any_data: bytes | None = None) -> None:
@@ -57,7 +57,7 @@ class ReplyReader:
 
     def __init__(self, link: SerialConnection, ignore: Sequence[bytes]) -> None:
         self._link = link
-        self._ignored = [Reply(template) for template in ignore]
+        self._ignored = [ReplyTemplate(template) for template in ignore]
         self._heard = b""
         #: True once no reply to an earlier client can still be on its way.
         self.in_step = False
@@ -67,7 +67,7 @@ class ReplyReader:
         """What has been read, and not yet understood."""
         return self._heard[self._past_ignored() :]
 
-    def expect(self, reply: Reply, what: str) -> None:
+    def expect(self, reply: ReplyTemplate, what: str) -> None:
         """Read `reply`, which only ignored lines may precede; `what` names it in the error."""
         if not (reply.varies or self._ignored):
             self._link.expect(reply.text, what)
@@ -79,14 +79,14 @@ class ReplyReader:
                     return
         raise self._link.unexpected(self.heard, reply.text, what)
 
-    def find(self, reply: Reply, length: int) -> Iterator[re.Match[bytes]]:
+    def find(self, reply: ReplyTemplate, length: int) -> Iterator[re.Match[bytes]]:
         """Each `reply`, of about `length` bytes, that comes in time, whatever precedes it."""
         for _ in self._arrivals(length):
             while match := next(self._search(reply), None):
                 self._heard = self._heard[match.end() :]
                 yield match
 
-    def skip_all(self, reply: Reply) -> bool:
+    def skip_all(self, reply: ReplyTemplate) -> bool:
         """Read until no further `reply` comes in time. True if one came, or none is due."""
         if not self._ignored:
             self._heard += self._link.drain()
@@ -143,7 +143,7 @@ class ReplyReader:
         matches = (line.match(self._heard, start) for line in self._ignored)
         return next((match.end() for match in matches if match), None)
 
-    def _search(self, reply: Reply) -> Iterator[re.Match[bytes]]:
+    def _search(self, reply: ReplyTemplate) -> Iterator[re.Match[bytes]]:
         # A {text} runs to the end of its line, so trying it at every byte would be slow.
         by_lines = any(each.has_text for each in (reply, *self._ignored))
         start = 0

@@ -89,7 +89,7 @@ class Arrangement:
     def _first_bits(self) -> Indices:
         """For each element, its first bit in all frames laid end to end."""
         elements, bits = np.unique(np.concatenate(self.outputs()), return_index=True)
-        return bits[elements != UNUSED]
+        return np.asarray(bits[elements != UNUSED], np.intp)
 
     def _driven(self, real: "Arrangement") -> Indices:
         lengths = [[len(board.outputs()) for board in each.boards] for each in (self, real)]

@@ -7,7 +7,7 @@ import pytest
 import serial
 
 from risctl import InstrumentError
-from risctl.drivers.ris.replies import Reply
+from risctl.drivers.ris.replies import ReplyTemplate
 from risctl.drivers.ris.surface import Surface
 from tests.drivers.public_boards import LowCostRis, NearFieldController, OpenRis, public_board
 from tests.drivers.rigs import parse_boards, patterns, place, scripted, surface_of
@@ -45,13 +45,13 @@ def remembering(before_ack=b"", ack=b"OK\n", answer=b"=%b\n", held=b"0110"):
     ],
 )
 def test_a_template_fits_only_what_its_placeholders_allow(template, heard, fits):
-    assert bool(Reply(template, b"0101").match(heard)) == fits
+    assert bool(ReplyTemplate(template, b"0101").match(heard)) == fits
 
 
 @pytest.mark.parametrize("piece", [b"{text}", b"{text}1", b"{digits}", b"{text}{digits}"])
 def test_no_template_takes_long_to_refuse_a_line(piece):
     began = time.process_time()
-    assert not Reply(piece * 18 + b"!").match(b"1" * 50_000)
+    assert not ReplyTemplate(piece * 18 + b"!").match(b"1" * 50_000)
     assert time.process_time() - began < 0.5
 
 
@@ -83,6 +83,7 @@ def test_a_board_whose_replies_vary_reports_and_takes_patterns(keys, board):
         ({"answer": b"=%b\nT 1\nREADY\n"}, r"sent 'READY\\n' unasked"),
     ],
 )
+@pytest.mark.slow
 def test_ignored_lines_hide_neither_a_missing_ack_nor_a_reboot(board, message):
     with (
         scripted(remembering(**board)) as (port, _),
