@@ -14,7 +14,7 @@ from risctl.wiring import Framing
 from .board import Board, BoardSettings
 from .connection import SerialConnection, overheard, shown
 from .frame import Bytes, Frame
-from .replies import DATA, ReplyTemplate, ReplyReader, check_template
+from .replies import DATA, ReplyReader, ReplyTemplate, check_template
 from .tile import Tile, TileSettings
 
 Template = Annotated[Bytes, AfterValidator(check_template)]
