@@ -1,6 +1,7 @@
 """Lists of patterns, such as a codebook, read a pattern at a time."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -9,13 +10,13 @@ from typing import IO
 from risctl import limits
 from risctl.errors import InputError
 from risctl.files.allowance import allowance
-from risctl.files.cells import cell_text, is_blank, tag_names, tag_value
+from risctl.files.cells import Cell, cell_text, is_blank, tag_names, tag_value
 from risctl.files.headings import export_tags, is_export
 from risctl.files.pattern_columns import PatternColumns, find_patterns
 from risctl.files.sources.formats import check_row_count, read_sheet
 from risctl.files.sources.sheet import CellRows, Row, Sheet, Wanted
 from risctl.files.text import line_error, opened
-from risctl.patterns import Pattern
+from risctl.patterns import Pattern, parse_pattern
 from risctl.settings import printable
 from risctl.tags import TagValue
 
@@ -77,6 +78,7 @@ def listed_patterns(
 
 def _listed(sheet: Sheet, columns: PatternColumns, wanted: Wanted) -> Iterator[Listed]:
     names, needed = _tag_columns(sheet, columns).items(), max(columns.positions) + 1
+    unheaded = [position for position, _ in names if not sheet.headings[position].strip()]
     for count, (line, cells) in enumerate(sheet.rows, 1):
         values = ((name, tag_value(cells[p])) for p, name in names if p < len(cells))
         tags = {name: value for name, value in values if value is not None}
@@ -93,7 +95,19 @@ def _listed(sheet: Sheet, columns: PatternColumns, wanted: Wanted) -> Iterator[L
             name = tags.get("name", tags.get("id")) if sheet.row_word == "entry" else None
             called = "" if name is None else f" (the entry is called '{printable(name)}')"
             raise line_error(line, f"{error}{called}") from None
+        if any(_is_another(cells[p], pattern, wanted.shape) for p in unheaded if p < len(cells)):
+            reason = "a second pattern in the row is taken for a tag"
+            sheet.omissions.add(reason, f"{sheet.row_word} {line}")
         yield pattern, tags
+
+
+def _is_another(cell: Cell, pattern: Pattern, shape: tuple[int, int] | None) -> bool:
+    """True if the cell holds a different pattern, as where a line break was lost."""
+    text = cell_text(cell).strip()
+    if text[:2].lower() == "0x" or (len(text) == len(pattern) and not text.strip("01")):
+        with suppress(InputError):
+            return bool((parse_pattern(text, len(pattern), shape) != pattern).any())
+    return False
 
 
 def _tag_columns(sheet: Sheet, columns: PatternColumns) -> dict[int, str]:

@@ -142,6 +142,7 @@ def test_a_bad_entry_is_named_with_its_cause(content, message):
         (json.dumps({"a": "0xF00", "b": "to do", "c": "0x0F0"}), "'b'"),
         (json.dumps({"near": ["0xF00", "0x0F0"], "far": ["to do"]}), "'far'"),
         (json.dumps({"patterns": ["0xF00", "0x0F0"], "angles": [1, 2, 3]}), "'angles'"),
+        (json.dumps({"near": ["0xF00", "0x0F0"], "far": {"left": "0xFFF"}, "by": {}}), "'far'"),
         (lambda: xlsx(Near=[["0xF00"], ["0x0F0"]], Far=[["0xFFF"]], Empty=[]), "'Far'"),
     ],
 )
@@ -163,6 +164,18 @@ def test_a_name_in_another_scripts_code_page_is_warned_of(name, encoding, is_gar
     _, tags, warnings = listed(f"name,pattern\n{name},0xF00".encode(encoding))
     assert (tags[0]["name"] != name) == is_garbled
     assert warnings == ["names may be garbled, so save the file as UTF-8: line 2"] * is_garbled
+
+
+@pytest.mark.parametrize("write", [str, lambda text: f"{int(text, 16):012b}"], ids=["hex", "bits"])
+def test_a_second_pattern_on_a_line_does_not_pass_for_a_tag(write):
+    first, second, third, fourth = map(write, ["0xF00", "0x0F0", "0xFFF", "0x00F"])
+    patterns, _, (warning,) = listed(f"{first}\n{second},{third}\n{fourth}")
+    assert patterns == ["0xF00", "0x0F0", "0x00F"] and warning.endswith(": line 2")
+
+
+def test_a_row_at_0_hz_is_warned_of_where_no_band_is_asked_for():
+    read = read_table(b"pattern,frequency_hz,gain_db\n0xF00,5e9,-1\n0x0F0,0,-2\n0x00F,5e9,-3")
+    assert (len(read.s21), read.warnings) == (2, ["0 Hz is left out: no wave travels at 0 Hz"])
 
 
 def test_a_key_that_comes_late_is_kept():

@@ -64,7 +64,8 @@ def _records(value: Any, wanted: Wanted, omissions: Omissions, depth: int = 0) -
         return
     if isinstance(value, dict) and (columns := _side_by_side(value, wanted)):
         for key in (key for key in value if key not in columns):
-            if isinstance(value[key], list) or _is_pattern(value[key], wanted):
+            inner = _records(value[key], wanted, Omissions(), depth + 1)
+            if isinstance(value[key], list) or _is_pattern(value[key], wanted) or any(inner):
                 omissions.add(
                     "skipped, as it is not as long as the patterns", f"'{printable(key)}'"
                 )

@@ -95,8 +95,11 @@ class WholeReadings:
         if (empty := np.isnan(column)).any() and len(stated) > 1:
             raise line_error(rows.lines[empty.argmax()], "the frequency is empty; fill it in")
         column[empty] = stated[0]
-        if wanted_hz or not whole:
+        if wanted_hz:
             stated = [pick_frequency([hertz for hertz in stated if hertz], wanted_hz)]
+        elif not whole:  # 0 Hz stays for now, to be left out with a warning
+            only = pick_frequency([hertz for hertz in stated if hertz], None)
+            stated = [only] + [0.0] * (0 in stated)
         self.frequencies_hz = list(stated)
         self._usable(link)
         order = np.argsort(column, kind="stable")
