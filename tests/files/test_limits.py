@@ -141,6 +141,22 @@ def test_a_list_is_counted_before_its_first_pattern(tmp_path, write):
     assert len(list(read_pattern_list(tmp_path / "upload", 12, (3, 4), most=3))) == 3
 
 
+def test_rows_that_hold_a_heading_are_counted_without_being_parsed(tmp_path, monkeypatch):
+    parsed = []
+    monkeypatch.setattr(
+        "risctl.files.sources.sheet.paced", lambda rows: (parsed.append(r) or r for r in rows)
+    )
+    content = b"name,pattern\n" + b"pattern 1,0xF00\n" * 300
+    with pytest.raises(InputError, match="over 299 patterns"):
+        next(read_pattern_list(saved(tmp_path, content), 12, (3, 4), most=299))
+    assert len(parsed) < 299
+
+
+def test_a_workbooks_styles_are_counted_before_they_are_parsed(tmp_path):
+    with pytest.raises(InputError, match="over 200,000 cell styles"):
+        count_listed(saved(tmp_path, writers.xlsx_of_styles(200_001)))
+
+
 def test_a_scan_is_counted_before_its_first_pattern(shared):
     codebook = {"azimuth_deg": "-90:90:0.1", "elevation_deg": "-30:30:0.1"}
     for keys, count in [

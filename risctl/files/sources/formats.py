@@ -26,6 +26,7 @@ ARRAY_READERS = {"npy": read_npy, "npz": read_npz, "mat": read_mat, "hdf5": read
 # A list that starts with a number is a row of a table, such as MATLAB's [0 1 1 0].
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:["{\]]|null|(?:\[\s*)+(?:"|[-\w.]+\s*[,\]])))')
 _PLAIN_ROW = re.compile(r'\s*"?(?:[-+\w[]|!0[xX])')
+_PATTERN = re.compile(r"\b(?:0[xX][0-9a-fA-F]|[01]{12})")
 
 
 def read_sheet(file: IO[bytes], wanted: Wanted, understand: Callable[[Sheet], T]) -> T:
@@ -72,7 +73,8 @@ def _plain_rows(file: IO[bytes], sheet: Sheet) -> int:
     for text in islice(split_lines(decode_blocks(file)), first_line - 1, None):
         if '"' in text and text.count('"') % 2:  # a cell goes on in the next line
             break
-        if _PLAIN_ROW.match(text) and not (heading and heading in text):
+        may_be_header = heading and heading in text and not _PATTERN.search(text)
+        if _PLAIN_ROW.match(text) and not may_be_header:
             count += 1
     return count
 

@@ -10,7 +10,9 @@ from risctl.errors import InputError
 from risctl.files.sources.archives import reading
 
 _MOST_CELLS = 50 * limits.READINGS  # a sheet can declare billions of empty ones in a few bytes
+_STYLES = "xl/styles.xml"
 _STYLE_BYTES = 32 * limits.MIB  # Excel allows 65,490 styles, which take less than half of this
+_MOST_STYLES = 200_000  # a margin over those and the named ones, which are listed beside them
 
 
 def worksheets(file: IO[bytes]) -> Iterator[tuple[str, Iterator[str]]]:
@@ -30,11 +32,18 @@ def _check_styles(file: IO[bytes]) -> None:
     """They are all parsed before the first cell is."""
     with zipfile.ZipFile(file) as archive:
         sizes = {member.filename: member.file_size for member in archive.infolist()}
-    if sizes.get("xl/styles.xml", 0) > _STYLE_BYTES:
-        raise InputError(
-            f"the workbook has over {_STYLE_BYTES // limits.MIB} MiB of cell styles; copy the "
-            "values into a new one, or save them as CSV"
-        )
+        if _STYLES not in sizes:
+            return
+        if sizes[_STYLES] > _STYLE_BYTES:
+            excess = f"{_STYLE_BYTES // limits.MIB} MiB of"
+        elif archive.read(_STYLES).count(b"<xf") > _MOST_STYLES:
+            excess = f"{_MOST_STYLES:,}"
+        else:
+            return
+    raise InputError(
+        f"the workbook has over {excess} cell styles; copy the values into a new one, or save "
+        "them as CSV"
+    )
 
 
 def _lines(sheet: Any) -> Iterator[str]:
