@@ -208,6 +208,11 @@ def test_a_stream_at_another_steady_rate_than_stated_is_read_with_a_warning(stat
 
 
 def test_a_stream_far_slower_than_stated_is_a_fault(monkeypatch):
+    def receive(_):  # unlike the emulator on a busy machine, it is never silent for timeout_s
+        time.sleep(0.001)
+        return np.exp(1j * np.arange(1000)).astype(np.complex64)
+
+    monkeypatch.setattr(Subscription, "receive", receive)
     monkeypatch.setattr("risctl.drivers.receivers.subscription._PROBATION_S", 0.05)
     keys = {"sample_rate_hz": 1e10, "timeout_s": 0.2}
     with (
