@@ -152,6 +152,7 @@ def test_rows_that_hold_a_heading_are_counted_without_being_parsed(tmp_path, mon
     assert len(parsed) < 299
 
 
+@pytest.mark.slow
 def test_a_workbooks_styles_are_counted_before_they_are_parsed(tmp_path):
     with pytest.raises(InputError, match="over 200,000 cell styles"):
         count_listed(saved(tmp_path, writers.xlsx_of_styles(200_001)))
