@@ -26,7 +26,7 @@ from risctl.wiring import Arrangement, Indices
 _FINALISTS = 6
 _WAVES = 3
 _LEADERS = 3
-_STARTS = 10
+_STARTS = 12
 # Guesses. The winner must lead by so many nats, and its first wave must hold this share of the
 # slopes' power. The slopes of a real board are never closer to its waves than the third.
 _LEAD = 10
@@ -67,13 +67,20 @@ def search_orders(slopes: Values, error: float, configured: Arrangement) -> Orde
     fits = [_fit(slopes, error, configured, configured, layout)]
     _unseen([configured], configured, seen)
     tried: list[OrderFit] = []
-    while len(tried) < _STARTS and (untried := [f for f in fits[:_LEADERS] if f not in tried]):
+    nearest: list[OrderFit] = []
+    while len(tried) < _STARTS:
+        untried = [fit for fit in [*nearest, *fits[:_LEADERS]] if fit not in tried]
+        if not untried:
+            break
         tried.append(untried[0])
         others = _unseen(untried[0].real.neighbours(), configured, seen)
         if others:
             placed = np.array([place(slopes, configured, real) for real in others])
             finalists = np.argsort(-_strongest_wave(placed, layout), kind="stable")[:_FINALISTS]
             fits += [_fit(slopes, error, configured, others[i], layout) for i in finalists]
+        # Boards in wrong places can mimic a wave, and lead the search away from a second mistake.
+        if len(tried) == 1 and len(configured.boards) > 1:
+            nearest = fits[1:]
         fits.sort(key=lambda fit: -fit.log_evidence)
     return OrderSearch(fits[0], fits[1] if fits[1:] else None)
 
