@@ -17,6 +17,7 @@ from risctl.settings import RadioHertz, field_error, parse
 
 from .channel import Channel
 from .hall import DIFFUSE_POINTS, Hall, draw_scatterers, gaussian
+from .loads import loads_at
 from .noise import SeekableNoise
 from .simulated import MOST_ANTENNAS, SimulatedOracle, SimulatedSettings
 from .waypoints import ReceiverMotion, Trajectory
@@ -120,7 +121,7 @@ class GeometricSettings(SimulatedSettings, Sweep):
             (self.rows, self.columns),
             self._pitch(),
             self._axis(),
-            loads=self.complex_loads,
+            loads=loads_at(self.loads, self._axis()),
             coupling=self.coupling,
             common_reflection=complex(*self.common_reflection),
             element_gains=1 + self.element_spread * gaussian(rng, self.rows * self.columns),

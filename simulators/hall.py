@@ -64,15 +64,18 @@ class Hall:
         pitch_m: Pitch,
         frequencies_hz: Floats,
         *,
-        loads: Loads,
+        loads: Loads | Sequence[Loads],
         coupling: float = 0,
         common_reflection: complex = 0,
         element_gains: Matrix | float = 1,
         scatterers: Scatterers | None = None,
         rician_db: float = 0,
     ) -> None:
+        """`loads` are one pair, or a pair for each frequency."""
         self._grid, self._frequencies_hz = Grid(shape, pitch_m), frequencies_hz
-        self._k, self._loads, self._common = wavenumbers(frequencies_hz), loads, common_reflection
+        self._k, self._common = wavenumbers(frequencies_hz), common_reflection
+        pairs = np.broadcast_to(np.array(loads, complex), (len(self._k), 2))
+        self._loads = [(off, on) for off, on in pairs.tolist()]
         self._s_ss = [mutual_scattering(self._grid, k, coupling) for k in self._k]
         # Friis: an area A takes A / (4π d²) of what an isotropic antenna sends. The common
         # reflection takes its share of that, so that no element returns more than it receives.
@@ -98,9 +101,10 @@ class Hall:
 
     def channel(self, tx: Antenna, receivers: Sequence[Antenna]) -> Channel:
         outgoing = np.stack([rx.paths for rx in receivers], axis=1)
+        by_frequency = zip(outgoing, self._s_ss, tx.paths[..., None], self._loads, strict=True)
         models = [
-            MntModel(self._common * s_rs @ s_st, s_rs, s_ss, s_st, self._loads)
-            for s_rs, s_ss, s_st in zip(outgoing, self._s_ss, tx.paths[..., None], strict=True)
+            MntModel(self._common * s_rs @ s_st, s_rs, s_ss, s_st, loads)
+            for s_rs, s_ss, s_st, loads in by_frequency
         ]
         apart = [[math.dist(rx.position, tx.position)] for rx in receivers]
         phases = -np.multiply.outer(self._k, apart)

@@ -15,6 +15,7 @@ from risctl.settings import Hertz, field_error, gigahertz_hint
 from .cavity import Cavity
 from .chamber import ChamberSettings
 from .channel import Channel
+from .loads import loads_at
 
 _BAND = {"start_hz": 5.48e9, "stop_hz": 5.58e9}
 _POINTS = 21
@@ -76,7 +77,8 @@ class HeidelbergSettings(ChamberSettings, Sweep):
         antennas = range(self.transmitters + self.receivers)
         tx, rx = antennas[: self.transmitters], antennas[self.transmitters :]
         models = [
-            MntModel.from_scattering(s, tx, rx, self.complex_loads) for s in self.scattering()
+            MntModel.from_scattering(s, tx, rx, loads)
+            for s, loads in zip(self.scattering(), loads_at(self.loads, self._axis()), strict=True)
         ]
         facts = {"coupling": models[len(models) // 2].coupling(), "modes": self._cavity().modes}
         axis = self._axis().tolist()

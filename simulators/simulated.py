@@ -12,12 +12,13 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.oracle import ChannelOracle, OracleSettings, Reading
 from risctl.patterns import Pattern
-from risctl.physics.mnt import Loads, MntModel
+from risctl.physics.mnt import MntModel
 from risctl.physics.model_oracle import ModelOracle
 from risctl.settings import Seed, field_error
 
 from .channel import Channel as Channel
 from .impairments import Impairments, typical_gain
+from .loads import AnyLoads
 from .moving import MovingChannel
 from .noise import Drift, NoiseStream, SeekableNoise, rounded, scattered
 
@@ -37,8 +38,8 @@ class SimulatedSettings(OracleSettings):
     """The standard deviation, in dB, of a random gain on each reading."""
     step_db: float = Field(0, ge=0, le=20)
     """Levels are rounded to multiples of this many dB. At 0 they are not rounded."""
-    loads: tuple[tuple[float, float], tuple[float, float]] = ((-1, 0), (1, 0))
-    """[re, im] of the reflection coefficient in states 0 and 1."""
+    loads: AnyLoads = ((-1, 0), (1, 0))
+    """[re, im] of the reflection coefficient in states 0 and 1, or a table against frequency."""
     rows: int | None = Field(None, ge=1, le=limits.SIMULATED_ELEMENTS)
     """Rows of the surface. By default the squarest grid."""
     magnitude_only: bool = False
@@ -52,25 +53,12 @@ class SimulatedSettings(OracleSettings):
     drift_db: float = Field(0, ge=-60, le=60)
     """Their level has moved by this much after 1000 readings, and then swings back."""
 
-    @field_validator("loads")
-    @classmethod
-    def _distinct_and_passive(cls, loads: Any) -> Any:
-        if loads[0] == loads[1]:
-            raise InputError("the two states are the same load; make them differ")
-        if max(math.hypot(*load) for load in loads) > 1.001:
-            raise InputError("a load reflects more than it receives; keep |[re, im]| within 1")
-        return loads
-
     @field_validator("step_db")
     @classmethod
     def _none_or_visible(cls, step_db: float) -> float:
         if 0 < step_db < _FINEST_STEP_DB:
             raise InputError(f"use at least {_FINEST_STEP_DB:g}, or 0 for no rounding")
         return step_db
-
-    @property
-    def complex_loads(self) -> Loads:
-        return complex(*self.loads[0]), complex(*self.loads[1])
 
     @abstractmethod
     def channel(self) -> Channel:

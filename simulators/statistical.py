@@ -11,6 +11,7 @@ from risctl.settings import field_error
 from .chamber import ChamberSettings
 from .channel import Channel
 from .generator import draw
+from .loads import loads_at
 
 
 class MntSettings(ChamberSettings):
@@ -36,6 +37,7 @@ class MntSettings(ChamberSettings):
         return self
 
     def channel(self) -> Channel:
+        (loads,) = loads_at(self.loads, np.array([np.nan]))
         drawn = draw(
             np.random.default_rng(self.seed),
             self.elements,
@@ -43,7 +45,7 @@ class MntSettings(ChamberSettings):
             kappa=1.0 if self.kappa is None else self.kappa,
             alpha=self.alpha,
             passive=self.passive,
-            loads=self.complex_loads,
+            loads=loads,
             transmitters=self.transmitters,
             receivers=self.receivers,
         )

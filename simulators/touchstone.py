@@ -27,6 +27,7 @@ from risctl.physics.mnt import Loads, MntModel
 from risctl.physics.sweep import Sweep
 from risctl.settings import ConfigPath, field_error, gigahertz_hint, printable
 
+from .loads import loads_at
 from .simulated import Channel, SimulatedSettings
 
 _FILE_BYTES = 8 * limits.UPLOAD_BYTES  # a config's file is the owner's own
@@ -80,13 +81,14 @@ class TouchstoneSettings(SimulatedSettings, Sweep):
     def channel(self) -> Channel:
         file = self._read()
         tx, rx = self._antennas(file)
-        loads = self.complex_loads
-        if file.loads and "loads" not in self.model_fields_set:
-            loads = file.loads
         axis, positions = self._axis(file)
+        noted = None if "loads" in self.model_fields_set else file.loads
+        all_loads = [noted] * len(axis) if noted else loads_at(self.loads, axis)
         at = lru_cache(maxsize=2)(partial(file.scattering, reference_ohm=self.reference_ohm))
         models, findings = [], Findings()
-        for hertz, position in zip(axis.tolist(), positions.tolist(), strict=True):
+        for hertz, position, loads in zip(
+            axis.tolist(), positions.tolist(), all_loads, strict=True
+        ):
             index, share = int(position), position % 1
             try:
                 # A straight line between two passive, reciprocal matrices stays so.
@@ -99,9 +101,11 @@ class TouchstoneSettings(SimulatedSettings, Sweep):
                 models.append(model)
                 findings.keep(hertz, s, interpolated=bool(share))
         warnings = [*file.warnings, *findings.warnings()]
-        if file.loads and file.loads != loads:
+        if file.loads and set(all_loads) != {file.loads}:
             warnings.append(f"the file was exported for other loads: {_pairs(file.loads)}")
-        facts = {"path": self.path.name, "ports": file.ports, "loads": _pairs(loads)}
+        facts = {"path": self.path.name, "ports": file.ports}
+        if len(set(all_loads)) == 1:
+            facts["loads"] = _pairs(all_loads[0])
         facts |= {"tx_port": tx if tx[1:] else tx[0], "rx_port": rx if rx[1:] else rx[0]}
         facts["parameter"] = file.parameter.upper()
         links = [link_name(receiver, transmitter) for receiver in rx for transmitter in tx]

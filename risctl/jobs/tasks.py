@@ -94,6 +94,11 @@ def export_touchstone(settings: OracleSettings, orders: Orders, comment: str, pa
     oracle = settings.build()
     if orders.tx or orders.rx:
         oracle.move_antennas(orders.tx, orders.rx)
+    if len({model.loads for model in oracle.models}) > 1:
+        raise ConflictError(
+            "the loads depend on frequency, and a Touchstone export notes only one pair; export "
+            "the simulator with one pair of loads, and give the table to the oracle that reads it"
+        )
     with storing(path), path.open("w", encoding="ascii", errors="replace") as file:
         file.writelines(write_touchstone(oracle.models, oracle.frequencies_hz, comment))
     return oracle.elements + sum(oracle.models[0].s_rt.shape)
