@@ -42,7 +42,8 @@ class Bench(ChannelOracle):
         self._marks: tuple[float, ...] = ()
         self.settle_s = settings.settle_s
         self.elements, self.rows = self._surface.elements, self._surface.layout.rows
-        self.frequencies_hz, self.links = self.receiver.frequencies_hz, self.receiver.links
+        self.links = self.receiver.links
+        self._take_frequencies()
         self.unit, self.magnitude_only = self.receiver.unit, self.receiver.magnitude_only
         if settings.pitch_m is not None:
             self.geometry = Geometry(pitch_m=settings.pitch_m, tx=settings.tx)
@@ -59,7 +60,7 @@ class Bench(ChannelOracle):
                 break  # setting the receiver up would spoil the other program's readings
             except InstrumentError as error:
                 failures.append(str(error))
-        self.pattern, self.frequencies_hz = self._surface.pattern, self.receiver.frequencies_hz
+        self.pattern = self._surface.pattern
         if failures:
             raise InstrumentError(". Also, ".join(failures))
 
@@ -68,7 +69,8 @@ class Bench(ChannelOracle):
         self._close_receiver()
 
     def measure(self, pattern: Pattern) -> Reading:
-        return self._persist(self._read, pattern)
+        reading = self._persist(self._read, pattern)
+        return reading if self._gate is None else self._gate.apply(reading)
 
     def apply(self, pattern: Pattern) -> None:
         self._persist(self._place, pattern)
@@ -91,8 +93,18 @@ class Bench(ChannelOracle):
     def _open_receiver(self) -> None:
         if not self._receiving:
             self.receiver.open()
+            self._take_frequencies()
             self._receiving = True
             self.warnings = [*self._board_warnings, *self.receiver.warnings]
+
+    def _take_frequencies(self) -> None:
+        """An open receiver reports its own, which may differ from those that it was asked for."""
+        try:
+            self._gate = self._settings.gated_sweep(self.receiver)
+        except InputError as error:
+            self.receiver.close()
+            raise InstrumentError(f"the receiver's sweep does not suit the {error}") from None
+        self.frequencies_hz = (self._gate or self.receiver).frequencies_hz
 
     def _close_receiver(self) -> None:
         self._receiving = False

@@ -8,6 +8,7 @@ from risctl import plugins
 from risctl.errors import InputError
 from risctl.oracle import OracleSettings
 from risctl.physics.geometry import check_pitch
+from risctl.physics.time_domain import Gate, GatedSweep
 from risctl.places import Pitch, Place
 from risctl.settings import blame, field_error
 
@@ -39,6 +40,8 @@ class BenchKeys(OracleSettings):
     receiver: SerializeAsAny[ReceiverSettings] | None = None
     vna: VnaSettings | None = None
     """Short for a receiver of kind "vna"."""
+    gate: Gate | None = None
+    """Keep only the paths that arrive between two delays. It needs a sweep with phase."""
 
     @field_validator("ris", mode="before")
     @classmethod
@@ -72,7 +75,20 @@ class BenchKeys(OracleSettings):
             raise field_error("pitch_m", "is needed with tx; add [across, down] in metres")
         if self.pitch_m is not None and (frequencies_hz := self.build_receiver().frequencies_hz):
             check_pitch(self.pitch_m, frequencies_hz[0])
+        if self.gate is not None:
+            self.gated_sweep(self.build_receiver())
         return self
+
+    def gated_sweep(self, receiver: Receiver) -> GatedSweep | None:
+        if self.gate is None:
+            return None
+        with blame("gate"):
+            if receiver.magnitude_only:
+                raise InputError(
+                    "the receiver has no phase, so paths cannot be told apart by their delays; "
+                    "use a VNA without magnitude_only, or remove the gate"
+                )
+            return GatedSweep(self.gate, receiver.frequencies_hz)
 
     def build_receiver(self) -> Receiver:
         if self.receiver is not None:

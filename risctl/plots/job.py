@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from risctl.errors import InputError
-from risctl.plots import calibration, gains, paper, tags
+from risctl.plots import calibration, gains, impulse, paper, tags
 from risctl.plots.source import JobSource
 from risctl.settings import field_error, printable, unknown
 
@@ -16,6 +16,7 @@ _PANELS: dict[str, list[Panel]] = {
     "spectrum": [gains.spectrum],
     "links": [gains.links],
     "time": [gains.over_time],
+    "impulse": [impulse.of_job],
     "calibration": [calibration.held_out, calibration.strengths, calibration.phases],
 }
 
