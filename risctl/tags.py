@@ -1,6 +1,7 @@
 """Tags: a user's own numbers and short texts, on a job or on a measurement."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Literal
 
@@ -11,8 +12,18 @@ from risctl import limits
 from risctl.errors import InputError
 from risctl.settings import field_error, printable
 
+_ANGLE = re.compile(r"(?<![a-z])(deg|degrees?|rad|angle|azimuth|elevation|theta|phi)(?![a-z])|°")
+
 TagValue = int | float | str
 TagType = Literal["number", "text"]
+
+
+def is_angle(tag: str) -> bool:
+    return bool(_ANGLE.search(tag.lower())) and "phase" not in tag.lower()
+
+
+def in_radians(tag: str) -> bool:
+    return bool(re.search(r"(?<![a-z])rad$", tag.lower()))
 
 
 def check_tags(tags: object) -> dict[str, TagValue]:

@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from risctl.errors import InputError
 from risctl.oracle import Flags, Floats, Reading, Values, power
+from risctl.physics.lobes import half_power_ends
 from risctl.settings import Document
 
 # Standard errors. Averaging over frequency earns no credit, as an error may span a whole sweep.
@@ -79,7 +80,7 @@ def band_effect(
             "lower the noise, or sweep another band."
         )
         return band.changed(notes=[note])
-    ends = _half_power_ends(smoothed, best)
+    ends = half_power_ends(smoothed, best)
     low_hz, high_hz = np.interp(ends, np.arange(len(hertz)), hertz).tolist()
     return band.changed(
         best_hz=float(hertz[best]),
@@ -129,7 +130,7 @@ def _smoothed(powers: Floats, errors: Floats) -> tuple[Floats, int | None]:
             width /= 2  # a narrow peak may yet stand out
             continue
         best = int(np.where(clear, smoothed, -np.inf).argmax())
-        low, high = _half_power_ends(smoothed, best)
+        low, high = half_power_ends(smoothed, best)
         if high - low >= 0.95 * width or width < 1:
             return smoothed, best
         width = high - low
@@ -137,20 +138,6 @@ def _smoothed(powers: Floats, errors: Floats) -> tuple[Floats, int | None]:
 
 def _blurred(values: Floats, deviation: float) -> Floats:
     return np.asarray(gaussian_filter1d(values, max(deviation, 0.1), mode="reflect"))
-
-
-def _half_power_ends(powers: Floats, best: int) -> tuple[float, float]:
-    """Where the power falls to half on each side of `best`, as indices with a fraction."""
-
-    def reach(outward: Floats) -> float:
-        half = outward[0] / 2
-        below = np.flatnonzero(outward < half)
-        if not len(below):
-            return len(outward) - 1.0
-        last = below[0] - 1
-        return float(last + (outward[last] - half) / (outward[last] - outward[last + 1]))
-
-    return best - reach(powers[best::-1]), best + reach(powers[best:])
 
 
 def _band_notes(

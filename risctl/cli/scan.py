@@ -26,6 +26,7 @@ from risctl.cli.watching import watching
 from risctl.errors import InputError
 
 _ANGLES = "Steer over these angles: START:STOP:STEP, or a list with commas."
+_DIFFERENCE = "Read each pattern and its inverse, and keep half the difference."
 
 
 def scan(
@@ -39,6 +40,7 @@ def scan(
     elevation: Annotated[str | None, typer.Option(help=_ANGLES)] = None,
     codebook: Annotated[str | None, typer.Option(help="A steering codebook, as JSON.")] = None,
     repeats: Annotated[int | None, typer.Option(help="Readings of each pattern.")] = None,
+    difference: Annotated[bool, typer.Option("--difference", help=_DIFFERENCE)] = False,
     objective: Objective = None,
     seed: Seed = None,
     baseline: Baseline = None,
@@ -61,6 +63,7 @@ def scan(
         random=random,
         codebook=steered,
         repeats=repeats,
+        difference=difference or None,
         objective=name_or_json("--objective", objective),
         seed=seed,
         baseline=baseline and pattern_or_file(baseline),

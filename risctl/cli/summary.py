@@ -3,7 +3,7 @@
 import json
 
 from risctl.client.connection import Reply
-from risctl.client.display import gains_of, method_of, outcome_of, tags_text, text_table
+from risctl.client.display import beam_facts, gains_of, method_of, outcome_of, tags_text, text_table
 from risctl.patterns import parse_pattern, to_hex
 from risctl.settings import printable
 
@@ -86,13 +86,15 @@ def _print_winner(job: Reply, result: Reply) -> None:
     _print_figures(gains_of(job) | {"Predicted": result.predicted_gain_db}, job.surface.unit)
     objective_db = None if result.objective_db == result.gain_db else result.objective_db
     _print_figures({"Objective": objective_db})
-    for name, text in outcome_of(result).items():
+    for name, text in [*outcome_of(result).items(), *beam_facts(job)]:
         print(f"{name + ':':13} {text}")
     known = {k: v for k, v in result.findings.items() if v is not None and k != "headroom_db"}
     if findings := ", ".join(map(_finding, known.items())):
         print(f"{'Found:':13} {findings}")
     if not result.verified and job.kind == "optimization":
         print("The winner was not measured afresh.")
+    if job.request.get("difference"):
+        print("Each level is that of half the difference between a pattern and its inverse.")
     if result.kept == "found":
         print("The surface is back on the pattern that the job found there.")
     bits, columns = result.pattern, job.surface.columns

@@ -25,7 +25,8 @@ def gains_of(job: Reply) -> dict[str, float | None]:
     if links:
         after = {f"{link} {'after' if tunes else 'at best'}": gain for link, gain in links.items()}
         return {f"{job.surface.links[0]} before": before, **after}
-    return {"Gain before": before, "Gain after" if tunes else "Best gain": result.get("gain_db")}
+    best = "Difference" if job.request.get("difference") else "Best gain"
+    return {"Gain before": before, "Gain after" if tunes else best: result.get("gain_db")}
 
 
 def outcome_of(result: Mapping[str, Any]) -> dict[str, str]:
@@ -36,6 +37,24 @@ def outcome_of(result: Mapping[str, Any]) -> dict[str, str]:
         facts["Improvement"] = f"{db:7.2f} dB" + f" ± {error_db:.2f}" * (error_db >= 0.005)
     if (db := result.get("findings", {}).get("headroom_db")) is not None:
         facts["Headroom"] = f"{db:7.2f} dB at most is left to gain, nine times in ten"
+    return facts
+
+
+def beam_facts(job: Reply) -> list[tuple[str, str]]:
+    """The peak, the beamwidth and the side lobe against each angle, or why they are unknown."""
+    facts = []
+    for beam in (job.result or {}).get("beams", []):
+        held = "".join(f", at {name}={value}" for name, value in beam["held"].items())
+        facts.append(("Against", printable(beam["tag"] + held, 200)))
+        if beam["peak_deg"] is not None:
+            level = f"{beam['peak_db']:7.2f} {job.surface.unit}"
+            facts.append(("Peak", f"{level} at {beam['peak_deg']:g}°"))
+        if beam["beamwidth_deg"] is not None:
+            facts.append(("Beamwidth", f"{beam['beamwidth_deg']:7.2f}°"))
+        if beam["side_lobe_db"] is not None:
+            level = f"{beam['side_lobe_db']:7.2f} dB"
+            facts.append(("Side lobe", f"{level} from the peak, at {beam['side_lobe_deg']:g}°"))
+        facts += [("Note", note) for note in beam["notes"]]
     return facts
 
 
@@ -54,6 +73,7 @@ def job_facts(job: Reply) -> Rows:
         ("Twin", result.get("twin")),
         *((name, f"{level:.2f} {unit}") for name, level, unit in levels if level is not None),
         *((name, text.strip()) for name, text in outcome_of(result).items()),
+        *((name, text.strip()) for name, text in beam_facts(job)),
         ("Tags", tags_text(job)),
         ("Reading tags", ", ".join(job.measurement_tags)),
         ("Error", job.error),

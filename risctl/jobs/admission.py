@@ -53,10 +53,18 @@ class Admission:
         return Status(surface=found.outline, warnings=found.warnings, oracle_settings=table)
 
     def earlier(self, field: str, id: str) -> Job:
+        """A job whose readings are to be built on."""
         try:
-            return self.find_job(id)
+            job = self.find_job(id)
         except NotFoundError as error:
             raise NotFoundError(f"{field}: {error}") from None
+        if job.request.get("difference"):
+            raise field_error(
+                field,
+                f"job {id} holds differences, which lack the paths that stay the same; "
+                "name a scan without `difference`",
+            )
+        return job
 
     def check_warm_start(self, id: str, outline: Outline) -> None:
         earlier = self.earlier("warm_start", id)

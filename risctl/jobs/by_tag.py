@@ -1,5 +1,7 @@
 """A job's gain against one of its measurements' tags, as in a radiation pattern."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from risctl.jobs.model import Job
@@ -25,14 +27,18 @@ class GainByTag(Document):
     links: dict[str, GainSpread]
 
 
-def gain_by_tag(job: Job, database: JobDatabase, tag: str) -> GainByTag:
+def gain_by_tag(
+    job: Job, database: JobDatabase, tag: str, held: Mapping[str, TagValue] | None = None
+) -> GainByTag:
+    """Only the measurements that carry all the `held` tags count."""
+    wanted = (held or {}).items()
     if tag not in job.measurement_tags:
         raise field_error("tag", unknown("tag", tag, job.measurement_tags))
     counts: dict[TagValue, int] = {}
     sums: dict[TagValue, tuple[Floats, Floats, Floats]] = {}
     for page in database.pages():
         for tags, gains in zip(page.tags, page.link_gains, strict=False):
-            if (value := tags.get(tag)) is not None:
+            if (value := tags.get(tag)) is not None and wanted <= tags.items():
                 total, low, high = sums.get(value) or (0 * gains, gains, gains)
                 sums[value] = total + gains, np.minimum(low, gains), np.maximum(high, gains)
                 counts[value] = counts.get(value, 0) + 1

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from risctl.jobs.assignment import Outcome, RunningJob
+from risctl.jobs.beams import beams_of
 from risctl.jobs.checks import store_repeats, take_repeats
 from risctl.jobs.judge import WORTH_A_WARNING_DB, Improvement, Judge
 from risctl.jobs.model import FINAL, Job
@@ -86,7 +87,10 @@ def _stored_result(job: RunningJob, reason: str) -> PatternResult | None:
 
 
 def _latest(job: RunningJob) -> Job:
-    return job.assignment.job.changed(progress=job.writer.status.progress)
+    status = job.writer.status
+    return job.assignment.job.changed(
+        progress=status.progress, measurement_tags=status.measurement_tags
+    )
 
 
 def _verified(job: RunningJob, purpose: Purpose, pattern: Pattern, count: int) -> Readings:
@@ -171,6 +175,7 @@ def _summarize(
         improvement_error_db=improvement.error_db,
         verified=len(fresh) if fresh else 0,
         findings=findings,
+        beams=beams_of(job, database),
         stop_reason=reason,
     )
     return result, improvement.warnings

@@ -15,11 +15,13 @@ from risctl.patterns import parse_pattern, to_bits
 # A job's stored request says nothing sure about these: the first three can be edited, a scan's
 # list is kept elsewhere, and a calibration moves to the nearest measured frequency.
 _NOT_COMPARED = {"label", "notes", "tags", "patterns", "frequency_hz"}
+# Switches that came after digests were first stored. While they are off, they change no digest.
+_LATER_SWITCHES = ("difference",)
 
 
 def fingerprint(request: JobRequest, upload: Path | None) -> str:
     """The release, and a digest of the request. Store formats 1 and 2 have the digest alone."""
-    digest = hashlib.sha256(request.model_dump_json().encode())
+    digest = hashlib.sha256(request.model_dump_json(exclude=_switched_off(request)).encode())
     if upload:
         with upload.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
@@ -34,8 +36,15 @@ def is_repeat(request: JobRequest, ours: str, job: Job, theirs: str) -> bool:
     """
     if theirs.startswith(f"{risctl_version()} "):
         return ours == theirs
-    given = request.model_dump(mode="json", exclude_unset=True, exclude=_NOT_COMPARED)
+    unknown_then = _switched_off(request) - job.request.keys()
+    given = request.model_dump(
+        mode="json", exclude_unset=True, exclude=_NOT_COMPARED | unknown_then
+    )
     return given.keys() <= job.request.keys() and _agrees(given, job.request, job)
+
+
+def _switched_off(request: JobRequest) -> set[str]:
+    return {key for key in _LATER_SWITCHES if not getattr(request, key, False)}
 
 
 def _agrees(given: Any, stored: Any, job: Job) -> bool:

@@ -2,9 +2,19 @@
 
 from typing import Any, Literal
 
+from risctl.physics.lobes import Lobes
 from risctl.settings import Document
+from risctl.tags import TagValue
 
 Kept = Literal["winner", "found", "last", "off"]
+
+
+class BeamFigures(Lobes):
+    """The first link's gain against one angle, averaged over its frequencies."""
+
+    tag: str
+    held: dict[str, TagValue] = {}
+    """The values of other tags at which the readings were taken, such as one elevation."""
 
 
 class PatternResult(Document):
@@ -35,6 +45,8 @@ class PatternResult(Document):
     model_evaluations: int = 0
     findings: dict[str, Any] = {}
     """What the optimizer learned about the channel."""
+    beams: list[BeamFigures] = []
+    """For each angle among the measurements' tags: the peak, the beamwidth and the side lobe."""
     stop_reason: str
 
 

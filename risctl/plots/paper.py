@@ -99,6 +99,8 @@ def legend(axes: Axes, entries: Mapping[str, Artist], **place: Any) -> None:
 
 def gain_label(job: Mapping[str, Any]) -> str:
     unit = job["surface"]["unit"]
+    if job["request"].get("difference"):
+        return f"Switched part ({unit})"
     return "Gain (dB)" if unit == "dB" else f"Power ({unit})"
 
 

@@ -1,6 +1,5 @@
 """Gain against a tag: a polar plot for an angle, a curve for a number, and dots for names."""
 
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, cast
@@ -15,17 +14,13 @@ from matplotlib.ticker import MaxNLocator
 from risctl.errors import InputError
 from risctl.plots import paper
 from risctl.plots.source import JobSource
+from risctl.tags import in_radians, is_angle
 
-_ANGLE = re.compile(r"(?<![a-z])(deg|degrees?|rad|angle|azimuth|elevation|theta|phi)(?![a-z])|°")
 _POLAR_RANGE_DB = 40
 _MARKED_POINTS = 40
 
 #: A tag's name, and the service's answer about the gain at each of its values.
 Gains = tuple[str, Mapping[str, Any]]
-
-
-def is_angle(tag: str) -> bool:
-    return bool(_ANGLE.search(tag.lower())) and "phase" not in tag.lower()
 
 
 def varying_tag(source: JobSource) -> Gains | None:
@@ -50,7 +45,7 @@ def against_tag(figure: Figure, source: JobSource, found: Gains, polar: bool | N
     x = np.arange(len(values)) if named else np.array(values, float)
     levels = np.array([[g["low_db"], g["mean_db"], g["high_db"]] for g in gains["links"].values()])
     if polar:
-        x = x if re.search(r"(?<![a-z])rad$", tag.lower()) else np.radians(x)
+        x = x if in_radians(tag) else np.radians(x)
         levels = _polar_frame(cast(PolarAxes, axes), x, levels, f"{quantity} against {tag}")
         if 0 < 2 * np.pi - np.ptp(x) < 1.01 * np.diff(x).max(initial=0):  # close a full turn
             x, levels = np.append(x, x[0] + 2 * np.pi), np.dstack([levels, levels[:, :, :1]])

@@ -146,6 +146,12 @@ class JobDatabase:
         rows = self._query(sql, repeats)
         return self._patterns(rows[0])[0] if rows else None
 
+    def strongest_tags(self) -> dict[str, TagValue]:
+        """Those of the tagged measurement with the highest gain."""
+        sql = "SELECT tags FROM measurements WHERE tags NOT NULL ORDER BY gain DESC LIMIT 1"
+        rows = self._query(sql)
+        return _tags(rows[0])[0] if rows else {}
+
     def cost_range(self, after: int, until: int) -> tuple[float, float]:
         """The lowest and the highest cost among some readings."""
         sql = "SELECT min(cost), max(cost) FROM measurements WHERE number > ? AND number <= ?"

@@ -68,3 +68,18 @@ def test_a_recording_is_shown_as_its_script_measures(page, service, bench):
         expect(figure(page, "Latest")).to_have_text(shown(true_db(bench, "10" * 6)))
         until(lambda: plotted(page, "Against angle_deg")["Angle (°)"] == [30, 200])
     expect(state(page)).to_have_text("succeeded")
+
+
+@pytest.mark.slow
+def test_a_scan_of_differences_shows_its_beam_and_offers_no_winner(page, service):
+    rx = {"azimuth_deg": -15, "distance_m": 30}
+    service.client.create_oracle("loud", "geometric", rx=rx, rician_db=30, direct_path_db=40)
+    page.goto("/#/scan/loud")
+    page.get_by_label("Subtract the inverse").select_option("true")
+    button(page, "Start job").click()
+    expect(state(page)).to_have_text("succeeded")
+    (beam,) = open_job(page, service).result.beams
+    expect(figure(page, "Peak")).to_have_text(shown(-15))
+    expect(figure(page, "Side lobe")).to_have_text(shown(beam["side_lobe_db"]))
+    expect(page.get_by_text("needs finer steps")).to_be_visible()
+    expect(button(page, "Apply winner")).to_have_count(0)

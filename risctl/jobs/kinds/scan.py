@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Self
@@ -14,6 +15,7 @@ from risctl.files.pattern_list import read_pattern_list
 from risctl.jobs.admission import Admission
 from risctl.jobs.assignment import Outcome, RunningJob
 from risctl.jobs.conclusion import conclude
+from risctl.jobs.difference import DifferenceOracle
 from risctl.jobs.judge import Judge
 from risctl.jobs.measuring import start_measuring
 from risctl.jobs.model import Job
@@ -36,6 +38,29 @@ class _AnyScan(PatternRequest):
     """Fresh readings of the best pattern."""
     keep: Keep | None = "found"
     """What is left on the surface: the pattern found there, the winner, or the better of them."""
+    difference: bool = False
+    """Read each pattern and its inverse, and store half the difference. It needs phase."""
+
+    def completed(self, outline: Outline) -> Self:
+        if not self.difference:
+            return super().completed(outline)
+        if outline.magnitude_only:
+            raise field_error(
+                "difference", "the readings have no phase, so no path would cancel; leave this out"
+            )
+        link_keys = {
+            "baseline": self.baseline not in (None, "current"),
+            "verify": self.verify > 0,
+            "keep": self.keep in ("winner", "better"),
+        }
+        for key, is_set in link_keys.items():
+            if is_set:
+                raise field_error(
+                    key,
+                    "does not go with `difference`, which is the same for a pattern and its "
+                    "inverse, and so says nothing of the link; leave one of them out",
+                )
+        return super().completed(outline).model_copy(update={"baseline": None})
 
     def admit(self, admission: Admission) -> Job:
         status = admission.status_on("oracle", self.oracle)
@@ -115,13 +140,19 @@ def _plan(request: _AnyScan, outline: Outline, path: Path, upload: Path | None) 
 
 def run(job: RunningJob) -> Outcome:
     # Wherever the list came from, it is in the job's file by now.
-    request = parse(FileScanRequest, {key: job.request[key] for key in _AnyScan.model_fields})
+    keys = job.request.keys() & _AnyScan.model_fields.keys()
+    request = parse(FileScanRequest, {key: job.request[key] for key in keys})
     assert request.seed is not None
     writer, repeats = job.writer, request.repeats
     found = start_measuring(job, request.seed, request.baseline)
     judge = Judge.of(request.objective, writer.status.surface)
     writer.costs, writer.expected = judge.costs, job.database.planned_count() * repeats
-    oracle, reason = StoringOracle(job), "completed"
+    source = job.oracle
+    if request.difference:
+        source = DifferenceOracle(source)
+        source.restart_noise(request.seed, skip=writer.count)
+    oracle = StoringOracle(replace(job, connected=source))
+    reason = "completed"
 
     patterns_done, repeats_done = divmod(writer.count, repeats)
     left = (entry for entry in job.database.planned(patterns_done) for _ in range(repeats))

@@ -8,7 +8,7 @@ import { directory } from "../service/directory.js";
 import { confirmed, dialog } from "../widgets/dialog.js";
 import { icon } from "../widgets/icons.js";
 import { act, notify } from "../widgets/notices.js";
-import { isActive, isOpen, leanRequest, title } from "./describe.js";
+import { isActive, isOpen, leanRequest, readsTheLink, title } from "./describe.js";
 
 const FORMATS = {
   csv: "CSV, for a spreadsheet",
@@ -47,7 +47,8 @@ export function sameAim(job) {
 
 export const retuneRequest = (job) => ({ ...sameAim(job), optimizer: "auto", keep: "better" });
 
-export const canApply = (job) => Boolean(job.result?.pattern && directory.find(job.oracle));
+export const canApply = (job) =>
+  Boolean(job.result?.pattern && readsTheLink(job) && directory.find(job.oracle));
 
 export async function applyWinner(job) {
   await put(`/v1/oracles/${job.oracle}/pattern`, { pattern: job.result.pattern });

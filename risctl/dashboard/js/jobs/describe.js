@@ -11,6 +11,9 @@ export const isActive = (job) =>
 /** Not finished for good. */
 export const isOpen = (job) => ["queued", "running", "paused", "interrupted"].includes(job.state);
 
+/** False for a scan that stores the difference between each pattern and its inverse. */
+export const readsTheLink = (job) => !job.request.difference;
+
 export const KINDS = {
   optimization: "Optimization",
   scan: "Scan",
@@ -42,6 +45,7 @@ export function optimizerName({ name }) {
 
 export function method({ kind, request }) {
   if (kind === "calibration") return `Calibration of ${request.name}`;
+  if (request.difference) return "Scan of differences";
   if (kind !== "optimization") return KINDS[kind] ?? kind;
   const name = optimizerName(request.optimizer);
   if (request.twin) return `${name} on ${request.twin}`;
@@ -108,8 +112,10 @@ export function objectiveAxis({ request: { objective }, surface }) {
 export function quantity(job) {
   const { objective } = job.request;
   const { label, unit } = objectiveAxis(job);
-  const words = objective ? goal(job) : KINDS[job.kind];
-  return { key: JSON.stringify([objective, label, unit]), words, axis: `${label} in ${unit}` };
+  const aim = objective ? goal(job) : KINDS[job.kind];
+  const words = readsTheLink(job) ? aim : `${aim}, of differences`;
+  const key = JSON.stringify([objective, label, unit, readsTheLink(job)]);
+  return { key, words, axis: `${label} in ${unit}` };
 }
 
 /** The axis for several jobs, which need not pursue the same. */

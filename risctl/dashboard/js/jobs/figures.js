@@ -54,6 +54,24 @@ function tagText([name, value]) {
   return `${words.name} ${withUnit(String(value), words.unit)}`;
 }
 
+/** Against one angle. The notes say why a figure is missing. */
+function beam(found, unit) {
+  const { tag, held, peak_deg: peak, beamwidth_deg: width, side_lobe_db: sideDb } = found;
+  const cut = [splitKey(tag).name, ...Object.entries(held).map(tagText)].join(" · ");
+  const level = peak === null ? "" : `${fixed(found.peak_db)} ${unit} · `;
+  return [
+    figure("Peak", fixed(peak), peak === null ? "" : "°", level + cut),
+    width !== null && figure("Beamwidth", fixed(width), "°", "at half the power"),
+    sideDb !== null &&
+      figure("Side lobe", fixed(sideDb), "dB", `from the peak, at ${fixed(found.side_lobe_deg)}°`),
+  ].filter(Boolean);
+}
+
+function beamNotes({ result }) {
+  const note = (tag) => (text) => html`<p class="muted">${splitKey(tag).name}: ${text}</p>`;
+  return result?.beams.flatMap(({ tag, notes }) => notes.map(note(tag)));
+}
+
 function underWay(job, curve) {
   const { progress, request } = job;
   const lead =
@@ -86,6 +104,7 @@ function finished(job) {
     evaluations && plural(evaluations, "model evaluation"),
   ];
   const links = Object.entries(result.link_gains_db);
+  const best = request.difference ? "Best difference" : "Best pattern";
   const compared = result.improvement_db !== null;
   const errorDb = result.improvement_error_db ?? 0;
   const sureness = errorDb < 0.05 ? goal(job) : `± ${fixed(errorDb)} dB · ${goal(job)}`;
@@ -97,7 +116,7 @@ function finished(job) {
     !links.length &&
       gain(
         job,
-        job.kind === "optimization" ? "Measured" : "Best pattern",
+        job.kind === "optimization" ? "Measured" : best,
         result.gain_db,
         basis,
         compared ? "" : "lead",
@@ -106,11 +125,14 @@ function finished(job) {
     predictedDb !== null &&
       figure("Predicted", fixed(predictedDb), surface.unit, `by the model of ${request.twin}`),
     findings(result.findings),
+    result.beams.map((found) => beam(found, surface.unit)),
     figure("Readings", count(job.measurements), "", effort.filter(Boolean).join(" · ")),
   ].filter(Boolean);
 }
 
 export function figures(job, curve) {
   if (job.kind === "calibration") return nothing;
-  return html`<div class="panel figures">${job.result ? finished(job) : underWay(job, curve)}</div>`;
+  return html`
+    <div class="panel figures">${job.result ? finished(job) : underWay(job, curve)}</div>
+    ${beamNotes(job)}`;
 }

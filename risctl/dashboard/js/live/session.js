@@ -1,6 +1,6 @@
 // One oracle, watched live. All its calls take turns, so an old reply never overwrites a newer one.
 
-import { isActive } from "../jobs/describe.js";
+import { isActive, readsTheLink } from "../jobs/describe.js";
 import { redraw } from "../screen.js";
 import { connection, get, post, put } from "../service/api.js";
 import { poll } from "../service/poll.js";
@@ -117,7 +117,7 @@ export class Session {
       this.oracle = await get(this.path);
       return this.#loadJobs();
     }
-    if (job.progress.gain_db === null || job.state !== "running") return;
+    if (job.progress.gain_db === null || job.state !== "running" || !readsTheLink(job)) return;
     if (before?.id === id && before.measurements === job.measurements) return;
     const last = { after: job.measurements - 1, limit: 1 };
     const [reading] = (await get(`/v1/jobs/${id}/measurements`, last)).items;

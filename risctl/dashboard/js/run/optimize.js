@@ -1,7 +1,7 @@
 // The form that starts an optimization. Its parameters come from the service's schemas.
 
 import { count, moment } from "../format.js";
-import { methodWords, title } from "../jobs/describe.js";
+import { methodWords, readsTheLink, title } from "../jobs/describe.js";
 import { jobForm } from "../jobs/form.js";
 import { readTags, tagsField } from "../jobs/tags.js";
 import { canSteer } from "../live/beam.js";
@@ -63,7 +63,9 @@ export function optimizeView({ oracle, query, signal }) {
 
   poll(signal, async () => {
     const { items } = await get("/v1/jobs", { oracle: oracle.name });
-    earlier = items.filter((job) => job.result?.pattern && readsLike(job.surface, oracle));
+    earlier = items.filter(
+      (job) => job.result?.pattern && readsTheLink(job) && readsLike(job.surface, oracle),
+    );
   });
   if (twins().some(({ name }) => name === query.get("twin"))) chooseTwin(query.get("twin"));
 

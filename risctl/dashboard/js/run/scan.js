@@ -56,6 +56,12 @@ const KEYS = {
 const JOB = {
   properties: {
     repeats: { type: "integer", minimum: 1, default: 1, description: "Readings of each pattern." },
+    difference: {
+      type: "boolean",
+      default: false,
+      label: "Subtract the inverse",
+      description: "Cancels the direct path. It needs phase, and twice the time.",
+    },
     keep: {
       enum: ["found", "winner", "better"],
       default: "found",

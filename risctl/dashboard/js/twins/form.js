@@ -1,7 +1,7 @@
 // The form that starts a calibration.
 
 import { gridSize, hertz, moment, plural } from "../format.js";
-import { isActive, source, title } from "../jobs/describe.js";
+import { isActive, readsTheLink, source, title } from "../jobs/describe.js";
 import { jobForm } from "../jobs/form.js";
 import { nameField } from "../oracles/create.js";
 import { go } from "../route.js";
@@ -49,7 +49,8 @@ function uploadTable(keys, table, patterns) {
 
 /** `jobs()` gives the jobs to choose from. */
 export function calibrationForm(preferred, jobs) {
-  const usable = () => jobs().filter((job) => job.measurements && !isActive(job));
+  const usable = () =>
+    jobs().filter((job) => job.measurements && readsTheLink(job) && !isActive(job));
   const name = freeName("twin");
   const ticked = new Set();
   let from = "oracle";
