@@ -86,25 +86,39 @@ def scattering_of(centres):
     """Drive each dipole with 1 V in turn. The currents at all centres are then a column of Y."""
     ports = len(centres)
     cards = [f"EX 0 {tag} {CENTRE} 0 1 0\nXQ" for tag in range(1, ports + 1)]
-    columns = []
-    for table in solve(centres, cards).split("CURRENTS AND LOCATION")[1:]:
-        rows = re.findall(r"^ *\d+ +\d+ .*", table, re.MULTILINE)[: ports * SEGMENTS]
-        columns.append(
-            [complex(*map(float, row.split()[-4:-2])) for row in rows[CENTRE - 1 :: SEGMENTS]]
-        )
+    columns = centre_currents(solve(centres, cards), ports)
     admittance, identity = REFERENCE_OHM * np.transpose(columns), np.eye(ports)
     return np.linalg.solve(identity + admittance, identity - admittance)
 
 
+def centre_currents(report, dipoles):
+    """The current at the centre of each of the first dipoles, with a row for each excitation."""
+    currents = []
+    for table in report.split("CURRENTS AND LOCATION")[1:]:
+        rows = re.findall(r"^ *\d+ +\d+ .*", table, re.MULTILINE)[: dipoles * SEGMENTS]
+        currents.append(
+            [complex(*map(float, row.split()[-4:-2])) for row in rows[CENTRE - 1 :: SEGMENTS]]
+        )
+    return np.array(currents)
+
+
 def solve(centres, cards):
     """nec2c's report on these dipoles over a perfect ground plane. It works in wavelengths."""
-    wires = [
+    wires = dipole_cards(centres / WAVELENGTH_M)
+    return run_nec2c([*wires, "GE 1", "GN 1", "FR 0 1 0 0 299.8 0", *cards])
+
+
+def dipole_cards(centres):
+    """The centres are in wavelengths. The dipoles' tags count from 1."""
+    return [
         f"GW {tag} {SEGMENTS} {x:.6f} {y - LENGTH / 2:.6f} {z:.6f} "
         f"{x:.6f} {y + LENGTH / 2:.6f} {z:.6f} {RADIUS}"
-        for tag, (x, y, z) in enumerate(centres / WAVELENGTH_M, 1)
+        for tag, (x, y, z) in enumerate(centres, 1)
     ]
-    deck = ["CM risctl", "CE", *wires, "GE 1", "GN 1", "FR 0 1 0 0 299.8 0", *cards, "EN", ""]
+
+
+def run_nec2c(cards):
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "array.nec").write_text("\n".join(deck))
+        Path(folder, "array.nec").write_text("\n".join(["CM risctl", "CE", *cards, "EN", ""]))
         subprocess.run(["nec2c", "-i", "array.nec", "-o", "array.out"], cwd=folder, check=True)
         return Path(folder, "array.out").read_text()
