@@ -12,7 +12,7 @@ from tests.docs.pages import PAGES, ROOT, anchors, links, prose, samples
 DOCS = ROOT / "docs"
 #: What a sample may leave out of a bench's table. Parsing a config connects to nothing.
 RIS = {"protocol": "opensourceris", "port": "COM1"}
-VNA = {"resource": "TCPIP::vna.example::INSTR", "frequency_hz": 5.53e9}
+VNA = {"resource": "TCPIP::vna.example::INSTR", "start_hz": 5e9, "stop_hz": 6e9, "points": 101}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
