@@ -173,6 +173,12 @@ def test_a_second_pattern_on_a_line_does_not_pass_for_a_tag(write):
     assert patterns == ["0xF00", "0x0F0", "0x00F"] and warning.endswith(": line 2")
 
 
+def test_rows_between_two_ditto_marks_are_warned_of():
+    patterns, _, (warning,) = listed('pattern,name\n0xF00,left\n0x0F0,"\n0xFFF,"\n0x00F,right')
+    assert patterns == ["0xF00", "0x0F0", "0x00F"] and warning.endswith("above it: line 4")
+    assert listed('pattern,name\n0xF00,"far\nleft"\n0x0F0,right')[2] == []
+
+
 def test_a_row_at_0_hz_is_warned_of_where_no_band_is_asked_for():
     read = read_table(b"pattern,frequency_hz,gain_db\n0xF00,5e9,-1\n0x0F0,0,-2\n0x00F,5e9,-3")
     assert (len(read.s21), read.warnings) == (2, ["0 Hz is left out: no wave travels at 0 Hz"])

@@ -17,4 +17,6 @@ def test_faults_and_kills_store_no_wrong_reading_and_lose_none(tmp_path, kind):
 def test_a_stream_that_stalls_stores_no_wrong_reading(tmp_path):
     tally = soak(tmp_path, ROOM, 300, kills=1, fault_rate=0.1, seed=1, receiver="zmq")
     assert (tally.readings, tally.kills, tally.wrong, tally.lost) == (300, 1, 0, 0)
-    assert tally.same_winner and tally.faults["timeout"] and tally.faults["late_reply"]
+    assert tally.same_winner and all(
+        tally.faults[name] for name in ("stall", "timeout", "late_reply")
+    )

@@ -64,6 +64,12 @@ class _Skipping:
         if self._holds_data(text) or (not has_header and (is_as_wide or _DIGIT.search(text))):
             self.omit("skipped as a title above the rows", line)
 
+    def quoted(self, line: int, cells: list[str]) -> None:
+        """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+        for number, text in enumerate(self.delimiter.join(cells).split("\n")[1:], line + 1):
+            if self._holds_data(text):
+                self.omit("taken for part of a quoted cell above it", number)
+
     def _holds_data(self, text: str) -> bool:
         if any(map(resembles_pattern, GAPS.split(text))):
             return True
@@ -142,6 +148,8 @@ def _filled(rows: Iterator[Row], headings: list[str], skipping: _Skipping) -> It
     for line, cells in rows:
         if not any(map(str.strip, cells)) or cells == headings:
             continue
+        if "\n" in "".join(cells):
+            skipping.quoted(line, cells)
         # In quotes, '#1 left' beside further cells is a name.
         is_comment = is_marked(cells[0]) and (
             cells[0].strip()[1:2] in " /" or len(trimmed(cells)) == 1
