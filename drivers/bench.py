@@ -47,7 +47,7 @@ class Bench(ChannelOracle):
         self._take_frequencies()
         self.unit, self.magnitude_only = self.receiver.unit, self.receiver.magnitude_only
         if settings.pitch_m is not None:
-            self.geometry = Geometry(pitch_m=settings.pitch_m, tx=settings.tx)
+            self.geometry = Geometry(pitch_m=settings.pitch_m, tx=settings.tx, rx=settings.rx)
         self._board_warnings = dict.fromkeys(w for board in settings.ris for w in board.warnings())
         self.warnings = [*self._board_warnings, *self.receiver.warnings]
 

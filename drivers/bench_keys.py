@@ -34,6 +34,8 @@ class BenchKeys(OracleSettings):
     """The distance between neighbouring elements, across and down. Steering needs it."""
     tx: Place | None = None
     """Where the transmitter stands."""
+    rx: Place | None = None
+    """Where the receiver stands. With it, a board check finds a board that is mirrored."""
     ris: tuple[SerializeAsAny[TileSettings], ...]
     """One board's table, or a list of them."""
     receiver: SerializeAsAny[ReceiverSettings] | None = None
@@ -71,6 +73,8 @@ class BenchKeys(OracleSettings):
             raise field_error("vna", "a bench has one receiver; keep either vna or receiver")
         if self.tx is not None and self.pitch_m is None:
             raise field_error("pitch_m", "is needed with tx; add [across, down] in metres")
+        if self.rx is not None and self.pitch_m is None:
+            raise field_error("pitch_m", "is needed with rx; add [across, down] in metres")
         if self.pitch_m is not None and (frequencies_hz := self.build_receiver().frequencies_hz):
             check_pitch(self.pitch_m, frequencies_hz[0])
         if self.gate is not None:

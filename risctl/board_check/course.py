@@ -79,9 +79,8 @@ def run_check(
     order = configured.element_order(wiring.real)
     faults = Faults.of(values, error, SwitchLayout(oracle.shape, np.argsort(order)))
     visible = slopes.stand_out(column) or bool(faults.expected.waves)
-    # With other elements held, a magnitude shows another part of each slope than the waves predict.
-    if visible and not slopes.step_db and (link.has_phase or not faults.expected.waves):
-        faults = look_closer(link.read, rng, faults, column, budget - link.spent)
+    if visible:
+        faults = look_closer(link.read, rng, faults, slopes, column, budget - link.spent)
 
     # An element whose bit goes to a spare output is not at fault.
     judged = visible & ~configured.unconnected(wiring.real)

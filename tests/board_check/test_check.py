@@ -9,10 +9,11 @@ import risctl
 from risctl import InputError, check_board
 from risctl.board_check.slopes import design_size, measure_slopes
 from risctl.oracle import WrappedOracle
+from risctl.simulators.emulators.bench import EmulatedBench
 from risctl.twins import fit
 from risctl.wiring import Arrangement, PlacedBoard
 
-from .boards import Flawed, blamed, one_board, open_room, same_up_to_an_image
+from .boards import PLACES, Flawed, blamed, one_board, open_room, same_up_to_an_image
 
 SHAPE = (8, 16)
 RECEIVERS = {
@@ -253,3 +254,12 @@ def test_a_tiny_board_is_checked_at_its_least_budget(elements):
     least = 12 + 2 * design_size(elements + 16, +1)
     report = check_board(room, least, seed=0)
     assert report.measurements == least and not blamed(report)
+
+
+@pytest.mark.slow
+def test_a_bench_that_knows_both_places_finds_a_mirrored_board():
+    with EmulatedBench(open_room(), miswire={"mirror": "left-right"}, boot_s=0) as emulated:
+        with risctl.build_oracle(emulated.table | {"rx": PLACES["rx"]}) as bench:
+            assert check_board(bench, seed=0).config_lines[1:] == ['mirror = "left-right"']
+        with pytest.raises(InputError, match="pitch_m: is needed with rx"):
+            risctl.build_oracle(emulated.table | {"rx": PLACES["rx"], "pitch_m": None, "tx": None})
