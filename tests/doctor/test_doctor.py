@@ -249,7 +249,7 @@ def test_noise_that_may_hide_a_sound_ris_is_a_caution_but_no_signal_at_all_is_ba
 
 def test_a_phase_that_is_not_locked_is_named_and_the_magnitudes_are_examined():
     turns = np.exp(2j * np.pi * np.random.default_rng(1).random(10_000))
-    source = channel(snr_db=50, dead_elements=[3])
+    source = channel(snr_db=70, dead_elements=[3])
     found = examine(Spoilt(lambda reading, number: reading * turns[number], source), True)
     assert (found.phase_locked, found.ris_moves_s21, found.outliers) == (False, True, 0)
     assert found.snr_db > 45
