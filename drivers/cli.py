@@ -1,15 +1,14 @@
 """`risctl doctor`."""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from risctl.cli.options import pick_oracle
 from risctl.config import load_config
 from risctl.errors import InputError
-from risctl.settings import unknown
 
 if TYPE_CHECKING:
     from risctl.doctor import Diagnosis
@@ -61,7 +60,7 @@ def _directly(config: Path, name: str | None, find_dead: bool) -> "Diagnosis":
     from risctl.doctor import examine
 
     oracles = load_config(config)
-    name = _pick(name, {key: settings.hardware for key, settings in oracles.items()})
+    name = pick_oracle(name, {key: settings.hardware for key, settings in oracles.items()})
     oracle = oracles[name].build()
     try:
         return examine(oracle, find_dead)
@@ -74,17 +73,7 @@ def _through_service(url: str, name: str | None, find_dead: bool) -> "Diagnosis"
     from risctl.doctor import Diagnosis
 
     client = Client(url)
-    name = _pick(name, {oracle["name"]: oracle["kind"] == "bench" for oracle in client.oracles()})
+    name = pick_oracle(
+        name, {oracle["name"]: oracle["kind"] == "bench" for oracle in client.oracles()}
+    )
     return Diagnosis.model_validate(client.doctor(name, find_dead=find_dead))
-
-
-def _pick(name: str | None, is_bench: Mapping[str, bool]) -> str:
-    if name is None:
-        candidates = [key for key, bench in is_bench.items() if bench] or list(is_bench)
-        if len(candidates) != 1:
-            raise InputError(f"name the oracle to check: one of {', '.join(candidates)}")
-        name = candidates[0]
-    elif name not in is_bench:
-        raise InputError(unknown("oracle", name, is_bench))
-    typer.echo(f"Examining {name}...", err=True)
-    return name

@@ -11,6 +11,7 @@ from risctl.api.bodies import from_query, raw_file, uploaded
 from risctl.api.common import IdempotencyKey, Running
 from risctl.api.threads import INSPECTING
 from risctl.jobs.admission import Admission
+from risctl.jobs.kinds.board_check import BoardCheckRequest
 from risctl.jobs.kinds.calibration import CalibrationRequest, TableRequest
 from risctl.jobs.kinds.optimization import OptimizationRequest
 from risctl.jobs.kinds.recording import RecordingRequest
@@ -30,7 +31,7 @@ class _Submission:
 
     async def of(self, body: JobRequest, upload: Path | None = None) -> Job:
         inline = isinstance(getattr(body, "oracle", None), dict)
-        slow = inline or upload or isinstance(body, ScanRequest)
+        slow = inline or upload or isinstance(body, ScanRequest | BoardCheckRequest)
         run = INSPECTING.run if slow else to_thread.run_sync
         # The body has been read, so the only message still to come is that the sender has gone.
         gone = asyncio.ensure_future(self._request.receive())
@@ -71,7 +72,9 @@ def find_submission(service: Running, key: str) -> Job:
 @router.post("/jobs/check")
 async def check_job(service: Running, body: OptimizationRequest) -> dict[str, Any]:
     """The request with every default filled in, or its error. Nothing is queued."""
-    admission = Admission("", Path(), None, service.oracles, service.jobs.get)
+    admission = Admission(
+        "", Path(), None, service.oracles, service.jobs.get, service.data.job_path
+    )
     return (await INSPECTING.run(body.admit, admission)).request
 
 
@@ -96,6 +99,12 @@ async def submit_recording(submission: Submission, body: RecordingRequest) -> Jo
 @router.post("/tracks", status_code=202)
 async def submit_track(submission: Submission, body: TrackRequest) -> Job:
     """A job that keeps the link tuned for a `budget`, for `duration_s`, or until it is finished."""
+    return await submission.of(body)
+
+
+@router.post("/board-checks", status_code=202)
+async def submit_board_check(submission: Submission, body: BoardCheckRequest) -> Job:
+    """A job that judges a board's wiring, its elements and its band."""
     return await submission.of(body)
 
 

@@ -11,6 +11,7 @@ from typer.core import TyperCommand, TyperGroup
 from risctl import plugins
 from risctl.cli import (
     calibrate,
+    check_board,
     compare,
     export,
     jobs,
@@ -65,11 +66,11 @@ def main() -> None:
     app.callback(invoke_without_command=True)(_options)
     ours = (
         *(serve.serve, run.run, scan.scan, compare.compare, track.track, calibrate.calibrate),
-        *(oracles.oracles, oracles.measure, steer.steer, oracles.reload),
+        *(check_board.check_board, oracles.oracles, oracles.measure, steer.steer, oracles.reload),
         *(jobs.jobs, jobs.job, jobs.pause, jobs.resume, jobs.cancel, jobs.finish),
         *(jobs.edit, jobs.delete, export.export, plot.plot),
     )
-    names = [app.command(cls=_Command)(command).__name__ for command in ours]
+    names = [app.command(cls=_Command)(command).__name__.replace("_", "-") for command in ours]
     # Importing a plug-in takes time, so only the one that is called for is loaded.
     wanted = sys.argv[1] if len(sys.argv) > 1 else None
     for name, point in plugins.available("commands").items():

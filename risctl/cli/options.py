@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -12,7 +13,7 @@ import typer
 
 from risctl.client import Client
 from risctl.errors import InputError, NotFoundError
-from risctl.settings import field_error, printable
+from risctl.settings import field_error, printable, unknown
 from risctl.tags import TagValue
 
 Url = Annotated[
@@ -76,6 +77,19 @@ def job_id(client: Client, text: str) -> str:
     if not found:
         raise NotFoundError(f"there is no job '{printable(text)}'; `risctl jobs` lists them")
     return found[0]
+
+
+def pick_oracle(name: str | None, is_bench: Mapping[str, bool]) -> str:
+    """The oracle to examine: the one that is named, or else the only bench."""
+    if name is None:
+        candidates = [key for key, bench in is_bench.items() if bench] or list(is_bench)
+        if len(candidates) != 1:
+            raise InputError(f"name the oracle to check: one of {', '.join(candidates)}")
+        name = candidates[0]
+    elif name not in is_bench:
+        raise InputError(unknown("oracle", name, is_bench))
+    typer.echo(f"Examining {name}...", err=True)
+    return name
 
 
 def given(**values: object) -> dict[str, Any]:

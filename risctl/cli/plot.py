@@ -9,7 +9,9 @@ from risctl.cli.options import OptionalJobId, Url, job_id, parse_tags
 from risctl.client import Client
 from risctl.errors import InputError
 
-_KINDS = "convergence, tag, spectrum, links, time, impulse or calibration. By default what suits."
+_KINDS = (
+    "convergence, tag, spectrum, links, time, impulse, calibration or board. By default what suits."
+)
 _TAGS = "NAME to plot against. With no job it is a tag of jobs, and NAME=VALUE chooses among them."
 
 

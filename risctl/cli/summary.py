@@ -2,6 +2,8 @@
 
 import json
 
+from risctl.board_check.report import BoardReport
+from risctl.cli.board_summary import print_board
 from risctl.client.connection import Reply
 from risctl.client.display import beam_facts, gains_of, method_of, outcome_of, tags_text, text_table
 from risctl.patterns import parse_pattern, to_hex
@@ -25,6 +27,8 @@ def print_job(job: Reply, as_json: bool = False) -> None:
     print(f"{'Optimizer:' if job.kind == 'optimization' else 'Kind:':13}", method_of(job))
     if result and job.kind == "calibration":
         _print_twin(result)
+    elif result and job.kind == "board_check":
+        print_board(BoardReport.model_validate(result))
     elif result:
         _print_winner(job, result)
 

@@ -93,6 +93,16 @@ class Client(ComparisonCalls, OracleCalls):
             wait = bool(job.request.budget or job.request.duration_s)
         return self.watch(job, progress=progress) if wait else job
 
+    def check_board(
+        self, oracle: NameOrSimulator, *, wait: bool = True, progress: bool = True, **request: Any
+    ) -> JobReply:
+        """Judge a board's wiring, its elements and its band.
+
+        `plate` and `empty` are the ids of jobs that measured a metal plate, and the empty place.
+        """
+        job = self._submit("/v1/board-checks", {"oracle": oracle, **request})
+        return self.watch(job, progress=progress) if wait else job
+
     def calibrate(
         self,
         oracle: str | None = None,

@@ -71,6 +71,7 @@ def job_facts(job: Reply) -> Rows:
         ("Oracle", job.oracle),
         ("Optimizer" if job.kind == "optimization" else "Kind", method_of(job)),
         ("Twin", result.get("twin")),
+        ("Board", result.get("summary")),
         *((name, f"{level:.2f} {unit}") for name, level, unit in levels if level is not None),
         *((name, text.strip()) for name, text in outcome_of(result).items()),
         *((name, text.strip()) for name, text in beam_facts(job)),

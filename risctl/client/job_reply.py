@@ -50,8 +50,8 @@ class JobReply(Reply):
     ) -> "Figure":
         """Draw the job, and save it if a `path` is given, as PNG, SVG or PDF.
 
-        `kind` is "convergence", "tag", "spectrum", "links", "time", "impulse" or "calibration"; by
-        default it suits the job. `figure` is an empty matplotlib figure to draw in.
+        `kind` is "convergence", "tag", "spectrum", "links", "time", "impulse", "calibration" or
+        "board"; by default it suits the job. `figure` is an empty matplotlib figure to draw in.
         """
         require_matplotlib(path)
         from risctl.plots.job import job_figure

@@ -38,6 +38,8 @@ class Admission:
     upload: Path | None
     oracles: KnownOracles
     find_job: Callable[[str], Job]
+    #: The file that holds the readings of the job with an id.
+    path_of: Callable[[str], Path]
 
     def status_on(self, field: str, oracle: str | dict[str, Any]) -> Status:
         """How a job on this oracle, named or inline, starts out."""

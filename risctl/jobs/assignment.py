@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from risctl.jobs.model import Job, State
-from risctl.jobs.results import CalibrationResult, PatternResult
+from risctl.jobs.results import AnyResult, PatternResult
 from risctl.jobs.writer import JobWriter
 from risctl.oracle import ChannelOracle, OracleSettings
 from risctl.patterns import parse_pattern
@@ -92,7 +92,7 @@ class RunningJob:
 @dataclass(frozen=True)
 class Outcome:
     state: State
-    result: PatternResult | CalibrationResult | None = None
+    result: AnyResult | None = None
     error: str | None = None
     twin: TwinSettings | None = None
     #: True if the job has left a pattern that is meant to stay.

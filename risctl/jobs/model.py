@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 from pydantic import computed_field, model_validator
 
-from risctl.jobs.results import CalibrationResult, PatternResult
+from risctl.jobs.results import AnyResult
 from risctl.search.outline import Outline
 from risctl.settings import Document
 from risctl.tags import TagType, TagValue
 
-Kind = Literal["optimization", "calibration", "scan", "recording", "track"]
+Kind = Literal["optimization", "calibration", "scan", "recording", "track", "board_check"]
 State = Literal["queued", "running", "paused", "interrupted", "succeeded", "failed", "cancelled"]
 StopRequest = Literal["paused", "cancelled", "finished"]
 Stage = Literal["starting", "replaying", "measuring", "verifying", "fitting"]
@@ -116,7 +116,7 @@ class Job(Status):
     """True if the job moves real instruments."""
     request: dict[str, Any]
     """With every default and the seed filled in."""
-    result: PatternResult | CalibrationResult | None = None
+    result: AnyResult | None = None
     error: str | None = None
     stop_requested: StopRequest | None = None
     """What the job has been told, until it has obeyed."""
@@ -148,4 +148,5 @@ class Job(Status):
     @property
     def builds_on(self) -> list[str]:
         """The ids of the jobs whose readings this one needs."""
-        return list(filter(None, [self.request.get("warm_start"), *self.request.get("jobs", [])]))
+        single = map(self.request.get, ("warm_start", "plate", "empty"))
+        return list(filter(None, [*single, *self.request.get("jobs", [])]))

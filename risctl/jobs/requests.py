@@ -48,6 +48,9 @@ def _name_or_simulator(value: object) -> object:
     return value
 
 
+NameOrSimulator = Annotated[str | dict[str, Any], BeforeValidator(_name_or_simulator)]
+
+
 class JobRequest(Settings):
     """Each kind of job subclasses this, in a file of its own under `kinds`."""
 
@@ -64,9 +67,7 @@ class JobRequest(Settings):
 class PatternRequest(JobRequest, Goal):
     """A job that measures one oracle, and ends with a best pattern."""
 
-    oracle: Annotated[str | dict[str, Any], BeforeValidator(_name_or_simulator)] = Field(
-        examples=["sim"]
-    )
+    oracle: NameOrSimulator = Field(examples=["sim"])
     """A name, or an inline simulator such as {"kind": "mnt", "coupling": 0.8}."""
     baseline: AnyPattern = "current"
     """What the improvement is counted from: "current", "off", "random", or a pattern."""

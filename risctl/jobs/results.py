@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from risctl.board_check.report import BoardReport
 from risctl.physics.lobes import Lobes
 from risctl.settings import Document
 from risctl.tags import TagValue
@@ -55,3 +56,14 @@ class CalibrationResult(Document):
     """The name of the new oracle."""
     report: dict[str, Any]
     stop_reason: str = "completed"
+
+
+class BoardCheckResult(BoardReport):
+    """What a board check found. Elements count from 1, as the config numbered them."""
+
+    kept: Kept | None = None
+    """`found`, or `off` if the pattern that the job found was not known."""
+    stop_reason: str = "completed"
+
+
+AnyResult = PatternResult | CalibrationResult | BoardCheckResult

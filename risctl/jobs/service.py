@@ -63,7 +63,8 @@ class Service:
         path, added = self.data.job_path(id), False
         try:
             # This may take seconds, so it runs outside the lock.
-            job = request.admit(Admission(id, path, upload, self.oracles, self.jobs.get))
+            admission = Admission(id, path, upload, self.oracles, self.jobs.get, self.data.job_path)
+            job = request.admit(admission)
             with JobDatabase(path, job.surface, create=True), self._changed:
                 if repeat := self._repeat_of(request, key, digest):
                     return repeat

@@ -77,7 +77,7 @@ def has_changed(job: RunningJob) -> bool:
 def what_to_keep(job: Job) -> str | None:
     """The job's `keep`, or "last" for its last measurement. None if it is to set no pattern."""
     request = job.request
-    if job.kind == "calibration":
+    if job.kind in ("calibration", "board_check"):
         return "found"
     if keep := request.get("keep", "winner"):  # store format 1 had no such key
         return str(keep)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from risctl.errors import InputError
-from risctl.plots import calibration, gains, impulse, paper, tags
+from risctl.plots import board_check, calibration, gains, impulse, paper, tags
 from risctl.plots.source import JobSource
 from risctl.settings import field_error, printable, unknown
 
@@ -29,8 +29,8 @@ def job_figure(
     figure: Figure | None = None,
 ) -> Figure:
     job = source.job
-    if kind not in (None, "tag", *_PANELS):
-        raise field_error("kind", unknown("plot", kind, ["tag", *_PANELS]))
+    if kind not in (None, "tag", "board", *_PANELS):
+        raise field_error("kind", unknown("plot", kind, ["tag", "board", *_PANELS]))
     if tag is not None or polar is not None:
         if kind not in (None, "tag"):
             raise field_error("kind", f"'{kind}' takes no tag and is never polar; leave it out")
@@ -45,6 +45,8 @@ def job_figure(
         tags.against_tag(figure, source, by_tag, polar)
     elif kind == "tag":
         raise InputError(f"the readings of job {job['id']} have no tag that varies")
+    elif kind == "board" or (kind is None and job["kind"] == "board_check" and job["result"]):
+        figure = board_check.of_job(source, figure)
     else:
         panels = _panels(source, kind)
         figure = figure or paper.new_figure(len(panels))

@@ -33,8 +33,8 @@ class PaperFigure(Figure):
         return image.getvalue()
 
 
-def new_figure(panels: int) -> Figure:
-    return PaperFigure((COLUMN_INCHES * panels, HEIGHT_INCHES), layout="constrained")
+def new_figure(panels: int, rows: int = 1) -> Figure:
+    return PaperFigure((COLUMN_INCHES * panels, HEIGHT_INCHES * rows), layout="constrained")
 
 
 def saved(figure: Figure, path: str | os.PathLike[str] | None) -> Figure:

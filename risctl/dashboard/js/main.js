@@ -1,5 +1,6 @@
 // Finds the view that the address names, and draws it inside the shell.
 
+import { boardView } from "./board/view.js";
 import { checkView } from "./check/view.js";
 import { jobView } from "./jobs/detail.js";
 import { jobsView } from "./jobs/list.js";
@@ -18,7 +19,13 @@ import { empty } from "./widgets/parts.js";
 
 // A view is called once with its route and a signal that aborts when the user leaves.
 // It returns the function that draws it.
-const ORACLE_VIEWS = { live: liveView, optimize: optimizeView, scan: scanView, check: checkView };
+const ORACLE_VIEWS = {
+  live: liveView,
+  optimize: optimizeView,
+  scan: scanView,
+  check: checkView,
+  board: boardView,
+};
 const OTHER_VIEWS = {
   jobs: (route) => (route.subject ? jobView : jobsView)(route),
   twins: twinsView,

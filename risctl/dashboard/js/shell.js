@@ -14,7 +14,7 @@ const TABS = [
   { text: "Run", glyph: icon.play, pages: ["optimize", "scan"] },
   { text: "Jobs", glyph: icon.list, pages: ["jobs"] },
   { text: "Twins", glyph: icon.twins, pages: ["twins"] },
-  { text: "Check", glyph: icon.check, pages: ["check"] },
+  { text: "Check", glyph: icon.check, pages: ["check", "board"] },
   { text: "Oracles", glyph: icon.chip, pages: ["oracles"] },
 ];
 

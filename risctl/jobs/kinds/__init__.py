@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from risctl.jobs.assignment import Outcome, RunningJob
-from risctl.jobs.kinds import calibration, optimization, recording, scan, track
+from risctl.jobs.kinds import board_check, calibration, optimization, recording, scan, track
 from risctl.jobs.model import Kind
 
 RUN: dict[Kind, Callable[[RunningJob], Outcome]] = {
@@ -12,4 +12,5 @@ RUN: dict[Kind, Callable[[RunningJob], Outcome]] = {
     "scan": scan.run,
     "recording": recording.run,
     "track": track.run,
+    "board_check": board_check.run,
 }

@@ -7,7 +7,7 @@ import numpy as np
 from risctl.jobs.assignment import Outcome, RunningJob, StoredJob
 from risctl.jobs.kinds.calibration_requests import CalibrationRequest, Coverage, TableRequest
 from risctl.jobs.measuring import start_measuring
-from risctl.jobs.results import CalibrationResult
+from risctl.jobs.results import BoardCheckResult, CalibrationResult
 from risctl.jobs.storing_oracle import StoringOracle
 from risctl.jobs.surface import leave_surface
 from risctl.oracle import Reading
@@ -45,6 +45,7 @@ def run(job: RunningJob) -> Outcome:
         progress=show,
     )
     report = fitted.report.model_dump(mode="json") | writer.status.instruments.get("table", {})
+    report["warnings"] = [*_wrong_wirings(assignment.earlier), *report["warnings"]]
     writer.warn(*report["warnings"])
     writer.show(fraction=1.0)
     save_models(fitted.models, assignment.model_path)
@@ -74,6 +75,15 @@ def _measure(job: RunningJob, budget: int, seed: int) -> None:
         if stop.reason != "budget":
             raise
     leave_surface(job)
+
+
+def _wrong_wirings(sources: list[StoredJob]) -> list[str]:
+    return [
+        f"Job {source.job.id} found the wiring wrong, and the twin numbers the elements in that "
+        "wrong order. It will not fit the mended bench, so mend the config and calibrate anew."
+        for source in sources
+        if isinstance(source.job.result, BoardCheckResult) and source.job.result.wiring == "wrong"
+    ]
 
 
 def _gather(sources: list[StoredJob], twin: Outline) -> tuple[Pattern, Reading]:

@@ -1,6 +1,6 @@
 // The bench check, and its advice.
 
-import { capital, duration, fixed, moment, plural } from "../format.js";
+import { capital, duration, fixed } from "../format.js";
 import { instruments } from "../oracles/instruments.js";
 import { countOn, mask, toRanges } from "../patterns.js";
 import { html, nothing, redraw } from "../screen.js";
@@ -10,19 +10,9 @@ import { poll } from "../service/poll.js";
 import { Grid } from "../widgets/grid.js";
 import { icon } from "../widgets/icons.js";
 import { complain } from "../widgets/notices.js";
-import { bars, empty, note, panel, prose, swatch } from "../widgets/parts.js";
+import { bars, empty, note, panel, swatch } from "../widgets/parts.js";
 import { findings } from "./figures.js";
-
-const VERDICTS = { good: icon.check, caution: icon.alert, bad: icon.close };
-
-function verdict({ verdict: level, summary, readings }, time) {
-  return html`
-    <section class="panel verdict" data-level=${level} aria-label="Verdict">
-      ${VERDICTS[level]}
-      <h2 class="grow">${prose(summary)}</h2>
-      <small>${plural(readings, "reading")} at ${moment(time)}</small>
-    </section>`;
-}
+import { adviceList, checkTabs, verdictPanel } from "./parts.js";
 
 function links(found) {
   const row = ([name, { gain_db: gainDb, snr_db: snrDb, responds }]) => html`
@@ -48,12 +38,11 @@ function timing(stages) {
   return rows.length ? panel("Time in one reading", nothing, bars(rows)) : nothing;
 }
 
-const list = (texts) =>
-  html`<ul class="advice">${texts.map((text) => html`<li>${prose(text)}</li>`)}</ul>`;
-
 function retries(causes) {
   const tally = (cause) => `${causes.filter((each) => each === cause).length} × ${cause}`;
-  return causes.length ? panel("Retries", nothing, list([...new Set(causes)].map(tally))) : nothing;
+  return causes.length
+    ? panel("Retries", nothing, adviceList([...new Set(causes)].map(tally)))
+    : nothing;
 }
 
 export function checkView({ oracle, signal }) {
@@ -116,10 +105,11 @@ export function checkView({ oracle, signal }) {
       return html`<div class="panel">${empty("Can this bench be trusted?", advice)}</div>`;
     }
     return html`
-      ${verdict(found, time ?? Date.now())}${findings(found)}
+      ${verdictPanel(found.verdict, found.summary, found.readings, time ?? Date.now())}
+      ${findings(found)}
       <div class="split top">
         <div class="stack">
-          ${found.advice.length ? panel("Advice", nothing, list(found.advice)) : nothing}
+          ${found.advice.length ? panel("Advice", nothing, adviceList(found.advice)) : nothing}
           ${links(found)}${timing(found.stages_s)}${retries(found.retries)}
         </div>
         <div class="stack">
@@ -142,10 +132,7 @@ export function checkView({ oracle, signal }) {
     const busy = running || (state === "busy" && !job);
     return html`
       <header class="heading">
-        <div>
-          <h1>Check ${oracle.name}</h1>
-          <p class="muted">Timing, noise, drift, settling, and whether the surface has an effect.</p>
-        </div>
+        ${checkTabs("check", oracle, "Timing, noise, drift, settling, and whether the surface has an effect.")}
         <form class="row" @submit=${run}>
           <label class="tick" title="Takes several readings for each element">
             <input name="dead" type="checkbox">Also find dead elements

@@ -20,6 +20,7 @@ export const KINDS = {
   recording: "Recording",
   track: "Track",
   calibration: "Calibration",
+  board_check: "Board check",
 };
 
 export const title = (job) => job.request.label || job.id;

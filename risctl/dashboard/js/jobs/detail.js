@@ -1,5 +1,6 @@
 // One job, while it runs and afterwards.
 
+import { boardReport } from "../board/report.js";
 import { instruments } from "../oracles/instruments.js";
 import { toHex } from "../patterns.js";
 import { link } from "../route.js";
@@ -99,6 +100,7 @@ export function jobView({ subject, signal }) {
     const { table, ...devices } = job.instruments;
     const setup = Object.keys(devices).length ? instruments(devices) : null;
     if (report) parts.fit ??= fitPlots(job, signal);
+    else if (job.result?.wiring) parts.board ??= boardReport(job, signal);
     else if (job.result) parts.spectrum ??= spectrumPanel(job, signal);
     parts.byTag ??= tagPanel(() => job, signal);
     const readings = (!job.measurements && promisePanel(job)) || drawCurve(job, curve);
@@ -110,7 +112,8 @@ export function jobView({ subject, signal }) {
       ${job.error ? note("error", job.error) : nothing}${warnings(job.warnings)}
       ${isOpen(job) ? html`<div class="panel">${progress(job)}</div>` : nothing}
       ${report ? [fitFigures(report), parts.fit(job)] : figures(job, curve)}
-      <div class="split">${byTag ?? readings}${beside}</div>
+      ${parts.board?.(job)}
+      <div class="split">${byTag ?? readings}${parts.board ? nothing : beside}</div>
       ${further.length ? html`<div class="plots">${further}</div>` : nothing}
       ${job.retry_count ? retries(job) : nothing}${job.changes.length ? changes(job) : nothing}
       <div class="split">

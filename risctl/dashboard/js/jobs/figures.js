@@ -131,7 +131,7 @@ function finished(job) {
 }
 
 export function figures(job, curve) {
-  if (job.kind === "calibration") return nothing;
+  if (["calibration", "board_check"].includes(job.kind)) return nothing;
   return html`
     <div class="panel figures">${job.result ? finished(job) : underWay(job, curve)}</div>
     ${beamNotes(job)}`;

@@ -12,6 +12,7 @@ const CALLS = {
   calibration: ["/v1/calibrations", "calibrate"],
   scan: ["/v1/scans", "scan"],
   track: ["/v1/tracks", "track"],
+  board_check: ["/v1/board-checks", "check_board"],
 };
 
 /** If the job began with a file: its name, the rest of the route, and the client's argument. */

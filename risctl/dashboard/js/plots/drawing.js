@@ -78,6 +78,7 @@ export function line(context, hue, lineWidth, points, dash) {
 export const MARKS = {
   disc: (context, x, y) => context.arc(x, y, 2, 0, 2 * Math.PI),
   ring: (context, x, y) => context.arc(x, y, 11, 0, 2 * Math.PI),
+  square: (context, x, y) => context.rect(x - 5, y - 5, 10, 10),
   sight(context, x, y) {
     for (const [right, down] of [
       [1, 0],

@@ -1,10 +1,9 @@
 // What the forms for an optimization and for a scan share.
 
-import { link } from "../route.js";
 import { html, nothing } from "../screen.js";
 import { directory } from "../service/directory.js";
 import { icon } from "../widgets/icons.js";
-import { note } from "../widgets/parts.js";
+import { note, pageTabs } from "../widgets/parts.js";
 
 const FORMS = { optimize: "Optimize", scan: "Scan" };
 
@@ -31,13 +30,11 @@ export const NOTES = {
 /** The choice between the two forms, the button that starts the job, and what stands in its way. */
 export function runHeading(page, oracle, purpose, refusal) {
   const { state, error, job } = directory.find(oracle.name);
-  const tab = ([each, text]) => html`
-    <a href=${link(each, oracle.name)} aria-current=${each === page ? "page" : nothing}>${text}</a>`;
   return html`
     <header class="heading">
       <div>
         <h1 class="unseen">${FORMS[page]} ${oracle.name}</h1>
-        <nav class="tabs" aria-label="Kind of job">${Object.entries(FORMS).map(tab)}</nav>
+        ${pageTabs("Kind of job", FORMS, page, oracle.name)}
         <p class="muted">${purpose}${job ? ` It will queue behind job ${job}.` : ""}</p>
       </div>
       <button class="primary large">${icon.play}Start job</button>

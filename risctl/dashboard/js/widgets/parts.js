@@ -1,6 +1,7 @@
 // Small pieces that several views show.
 
 import { capital, hertz, NONE, splitKey, withUnit } from "../format.js";
+import { link } from "../route.js";
 import { html, nothing } from "../screen.js";
 
 export const badge = (state, text = state) =>
@@ -59,6 +60,13 @@ export const segments = (label, choices, chosen, choose, barred = {}) => html`
           @click=${() => choose(value)}>${text}</button>`,
     )}
   </div>`;
+
+/** Links to the sibling pages of one oracle. `pages` maps each page to its text. */
+export function pageTabs(label, pages, current, oracleName) {
+  const tab = ([page, text]) => html`
+    <a href=${link(page, oracleName)} aria-current=${page === current ? "page" : nothing}>${text}</a>`;
+  return html`<nav class="tabs" aria-label=${label}>${Object.entries(pages).map(tab)}</nav>`;
+}
 
 export const option = (value, text, chosen, disabled = false) =>
   html`<option value=${value} .selected=${value === chosen} ?disabled=${disabled}>${text}</option>`;
