@@ -6,12 +6,16 @@ from itertools import groupby
 from risctl.board_check.report import BoardReport
 
 _MOST_LINES = 16  # of one kind of fault. More elements than this are listed by rows
+_PLACES = {
+    "wrong": "Rows and columns are the real ones, seen from the front.",
+    "undetermined": "Rows and columns are those of the config, and hold only if its wiring does.",
+}
 
 
 def print_board(report: BoardReport) -> None:
     print(report.summary)
-    if report.element_order and _any_element_is_listed(report):
-        print("Rows and columns are the real ones, seen from the front.")
+    if report.wiring in _PLACES and _any_element_is_listed(report):
+        print(_PLACES[report.wiring])
     _print_field("Dead", _elements(report, report.dead_elements))
     _print_field("Inverted", _elements(report, report.inverted_elements))
     pairs = [" with ".join(_element(report, n) for n in pair) for pair in report.stuck_together]

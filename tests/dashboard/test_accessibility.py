@@ -4,7 +4,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.board_check.benches import SWEPT, config_with_places, flawed_bench, references
 from tests.dashboard.browsing import button
+from tests.running import RunningService
 
 pytestmark = pytest.mark.slow
 
@@ -30,6 +32,8 @@ def views(service):
     scan = client.scan("room", codebook={}, progress=False)
     twin = client.calibrate("bench", name="twin", budget=70, progress=False)
     client.doctor("room", find_dead=True)
+    client.create_oracle("swept", **SWEPT, dead_elements=[8])
+    board = client.check_board("swept", seed=1, progress=False, **references(client))
     return [
         ("live/band", ".uplot", None),
         ("live/room", ".beam canvas", None),
@@ -42,11 +46,13 @@ def views(service):
         (f"jobs/{twin.id}", ".drawing", None),
         ("twins", ".entries", "Earlier jobs"),
         ("check/room", ".verdict", None),
+        ("board/swept", ".verdict", None),
+        (f"jobs/{board.id}", ".plots .uplot", None),
         ("oracles", ".card", "New simulator"),
     ]
 
 
-def test_nothing_is_out_of_sight_and_axe_finds_nothing_serious(page, service):
+def test_nothing_is_out_of_sight_and_axe_finds_nothing_serious(page, service, tmp_path):
     axe, faults = Axe(), []
 
     def look(view):
@@ -72,4 +78,11 @@ def test_nothing_is_out_of_sight_and_axe_finds_nothing_serious(page, service):
             look(f"{view}, {press}")
             page.keyboard.press("Escape")
         look(view)
+    with flawed_bench() as bench, RunningService(tmp_path, config_with_places(bench)) as other:
+        other.client.check_board("bench", seed=1, progress=False)
+        page.goto(f"{other.url}/#/board/bench")
+        page.get_by_text("Settings", exact=True).click()
+        expect(button(page, "Copy the config lines")).to_be_visible()
+        look("a miswired board")
+        page.goto("about:blank")  # or it would go on asking a service that has stopped
     assert faults == []

@@ -30,6 +30,7 @@ REQUESTS = {
     "scan": ("/v1/scans", {"random": 20, "repeats": 10_000}),
     "track": ("/v1/tracks", {}),
     "calibration": ("/v1/calibrations", {"budget": 50_000}),
+    "board check": ("/v1/board-checks", {"budget": 100_000}),
 }
 KEEPS = ("found", "winner", "better")
 WAITING = ("paused", "interrupted")
@@ -172,7 +173,7 @@ class AnyOrder:
         else:
             count = self.served(job).measurements
             until(lambda: self.served(job).measurements > count, _PATIENCE_S)
-        job.has_winner = job.kind != "calibration"
+        job.has_winner = job.kind not in ("calibration", "board check")
 
     def any_pattern(self):
         return to_bits(random_patterns(self.rng, 1, 24)[0])
@@ -195,6 +196,8 @@ class AnyOrder:
         if kind == "calibration":
             keep = "found"
             keys = {"name": f"twin{number}"}
+        elif kind == "board check":
+            keep = "found"
         else:
             keep = None if "recording" in kind and keep != "found" else keep
             keys = {"keep": keep, "verify": 10, "baseline": "off"} | keys

@@ -17,6 +17,7 @@ REQUESTS = {
     "recording": ("/v1/recordings", {}),
     "track": ("/v1/tracks", {}),
     "calibration": ("/v1/calibrations", {"name": "twin", "budget": 50_000}),
+    "board check": ("/v1/board-checks", {"budget": 20_000}),
 }
 
 
@@ -85,7 +86,7 @@ def test_a_recording_that_verifies_its_best_pattern_ends_on_its_last(tuned):
     assert (result.kept, surface(tuned)) == ("last", OTHER)
 
 
-@pytest.mark.parametrize("kind", ["scan", "calibration"])
+@pytest.mark.parametrize("kind", ["scan", "calibration", pytest.param("board check", marks=pytest.mark.slow)])
 def test_cancelling_a_paused_job_puts_back_the_pattern_found(tuned, kind):
     job = paused(tuned, kind)
     assert surface(tuned) != MINE

@@ -47,12 +47,14 @@ function effect(band) {
     { label: "Smoothed", hue: "blue", style: "line", values: band.smoothed_db },
     { label: "Measured", hue: "dots", style: "dots", values: band.effect_db },
     { label: "Within 3 dB", hue: "signal", style: "line", values: band.smoothed_db.map(inBand) },
-  ].filter(({ values }) => values.some((value) => value !== null));
-  const known = series.flatMap(({ values }) => values).filter((value) => value !== null);
-  const top = Math.max(...known);
-  const bottom = known.length ? Math.max(Math.min(...known), top - RANGE_DB) : null;
-  const y = { label: "Effect", unit: "dB", range: decibelRange(bottom, top) };
-  return { x: frequencyAxis(band), y, series };
+  ];
+  const known = ({ values }) => values.filter((value) => value !== null);
+  const top = Math.max(...series.flatMap(known));
+  const inSight = (each) => known(each).filter((db) => db > top - RANGE_DB);
+  const levels = series.flatMap(inSight);
+  const range = decibelRange(levels.length ? Math.min(...levels) : null, top);
+  const y = { label: "Effect", unit: "dB", range };
+  return { x: frequencyAxis(band), y, series: series.filter((each) => inSight(each).length) };
 }
 
 function losses(states) {
@@ -79,7 +81,7 @@ export function boardPlots(report, signal) {
   const { band, states, frequency_hz: hz } = report;
   const remarks = [
     hz && `At ${hertz(hz)}.`,
-    report.element_order && "Each is drawn where it really is.",
+    report.element_order && "Elements are in their real places.",
   ];
   const maps = elementMaps(asBuilt(report), remarks.filter(Boolean).join(" "), signal);
   const sweptStates = states && hasBand(states);

@@ -9,6 +9,12 @@ import { copyButton } from "../widgets/clipboard.js";
 import { figure, panel } from "../widgets/parts.js";
 import { boardPlots, faultsOf, realNumber } from "./plots.js";
 
+const PLACES = {
+  right: "Rows and columns are seen from the front.",
+  wrong: "Rows and columns are the real ones, seen from the front.",
+  undetermined: "Rows and columns are those of the config, and hold only if its wiring does.",
+};
+
 function level(report) {
   if (report.wiring === "wrong") return "bad";
   const sound = Object.values(faultsOf(report)).every((numbers) => !numbers.length);
@@ -54,7 +60,8 @@ function faultPanel(report) {
         <tbody>${rows}</tbody>
       </table>
     </div>`;
-  return panel("Elements", nothing, table);
+  const caption = html`<small>${PLACES[report.wiring]}</small>`;
+  return panel("Elements", nothing, [table, caption]);
 }
 
 function notesPanel(report) {
