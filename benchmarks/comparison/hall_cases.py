@@ -25,12 +25,13 @@ RIVALS = {
 
 @dataclass(frozen=True)
 class Hall:
-    """Read at 20 dB SNR. The pitch is in wavelengths."""
+    """The pitch is in wavelengths."""
 
     k_db: float = 10
     shape: tuple[int, int] = (16, 16)
     pitch: tuple[float, float] = (0.37, 0.3)
     magnitude_only: bool = False
+    snr_db: float = 20
     budgets: tuple[int, ...] = BUDGETS
     realizations: int = 50
     objective: dict[str, Any] = field(default_factory=lambda: {"name": "max_gain"}, hash=False)
@@ -42,14 +43,15 @@ class Hall:
 
     @property
     def title(self) -> str:
-        return self.channel_key + ", magnitude only" * self.magnitude_only
+        noise = "" if self.snr_db == Hall.snr_db else f", {self.snr_db} dB"
+        return self.channel_key + ", magnitude only" * self.magnitude_only + noise
 
     def oracle(self, seed: int) -> ChannelOracle:
         model = halls.hall(seed, self.k_db, self.shape, self.pitch)
         settings = MntSettings(
             elements=model.elements,
             rows=self.shape[0],
-            snr_db=20,
+            snr_db=self.snr_db,
             magnitude_only=self.magnitude_only,
             seed=seed,
         )

@@ -72,11 +72,14 @@ class Faults:
 
         Where both are Rayleigh distributed, its density at zero is about ln(1 + variance / error)
         times as high (Salo and others, "The distribution of the product of independent Rayleigh
-        random variables", 2006). A line of sight takes that excess away.
+        random variables", 2006). Its real part has Laplace's distribution, which is √π times as
+        high. A line of sight takes that excess away.
         """
         variances = self.expected.variances
         unlit = np.exp(-power(self.expected.means) / variances)
-        fades = 1 + unlit * np.log1p(variances / self.errors)
+        has_phase = np.iscomplexobj(self.slopes)
+        excess = np.log1p(variances / self.errors) if has_phase else math.sqrt(math.pi) - 1
+        fades = 1 + unlit * excess
         gaussian = self._log_error(self.slopes, self.errors) - self._log_sound
         return np.asarray(gaussian - np.log(fades))
 
