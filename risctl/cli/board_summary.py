@@ -22,8 +22,8 @@ def print_board(report: BoardReport) -> None:
     _print_field("Stuck", pairs)
     _print_field("Undetermined", _elements(report, report.undetermined_elements))
     _print_field("States", list(_states(report)))
-    for part in filter(None, (report, report.band, report.states)):
-        for note in part.notes:
+    for part in (report, report.band, report.states):
+        for note in part.notes if part else ():
             _print_field("Note", [note])
     if report.config_lines:
         print("\nPut these lines into the config, in place of any keys of the same names:\n")

@@ -1,7 +1,7 @@
 """An emulated bench with defects, and simulated readings of a plate."""
 
 from risctl.simulators.emulators.bench import EmulatedBench
-from tests.board_check.boards import PLACES, open_room
+from tests.board_check.boards import open_room
 
 #: A simulator with a sweep. Its states lose 0.92 dB and 6.02 dB, and are 270° apart.
 SWEPT = {
@@ -29,7 +29,7 @@ def flawed_bench():
 
 
 def config_with_places(bench):
-    return bench.toml(rx=PLACES["rx"])
+    return bench.toml(rx=bench.channel.geometry.rx.model_dump(exclude_none=True))
 
 
 def references(client):

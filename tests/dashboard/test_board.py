@@ -57,7 +57,9 @@ def test_a_plate_gives_the_states_and_a_refusal_is_shown(page, service, provoked
     expect(region(page, "Request")).to_be_visible()
     expect(region(page, "Notes")).to_contain_text(result.band.notes[0])
     losses = plotted(page, "Loss against the plate")
-    assert list(losses.values())[1:] == [pytest.approx(row, abs=0.01) for row in result.states.loss_db]
+    assert list(losses.values())[1:] == [
+        pytest.approx(row, abs=0.01) for row in result.states.loss_db
+    ]
     *_, measured, _ = plotted(page, "Effect of the surface").values()
     assert measured == pytest.approx(result.band.effect_db, abs=0.01)
     page.goto("/#/jobs?group=oracle")

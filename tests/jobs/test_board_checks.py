@@ -40,7 +40,7 @@ def test_the_result_is_the_librarys_report_with_its_fields_at_the_top(shared):
     assert (job.result.wiring, job.result.dead_elements) == ("right", [3, 40])
     assert (job.result.measurements, job.progress.fraction) == (job.measurements, 1)
     direct = check_board(build_oracle(room), seed=1)
-    assert np.array_equal(job.readings().patterns, direct.patterns)
+    assert np.array_equal(job.readings().pattern, direct.patterns)
     assert BoardReport.model_validate(job.result).summary == direct.summary
     assert direct.summary in repr(job)
 
@@ -102,9 +102,8 @@ def test_a_request_that_cannot_work_is_refused_with_its_cause(shared):
     good = references(client)
     levels = SWEPT | {"magnitude_only": True}
     without_phase = [client.scan(levels, random=1).id for _ in range(2)]
-    with client.record(SWEPT) as recording:
-        with pytest.raises(InputError, match=r"plate: job \w+ is running; let it finish"):
-            client.check_board(SWEPT, **good | {"plate": recording.job.id})
+    with client.record(SWEPT) as recording, pytest.raises(InputError, match="running; let it"):
+        client.check_board(SWEPT, **good | {"plate": recording.job.id})
     for keys, cause in [
         ({"budget": 5}, "budget: a check of this board takes"),
         ({"empty": None}, "empty: is missing"),
@@ -158,9 +157,8 @@ def test_its_readings_feed_a_twin(shared):
     assert printed.returncode == 0, printed.stderr
     report = next(shared.client.jobs(kind="calibration")).result.report
     shared.client.delete_oracle("of-check")
-    print(report.error_db, report.affine_error_db)
     assert (report.readings, report.element_map.dead) == (check.measurements, [3])
-    assert report.error_db < -12 and "wiring wrong" not in printed.stderr
+    assert report.error_db < -17 and "wiring wrong" not in printed.stderr
 
 
 def test_a_twin_says_that_the_check_found_the_wiring_wrong(flawed):

@@ -86,7 +86,9 @@ def test_a_recording_that_verifies_its_best_pattern_ends_on_its_last(tuned):
     assert (result.kept, surface(tuned)) == ("last", OTHER)
 
 
-@pytest.mark.parametrize("kind", ["scan", "calibration", pytest.param("board check", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "kind", ["scan", "calibration", pytest.param("board check", marks=pytest.mark.slow)]
+)
 def test_cancelling_a_paused_job_puts_back_the_pattern_found(tuned, kind):
     job = paused(tuned, kind)
     assert surface(tuned) != MINE
