@@ -114,11 +114,23 @@ def _images(grid: Indices) -> list[Indices]:
 
 
 def _strongest_wave(placed: Values, layout: SwitchLayout) -> Floats:
-    """For each row, the response to the candidate wave that matches it best."""
+    """For each row, a multiple of the power that the best candidate wave explains.
+
+    With the response z = Σ w s, that is |z|². A regression of real slopes on Re w and Im w explains
+    (N |z|² - Re(p* z²)) / (N² - |p|²), where p = Σ w².
+    """
     candidates = Candidates.anywhere(layout)
     rows = placed.conj() / np.linalg.norm(placed[0])
-    curvatures = range(candidates.curvature_count)
-    return np.asarray(np.max([power(candidates.responses(rows, c)).max(1) for c in curvatures], 0))
+    norm = layout.switches + 1  # the ridge keeps a real wave's quotient finite
+    best = np.zeros(len(rows))
+    for curvature in range(candidates.curvature_count):
+        z = candidates.responses(rows, curvature)
+        explained = power(z)
+        if not np.iscomplexobj(placed):
+            p = candidates.squares(curvature)
+            explained = (norm * explained - (p.conj() * z**2).real) / (norm**2 - power(p))
+        best = np.maximum(best, explained.max(axis=1))
+    return best
 
 
 def _fit(

@@ -79,6 +79,12 @@ class Candidates:
         across = (grids @ self._across[curvature].T).reshape(len(rows), self.layout.shape[0], -1)
         return np.asarray(self._down[curvature] @ across).reshape(len(rows), -1)
 
+    def squares(self, curvature: int) -> Values:
+        """Σ w² over the elements, in the order of `responses`. It is large if w is all but real."""
+        down = (self._down[curvature] ** 2).sum(axis=1)
+        across = (self._across[curvature] ** 2).sum(axis=1)
+        return np.outer(down, across).ravel()
+
     def chosen(self, which: Indices) -> tuple[Floats, Values, Floats]:
         """The waves, fields and log priors of these candidates, which count through `responses`."""
         curvature, down, across = np.unravel_index(which, self._size)

@@ -56,10 +56,14 @@ def refine(wave: Wave, values: Values, layout: SwitchLayout) -> Wave:
             jacobian = 1j * fitted[:, None] * terms
             misfit = values - fitted
         else:
-            real, imaginary = np.linalg.lstsq(columns_of(field[:, None], values), values)[0]
+            # A wave that is all but real would take a vast imaginary amplitude.
+            columns = columns_of(field[:, None], values)
+            real, imaginary = np.linalg.lstsq(columns, values, rcond=0.1)[0]
             fitted = (real - 1j * imaginary) * field
             jacobian = -fitted.imag[:, None] * terms
             misfit = values - fitted.real
         rows = np.r_[jacobian.real, jacobian.imag]
-        numbers = numbers + np.linalg.lstsq(rows, np.r_[misfit.real, misfit.imag], rcond=1e-6)[0]
+        step = np.linalg.lstsq(rows, np.r_[misfit.real, misfit.imag], rcond=1e-6)[0]
+        # The first order holds up to about a radian, in the mean over the grid.
+        numbers = numbers + step / max(float(np.std(terms @ step)), 1)
     return Wave(*numbers.tolist())

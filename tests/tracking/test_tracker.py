@@ -7,6 +7,7 @@ from benchmarks.following import methods, scenes
 from risctl import optimize
 from risctl import track as run_track
 from risctl.physics.model_oracle import ModelOracle
+from risctl.tracking import tracker
 from tests.tracking.rooms import best_gain, chamber, hall, watch
 
 
@@ -50,6 +51,18 @@ def test_a_blockage_does_not_make_it_forget_the_beam():
     track = watch(oracle, 300)
     assert set(track.states[112:260]) == {"lost"} and track.states[-1] == "following"
     assert track.gains[275:].mean() > 0.6 * best_gain(oracle)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("room", [hall, chamber])
+def test_a_link_that_stays_lost_is_searched_for_again_and_warned_of(room, monkeypatch):
+    oracle, turns, searches = room(), itertools.count(), []
+    measure, find_beams = oracle.measure, tracker.find_beams
+    oracle.measure = lambda pattern: measure(pattern) * (1 if next(turns) < 300 else 0.03)
+    oracle.batch_size = 1
+    monkeypatch.setattr(tracker, "find_beams", lambda *a: searches.append(1) or find_beams(*a))
+    assert run_track(oracle, 1100, seed=0).warnings == [tracker.STILL_LOST]
+    assert len(searches) >= 4
 
 
 def test_a_few_wild_readings_neither_lose_the_link_nor_mislead_it():

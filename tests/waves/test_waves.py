@@ -7,7 +7,7 @@ from risctl.waves.directions import directions
 from risctl.waves.evidence import LinearEvidence, MagnitudeEvidence
 from risctl.waves.layout import SwitchLayout
 from risctl.waves.posterior import WavePosterior
-from risctl.waves.pursuit import pursue
+from risctl.waves.pursuit import pursue, without
 from risctl.waves.wave import Wave
 
 SHAPE = (12, 16)
@@ -139,3 +139,9 @@ def test_a_wide_pitch_leaves_several_directions_and_a_narrow_one_may_leave_none(
     near, far = directions(Wave(2.0, 0), wide, 5e9)
     assert near.azimuth_deg > 0 > far.azimuth_deg
     assert directions(Wave(2.0, 0), narrow, 5e9) == []
+
+
+@pytest.mark.parametrize("wave", [WAVE, Wave(0.01, 0, -1e-4, 0), Wave(np.pi, 0.02)])
+def test_pursuit_explains_the_real_part_of_a_wave_even_if_the_wave_is_all_but_real(wave):
+    values = (np.exp(0.7j) * wave.field(SHAPE) + 0.1 * noise(192)).real
+    assert np.var(without(pursue(values, LAYOUT, most=1), values, LAYOUT)) < 0.013
