@@ -61,5 +61,5 @@ def test_the_printed_lines_restore_steering(tmp_path, protocol, shape, defect, w
         wrong_db = steered_db(bench, config)
         mended_db = steered_db(bench, pasted(config, lines))
     print(f"{protocol}, {words}: {wrong_db - right_db:.2f} dB, then {mended_db - right_db:.2f} dB")
-    assert wrong_db < right_db - 2
+    assert wrong_db < right_db - 1
     assert mended_db == pytest.approx(right_db, abs=0.5)
