@@ -147,9 +147,9 @@ def _band_notes(
     low, high = ends
     indices = np.arange(len(hertz))
     if low == 0:
-        yield "The useful band runs into the sweep's lower edge. Lower start_hz to find its end."
+        yield "The useful band runs into the sweep's lower edge. Lower `start_hz` to find its end."
     if high == indices[-1]:
-        yield "The useful band runs into the sweep's upper edge. Raise stop_hz to find its end."
+        yield "The useful band runs into the sweep's upper edge. Raise `stop_hz` to find its end."
     inside = (low <= indices) & (indices <= high)
     if inside.sum() < 3:
         yield "Fewer than three of the sweep's points lie in the useful band. Use more points."

@@ -20,19 +20,30 @@ from risctl.wiring import Arrangement
 # miss the receiver by the first (11°). Two misses must differ by the second (7°) to be told apart.
 _LARGEST_MISS = 0.2
 _ALIKE = 0.12
+_SAME = 0.03  # misses this close (2°) come from places that are symmetric
 _CURVED = 0.5  # radians at the board's edge. A guess at what a fit tells from a flat wave
 
 
 def likely_images(
     slopes: Values, configured: Arrangement, real: Arrangement, geometry: Geometry, hertz: float
 ) -> list[Arrangement]:
-    """Those of `real` and its images that suit the places, the one with fewest mistakes first."""
-    images = [real, *real.images()]
+    """Those of `real` and its images that suit the places, the best first.
+
+    Among those that suit them equally, the best is the one with the fewest mistakes.
+    """
+    plainest = {
+        configured.element_order(each).tobytes(): each
+        for each in [configured, *configured.neighbours()]
+    }
+    images = [
+        plainest.get(configured.element_order(each).tobytes(), each)
+        for each in [real, *real.images()]
+    ]
     misses = [_miss(place(slopes, configured, each), each, geometry, hertz) for each in images]
     if min(misses) > _LARGEST_MISS:
         return []
     ranked = sorted(
-        (count_mistakes(configured, image), miss, index)
+        (miss > min(misses) + _SAME, count_mistakes(configured, image), miss, index)
         for index, (image, miss) in enumerate(zip(images, misses, strict=True))
         if miss <= min(misses) + _ALIKE
     )

@@ -114,7 +114,7 @@ def _hadamard_columns(rows: int, count: int, rng: np.random.Generator) -> npt.ND
     marks = np.full(prime, -1, np.int8)
     marks[np.arange(1, prime) ** 2 % prime] = 1
     shifts = [np.append(np.roll(marks, by), np.int8(1)) for by in rng.permutation(prime)[:count]]
-    return np.transpose(shifts) * rng.choice(np.array([-1, 1], np.int8), count)
+    return np.asarray(np.transpose(shifts) * rng.choice([-1, 1], count).astype(np.int8), np.int8)
 
 
 def _spoilt(readings: Values, step_db: float) -> Flags:

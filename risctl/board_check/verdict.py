@@ -15,10 +15,6 @@ _NO_WAVE = (
     "or among strong echoes there is none: give both antennas a clear view of the board, in an "
     "open room. If they have that, the order is none of the usual ones, or noise hides the wave."
 )
-_NO_PLACES = (
-    "A mirror image or a turn of the whole board would look the same. To test for those, give the "
-    "bench `pitch_m`, and the places of `tx` and `rx`."
-)
 _ELSEWHERE = (
     "The wave points at the receiver's place under no mirror image or turn of the board. Check "
     "`pitch_m`, `tx` and `rx`, and that both antennas see the board."
@@ -50,19 +46,31 @@ def judge_wiring(
         return Wiring("undetermined", configured, [_NO_WAVE])
     if not search.decided:
         assert search.runner_up
-        first, second = map(configured.describe, (real, search.runner_up.real))
-        note = f"From these places, a board that is {first} looks like one that is {second}."
-        return Wiring("undetermined", real, [f"{note} {_MOVE}"])
+        return Wiring("undetermined", real, [_alike(configured, real, search.runner_up.real)])
 
     if not (geometry and geometry.tx and geometry.rx and hertz):
-        notes = [_NO_PLACES]
+        notes = [_no_places(geometry)]
     elif images := likely_images(slopes, configured, real, geometry, hertz):
         real, *others = images
-        notes = [
-            f"From these places, a board that is {configured.describe(other)} would look much "
-            f"the same. {_MOVE}"
-            for other in others[:1]
-        ]
+        if configured in others:  # it suits the places less, but they may be that far off
+            return Wiring("undetermined", configured, [_alike(configured, real, configured)])
+        notes = [_alike(configured, real, other) for other in others[:1]]
     else:
         notes = [_ELSEWHERE]
     return Wiring("wrong" if configured.config_lines(real) else "right", real, notes)
+
+
+def _alike(configured: Arrangement, *orders: Arrangement) -> str:
+    first, second = (
+        "wired as its config says" if each == configured else configured.describe(each)
+        for each in orders
+    )
+    return f"From these places, the board may be {first}, or else {second}. {_MOVE}"
+
+
+def _no_places(geometry: Geometry | None) -> str:
+    missing = [f"`{key}`" for key in ("pitch_m", "tx", "rx") if not getattr(geometry, key, None)]
+    return (
+        "A mirror image or a turn of the whole board would look the same. To test for those, give "
+        f"the bench {' and '.join(missing) or 'a frequency'}."
+    )

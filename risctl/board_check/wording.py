@@ -37,7 +37,7 @@ def summary(report: BoardReport, wired: str) -> str:
     )
     if report.band and report.band.best_hz and report.band.useful_hz:
         best, low, high = (hertz / 1e9 for hertz in (report.band.best_hz, *report.band.useful_hz))
-        text += f" The effect peaks at {best:.4g} GHz, and is useful from {low:.4g} to {high:.4g}."
+        text += f" It works best at {best:.4g} GHz, and well from {low:.4g} to {high:.4g} GHz."
     return text
 
 
@@ -48,7 +48,8 @@ def about_elements(report: BoardReport, faults: Faults, slopes: Slopes) -> Itera
         weak = "The undetermined elements are too weak here to be told from dead ones."
         elsewhere = "Sound elements fade too, and fade elsewhere once an antenna has moved."
         if report.more_readings:
-            yield f"{weak} About {report.more_readings:,} more readings would settle most of them."
+            budget = report.measurements + report.more_readings
+            yield f"{weak} A new check with a `budget` of {budget} would settle most of them."
         else:
             yield f"{weak} {elsewhere}"
     if not faults.expected.waves:

@@ -138,7 +138,8 @@ def about_elements(report: FitReport) -> list[str]:
     if miswired := report.element_map.miswired:
         warnings.append(
             f"{_named(np.array(miswired) - 1)} answered out of phase with the rest of the board, "
-            "as if miswired. Check for exchanged states or control lines. The twin describes the "
+            "or only with a neighbour. Check for exchanged states, and for control lines that are "
+            "exchanged or joined. The twin describes the "
             "board as it is wired."
         )
     return warnings

@@ -36,7 +36,7 @@ def element_map(
     strength_db = 10 * np.log10(np.maximum(strengths / typical, 10 ** (_FLOOR_DB / 10)))
 
     # The variance of a slope in a regression, were the switches independent.
-    variety = sum(signs.var(axis=0) * len(signs) for _, signs in sample.batches())
+    variety = np.sum([signs.var(axis=0) * len(signs) for _, signs in sample.batches()], axis=0)
     faults = Faults.of(slopes, error / (variety + 1), switches.layout)
 
     def listed(values: Floats) -> list[float | None]:
@@ -63,5 +63,6 @@ def _miswired(faults: Faults) -> Flags:
     expected = faults.expected
     misses = power(faults.slopes - expected.means) / (expected.variances + faults.errors)
     turned = np.abs(np.angle(faults.slopes * expected.means.conj())) > _TURNED
-    in_size = np.abs(np.log((power(faults.slopes) + 1e-300) / (power(expected.means) + 1e-300)))
-    return faults.named | (turned & (misses > _CERTAIN**2) & (in_size < 2 * np.log(_UNEVEN)))
+    smaller, larger = np.sort(np.abs([faults.slopes, expected.means]), axis=0)
+    alike = larger < _UNEVEN * smaller
+    return np.asarray(faults.named | (turned & alike & (misses > _CERTAIN**2)))

@@ -43,11 +43,11 @@ class Faults:
 
     @classmethod
     def of(cls, slopes: Values, errors: Floats | float, layout: SwitchLayout) -> Self:
-        errors = np.maximum(errors, np.full(len(slopes), 1e-14 * power(slopes).mean() + 1e-300))
+        variances = np.maximum(errors, np.full(len(slopes), _least_error(slopes)))
         sound = np.ones(len(slopes), bool)
         for _ in range(_PASSES):
-            expected = Expectation.of(slopes, errors, layout, sound)
-            found = cls(slopes, errors, expected, ~sound, np.zeros((0, 2), np.intp))
+            expected = Expectation.of(slopes, variances, layout, sound)
+            found = cls(slopes, variances, expected, ~sound, np.zeros((0, 2), np.intp))
             found = found._with_named_faults(layout)
             suspects = np.maximum(found.log_odds_dead, found._log_odds_inverted) > math.log(_ODDS)
             suspects[found.pairs] = True
@@ -60,7 +60,7 @@ class Faults:
         """With a second, independent measurement of these switches' slopes."""
         means = self.slopes.copy()
         errors = self.errors.copy()
-        error = max(error, 1e-14 * power(self.slopes).mean() + 1e-300)
+        error = max(error, _least_error(self.slopes))
         gain = errors[switches] / (errors[switches] + error)
         means[switches] += gain * (slopes - means[switches])
         errors[switches] = gain * error
@@ -179,3 +179,8 @@ class Faults:
         distances = reals * power(misses) / variances
         logs = reals * np.log(variances) + (freedom + reals) * np.log1p(distances / freedom)
         return np.asarray(-logs / 2)
+
+
+def _least_error(slopes: Values) -> float:
+    """That of the arithmetic, for readings that have no noise."""
+    return 1e-14 * float(power(slopes).mean()) + 1e-300

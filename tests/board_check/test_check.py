@@ -115,7 +115,15 @@ def test_places_that_are_wrong_or_symmetric_call_no_board_mirrored():
     assert report.wiring == "right" and says(report, "Check `pitch_m`")
     level = open_room(tx={"azimuth_deg": -35, "distance_m": 1.5}, rx={"azimuth_deg": 10})
     report = check_board(level, seed=0)
-    assert report.wiring == "right" and says(report, "mirrored top to bottom would look")
+    assert report.wiring == "right" and says(report, "or else wired by rows, mirrored top to")
+
+
+@pytest.mark.slow
+def test_an_image_that_suits_the_places_better_keeps_the_config_from_being_called_right():
+    room = open_room(rows=16, columns=16, coupling=0.5, rician_db=10)
+    report = check_board(Flawed(room, one_board((16, 16), wiring="columns")), seed=0)
+    assert report.wiring == "undetermined"
+    assert says(report, "may be wired by columns, or else wired as its config says")
 
 
 @pytest.mark.slow
@@ -227,7 +235,7 @@ class Resonant(WrappedOracle):
 def test_a_sweep_gives_the_best_frequency_and_a_plate_gives_the_states():
     report = check_board(Resonant(), seed=0, plate=np.full(41, 1e-3j - 0.01), empty=[1e-3j] * 41)
     assert report.frequency_hz == report.band.best_hz == 5.4e9
-    assert "peaks at 5.4 GHz" in report.summary
+    assert "best at 5.4 GHz" in report.summary
     assert report.states.phase_deg[16] == pytest.approx(150, abs=0.01)
     assert report.states.loss_db[1][16] == pytest.approx(1.94, abs=0.01)
 

@@ -21,7 +21,7 @@ ROOM = {
 MISTAKES = [
     ("opensourceris", (16, 16), {"miswire": {"wiring": "serpentine"}}, "wired as serpentine"),
     ("opensourceris", (16, 16), {"miswire": {"turn_deg": 90}}, "turned by 90° clockwise"),
-    ("opensourceris", (16, 16), {"miswire": {"wiring": "columns"}}, "wired by"),
+    ("opensourceris", (16, 16), {"miswire": {"wiring": "columns"}}, "wired by columns"),
     ("opensourceris", (16, 16), {"miswire": {"turn_deg": 180}}, "turned by 180°"),
     ("opensourceris", (16, 16), {"miswire": {"tile": [8, 8]}}, "tiles of 8 × 8"),
     ("opensourceris", (8, 32), {"swap": [1, 2]}, "boards 1 and 2 swapped"),
