@@ -31,11 +31,11 @@ STILL_LOST = (
     "whether something blocked it, or the receiver moved too fast"
 )
 
+_BEAM = 2 / math.pi  # times √N: a beam's amplitude over the surface's under random patterns
 # All of these are guesses. The first three are shares of the usual level.
 _HEALTHY = 0.6
 _FOUND = 0.3
 _LOST = 0.2
-_BEAM_AT_LEAST = 1 / math.pi
 _CHECK_EVERY = 6  # readings between two tries of the remembered pattern
 _FIRST_PAUSE = 48  # readings after a search that failed. They double with each further one
 _LONGEST_PAUSE = 1024
@@ -102,12 +102,10 @@ class _Tracker:
                 self._remember()
 
     def _on_side_lobe(self) -> bool:
-        """A beam gives (2 / π) √N times the surface's amplitude at random, a side lobe less."""
+        """A side lobe gives under half of a beam's amplitude."""
         if not self._bank.has_waves:
             return False
-        least = self._bank.levels(
-            _BEAM_AT_LEAST * math.sqrt(self._layout.switches), as_searched=True
-        )
+        least = self._bank.levels(_BEAM / 2 * math.sqrt(self._layout.switches), as_searched=True)
         return not self._level.above(least).any() or all(f.on_saddle for f in self._bank.filters)
 
     def _acquire(self, first: Floats) -> None:
@@ -152,14 +150,16 @@ class _Tracker:
         self._enter("lost")
         self._had_beam |= any(one.has_wave for one in itertools.compress(self._bank.filters, lost))
         self._bank.history.clear()
-        # A beam that was found pays at once, while a chamber takes time to learn.
-        pause = _FIRST_PAUSE // 4 if self._had_beam else 2 * _FIRST_PAUSE
+        pause = _FIRST_PAUSE if self._had_beam else 2 * _FIRST_PAUSE  # a chamber takes time
         try:
             self._find_beams(lost)
             while True:
-                for turn in range(1, pause + 1):
+                # Unless the surface is blocked, the right beam brings the link back at once.
+                soon = self._had_beam and not self._is_blocked()
+                for turn in range(1, (pause // 4 if soon else pause) + 1):
                     self._probe()
                     if self._level.settled and not self._level.below(_FOUND).any():
+                        self._check_memory()  # which may be better still
                         return
                     if turn % (2 * _CHECK_EVERY) == 0:
                         self._check_memory()
@@ -170,6 +170,11 @@ class _Tracker:
         except _BeamIsBack:
             assert self._memory
             self._resume(self._memory)
+
+    def _is_blocked(self) -> bool:
+        """True if the surface has become too weak for any beam to bring the link back."""
+        beam = self._bank.levels(_BEAM * math.sqrt(self._layout.switches))
+        return bool(self._level.above(beam / _FOUND).any())
 
     def _check_memory(self) -> None:
         if self._memory and not self._level.below(_FOUND, self._read(self._memory.signs)).any():
