@@ -11,7 +11,7 @@ demo: $(VENV)/has-risctl
 test: $(VENV)/has-test
 	$(BIN)/pytest -n auto -m "not slow" $(ARGS)
 
-test-slow: $(VENV)/has-test $(VENV)/has-clients
+test-slow: $(VENV)/has-test $(VENV)/has-clients $(VENV)/has-raytraced
 	$(BIN)/pytest -n auto -m slow $(ARGS)
 
 lint: $(VENV)/has-lint

@@ -121,6 +121,10 @@ class OracleSettings(Settings):
     def build(self) -> ChannelOracle:
         """The oracle, not yet opened: no instrument is touched here."""
 
+    def stand_in(self) -> ChannelOracle | None:
+        """What a service shows as offline while `build` raises an InstrumentError, if anything."""
+        return None
+
 
 @contextmanager
 def pattern_kept(oracle: ChannelOracle) -> Iterator[None]:

@@ -99,6 +99,10 @@ class Hall:
         scattered = (self._delay(lengths)[:, None] @ self._echoes)[:, 0] * _rms(wave)
         return Antenna(here, (sight + scattered) * self._at_one_metre / distance)
 
+    def antenna_with(self, position: Floats, waves: Matrix) -> Antenna:
+        """For waves that were found elsewhere. An isotropic antenna's is √cos θ exp(-jkr) / r."""
+        return Antenna(position, waves * self._at_one_metre)
+
     def channel(self, tx: Antenna, receivers: Sequence[Antenna]) -> Channel:
         outgoing = np.stack([rx.paths for rx in receivers], axis=1)
         by_frequency = zip(outgoing, self._s_ss, tx.paths[..., None], self._loads, strict=True)

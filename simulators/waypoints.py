@@ -1,6 +1,6 @@
 """The way of a moving receiver, timed in readings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +11,13 @@ from risctl.errors import InputError
 from risctl.places import Distance, Place
 from risctl.settings import Settings
 
-_MOST_WAYPOINTS = 10_000
+MOST_WAYPOINTS = 10_000
+
+
+def check_order(readings: Iterable[int]) -> None:
+    for before, after in pairwise(readings):
+        if after <= before:
+            raise InputError(f"reading {after} follows {before}; list them in rising order")
 
 
 class Waypoint(Settings):
@@ -28,16 +34,14 @@ class Waypoint(Settings):
 class ReceiverMotion(Settings):
     """The receiver starts at `rx`, and each of its coordinates changes evenly between waypoints."""
 
-    waypoints: tuple[Waypoint, ...] = Field(min_length=1, max_length=_MOST_WAYPOINTS)
+    waypoints: tuple[Waypoint, ...] = Field(min_length=1, max_length=MOST_WAYPOINTS)
     repeat: bool = False
     """Start again from `rx` on reaching the last waypoint. By default the receiver stays there."""
 
     @field_validator("waypoints")
     @classmethod
     def _in_order(cls, waypoints: Sequence[Waypoint]) -> Sequence[Waypoint]:
-        for before, after in pairwise(waypoint.reading for waypoint in waypoints):
-            if after <= before:
-                raise InputError(f"reading {after} follows {before}; list them in rising order")
+        check_order(waypoint.reading for waypoint in waypoints)
         return waypoints
 
     @property
@@ -45,18 +49,32 @@ class ReceiverMotion(Settings):
         return any(waypoint.distance_m for waypoint in self.waypoints)
 
 
-class Trajectory:
-    def __init__(self, start: Place, motion: ReceiverMotion) -> None:
-        stops = [{"reading": 0, "blockage_db": 0, **start.model_dump(exclude_none=True)}]
-        for waypoint in motion.waypoints:
-            stops.append(stops[-1] | waypoint.model_dump(exclude_none=True))
+class Timetable:
+    """Values that change evenly from stop to stop. A stop that leaves one out keeps it."""
+
+    def __init__(
+        self, start: Mapping[str, float], waypoints: Sequence[Mapping[str, float]], repeat: bool
+    ) -> None:
+        stops: list[dict[str, float]] = [{"reading": 0, **start}]
+        for waypoint in waypoints:
+            stops.append({**stops[-1], **waypoint})
         self._values = {key: np.array([stop[key] for stop in stops], float) for key in stops[0]}
         self._readings = self._values.pop("reading")
-        self._period = motion.waypoints[-1].reading if motion.repeat else None
+        self._period = stops[-1]["reading"] if repeat else None
+
+    def after(self, readings: int) -> dict[str, float]:
+        clock = readings % self._period if self._period else readings
+        return {key: float(np.interp(clock, self._readings, v)) for key, v in self._values.items()}
+
+
+class Trajectory:
+    def __init__(self, start: Place, motion: ReceiverMotion) -> None:
+        first = {"blockage_db": 0, **start.model_dump(exclude_none=True)}
+        waypoints = [waypoint.model_dump(exclude_none=True) for waypoint in motion.waypoints]
+        self._timetable = Timetable(first, waypoints, motion.repeat)
 
     def after(self, readings: int) -> tuple[Place, float]:
         """The receiver's place, and its blockage in dB."""
-        clock = readings % self._period if self._period else readings
-        now = {key: float(np.interp(clock, self._readings, v)) for key, v in self._values.items()}
+        now = self._timetable.after(readings)
         blockage_db = now.pop("blockage_db")
         return Place(**now), blockage_db

@@ -11,11 +11,11 @@ from typing import Any
 
 from risctl import limits
 from risctl.config import load_config, parse_oracle
-from risctl.errors import ConflictError, InputError, NotFoundError, RisctlError
+from risctl.errors import ConflictError, InputError, InstrumentError, NotFoundError, RisctlError
 from risctl.jobs import stored_oracles, tasks
 from risctl.jobs.inspector import Inspector
 from risctl.jobs.oracle_queue import OracleQueue, Runner
-from risctl.jobs.oracle_status import Oracle, OracleStatus
+from risctl.jobs.oracle_status import Oracle, OracleStatus, status_of
 from risctl.jobs.registry import JobRegistry
 from risctl.oracle import ChannelOracle, OracleSettings
 from risctl.patterns import Pattern
@@ -56,9 +56,19 @@ class Oracles:
             with blame("oracles", name):
                 if name in stored:
                     raise InputError("the data directory has an oracle of this name; rename this")
-                self._add(name, settings).worker.call(tasks.build)
+                self._build(name, settings)
         for name, document in stored.items():
             self._add_stored(name, document)
+
+    def _build(self, name: str, settings: OracleSettings) -> None:
+        worker = self._add(name, settings).worker
+        try:
+            worker.call(tasks.build)
+        except InstrumentError as error:
+            if (stand_in := settings.stand_in()) is None:
+                raise
+            worker.status = status_of(stand_in, str(error))
+            _log.warning("oracle %s: offline: %s", name, error)
 
     def _add(
         self, name: str, settings: OracleSettings, status: OracleStatus | None = None
