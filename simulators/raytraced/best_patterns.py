@@ -3,7 +3,8 @@
 With the loads Φ, the waves v = a + S Φ v arrive at the elements from the transmitter, and
 u = b + S Φ u from a receiver. The channel is h = d + bᵀ Φ v. Since S is symmetric, a small change
 of the loads adds uᵀ ΔΦ v to it. So around one pattern the channel is nearly a sum with a term for
-each element, and `best_offset` finds the best pattern of such a sum.
+each element, and `best_offset` finds the best pattern of such a sum. The first pattern here
+ignores the coupling, and the second is the best of the sum around the first.
 """
 
 import numpy as np
@@ -14,28 +15,26 @@ from risctl.physics.bounces import BounceSeries
 from risctl.physics.mnt import Matrix, MntModel, solve_bounces
 from risctl.physics.steering import best_offset, quantized
 
-_ROUNDS = 4
-
 
 def best_patterns(model: MntModel) -> tuple[Pattern, Floats]:
     """A pattern and its true gain for each receiver. With no coupling, none is better."""
-    direct, b = model.s_rt[:, 0], model.s_rs
+    direct = model.s_rt[:, 0]
+    b = model.s_rs
     a = np.broadcast_to(model.s_st.T, b.shape)
-    patterns = _best_of_sums(model, direct, a * b)
+    first = _best_of_sums(model, direct, a * b)
+    loads = model.reflections(first)
     if not model.s_ss.any():
-        return patterns, power(direct + (b * model.reflections(patterns) * a).sum(axis=1))
+        return first, power(direct + (b * loads * a).sum(axis=1))
+
     series = BounceSeries(model.s_ss)
-    best, best_gains = patterns, np.zeros(len(b))
-    for _ in range(_ROUNDS):
-        loads = model.reflections(patterns)
-        v = _arriving(model, series, patterns, a)
-        channels = direct + (b * loads * v).sum(axis=1)
-        better = power(channels) > best_gains
-        best = np.where(better[:, None], patterns, best)
-        best_gains = np.where(better, power(channels), best_gains)
-        terms = _arriving(model, series, patterns, b) * v
-        patterns = _best_of_sums(model, channels - (loads * terms).sum(axis=1), terms)
-    return best, best_gains
+    v = _arriving(model, series, first, a)
+    u = _arriving(model, series, first, b)
+    channels = direct + (b * loads * v).sum(axis=1)
+    second = _best_of_sums(model, channels - (u * loads * v).sum(axis=1), u * v)
+    v = _arriving(model, series, second, a)
+    gains = power(direct + (b * model.reflections(second) * v).sum(axis=1))
+    better = gains > power(channels)
+    return np.where(better[:, None], second, first), np.maximum(gains, power(channels))
 
 
 def _best_of_sums(model: MntModel, fixed: Matrix, terms: Matrix) -> Pattern:

@@ -19,7 +19,7 @@ from ..impairments import Impairments
 from .best_patterns import best_patterns
 from .oracle import RayTracedOracle, RayTracedSettings
 from .placement import Coordinate
-from .site import TracedSite
+from .site import Reception, TracedSite
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -122,16 +122,18 @@ def coverage_map(
     plane = parse(_Plane, given)
     x, y = plane.centres()
     if pattern is None:
-        states = best_patterns(_model(settings, own, [0]))[0][0]
+        states = best_patterns(_model(settings, own, [own.reception(0, rx)]))[0][0]
     else:
         with blame("pattern"):
             states = parse_pattern(pattern, room.elements, room.shape)
 
     points = np.stack(np.meshgrid(x, y, plane.height_m), axis=-1).reshape(-1, 3)
     site = settings.site(replace(settings.survey(points), plan_height_m=plane.height_m))
-    batches = np.array_split(np.arange(len(points)), -(-len(points) // _SPOTS_AT_ONCE))
-    gains = np.hstack([_gains(settings, site, batch.tolist(), states) for batch in batches])
-    levels = np.where(site.shut_in | site.touching, np.nan, in_decibels(gains))
+    free = np.flatnonzero(~(site.shut_in | site.touching))
+    levels = np.full((3, len(points)), np.nan)
+    for first in range(0, len(free), _SPOTS_AT_ONCE):
+        batch = free[first : first + _SPOTS_AT_ONCE]
+        levels[:, batch] = in_decibels(_gains(settings, site, batch.tolist(), states))
     without_db, pattern_db, best_db = levels.reshape(3, len(y), len(x))
     return Coverage(
         x_m=x,
@@ -156,10 +158,8 @@ def _at_one_frequency(room: RayTracedOracle) -> RayTracedSettings:
     return room.settings.model_copy(update=band | middle)
 
 
-def _model(settings: RayTracedSettings, site: TracedSite, spots: list[int]) -> MntModel:
-    """With a receiver on each of these spots."""
-    rx = settings.receivers()[0]
-    channel = site.channel([site.reception(spot, rx) for spot in spots])
+def _model(settings: RayTracedSettings, site: TracedSite, receptions: list[Reception]) -> MntModel:
+    channel = site.channel(receptions)
     return Impairments.of(channel, settings.dead_elements, None).models(channel)[0]
 
 
@@ -167,7 +167,8 @@ def _gains(
     settings: RayTracedSettings, site: TracedSite, spots: list[int], pattern: Pattern
 ) -> Floats:
     """A row each with no surface, with the pattern, and with the best patterns."""
-    without = power(np.array([site.direct(spot, settings.receivers()[0])[0] for spot in spots]))
-    model = _model(settings, site, spots)
+    receptions = [site.reception(spot, settings.receivers()[0]) for spot in spots]
+    without = power(np.concatenate([each.direct for each in receptions]))
+    model = _model(settings, site, receptions)
     with_pattern = power(model.channel(pattern)[:, 0])
     return np.array([without, with_pattern, np.maximum(best_patterns(model)[1], with_pattern)])

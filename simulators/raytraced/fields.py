@@ -36,7 +36,7 @@ class ImageFields:
         """Σ c √(G cos θ) exp(-jkr) / r over the paths, by frequency and element.
 
         The paths lead from the surface's centre to the point `traced`. An element at p is at
-        r = |R − p| from the image, which it sees at θ from its normal. It takes nothing from behind.
+        r = |R − p| from the image, which lies at θ from its normal. It takes nothing from behind.
         """
         images = paths.images + paths.mirrors @ (position - traced)
         front = images @ self._normal > 0

@@ -58,7 +58,7 @@ class RayTracedSettings(PlanarSettings):
     """The way of the first receiver."""
     reflections: int = Field(3, ge=0, le=6)
     """The most walls that a path may bounce off or pass through."""
-    rays: int = Field(20_000, ge=1000, le=1_000_000)
+    rays: int = Field(10_000, ge=1000, le=1_000_000)
     """The rays that search for paths from each source. Small or distant faces need more."""
     cache: ConfigPath | None = None
     """The folder for traces. By default RISCTL_CACHE, or else ~/.cache/risctl."""

@@ -106,8 +106,8 @@ def _document(path: Path) -> Element:
     for indirect in (".//include", ".//path", "shape//shape"):
         if (found := root.find(indirect)) is not None:
             raise InputError(
-                f"{path} has a nested or indirect part, <{found.tag}>; list all its shapes directly "
-                "under <scene>, each with the path of its mesh"
+                f"{path} has a nested or indirect part, <{found.tag}>; list all its shapes "
+                "directly under <scene>, each with the path of its mesh"
             )
     if root.tag != "scene" or root.find("shape") is None:
         raise InputError(f"{path} has no <shape> in a <scene>; export it as a Mitsuba scene")

@@ -75,13 +75,8 @@ class TracedSite:
         here = traced if position is None else position
         from_surface = self.trace.paths(_SURFACE, 1 + spot)
         waves = self._fields.on_elements(from_surface, rx, here, traced, blockage_db)
-        return Reception(self._hall.antenna_with(here, waves), self.direct(spot, rx, here))
-
-    def direct(self, spot: int, rx: SceneAntenna, position: Floats | None = None) -> Matrix:
-        """The channel with no surface, at each frequency."""
-        traced = self.spots[spot]
-        here = traced if position is None else position
-        return self._fields.direct(self.trace.paths(_TX, 1 + spot), self._tx, rx, here, traced)
+        direct = self._fields.direct(self.trace.paths(_TX, 1 + spot), self._tx, rx, here, traced)
+        return Reception(self._hall.antenna_with(here, waves), direct)
 
     def channel(self, receptions: Sequence[Reception]) -> Channel:
         channel = self._hall.channel(self._incident, [each.antenna for each in receptions])

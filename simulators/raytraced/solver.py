@@ -19,7 +19,8 @@ Array = NDArray[Any]
 _LIGHT_M_PER_S = 299_792_458
 _OLDEST_LLVM = 16  # 14 and 15 abort the process when they compile Sionna's kernels
 _RAY_TESTS = 8_000_000  # in one call of the solver, which takes about 50 bytes for each
-_HASH_SLOTS = 10_000_019  # Sionna drops a path whose slot is taken, and by default has a million
+_MOST_TARGETS = 125  # likewise, as their paths share one buffer
+_HASH_SLOTS = 100_003  # for each target
 _SAME_IMAGE_M = 1e-3
 _PROBES = 128  # rays that feel for the faces around a point
 _TOUCHING_M = 0.005
@@ -47,9 +48,7 @@ def _start_sionna() -> tuple[Any, Any, Any]:
     mitsuba.set_variant("llvm_ad_mono_polarized")
 
     import sionna.rt
-    from sionna.rt.path_solvers.sb_candidate_generator import SBCandidateGenerator
 
-    SBCandidateGenerator.MIN_SPEC_COUNT_SIZE = _HASH_SLOTS
     return drjit, mitsuba, sionna.rt
 
 
@@ -76,7 +75,8 @@ class _LoadedScene:
         self, sources: Any, targets: Any, reflections: int, rays: int, plan_height_m: float | None
     ) -> dict[str, Array]:
         sources, targets = np.array(sources, float), np.array(targets, float)
-        at_once = max(_RAY_TESTS // (len(sources) * rays * max(reflections, 1)), 1)
+        at_once = _RAY_TESTS // (len(sources) * rays * max(reflections, 1))
+        at_once = min(max(at_once, 1), _MOST_TARGETS)
         batches = np.array_split(targets, -(-len(targets) // at_once))
         found = [self._paths(sources, batch, reflections, rays) for batch in batches]
         fields = {name: np.concatenate([each[name] for each in found]) for name in found[0]}
@@ -90,6 +90,9 @@ class _LoadedScene:
         self, sources: Array, targets: Array, reflections: int, rays: int
     ) -> dict[str, Array]:
         """The paths by target, then by source, then by length."""
+        # Sionna drops a path whose slot in a hash table is taken, so the table has to grow.
+        generator = self._rt.path_solvers.sb_candidate_generator.SBCandidateGenerator
+        generator.MIN_SPEC_COUNT_SIZE = _HASH_SLOTS * len(targets)
         self._scene.tx_array = self._antennas_at(sources)
         self._scene.rx_array = self._antennas_at(targets)
         paths = self._solver(

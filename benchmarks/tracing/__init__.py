@@ -1,0 +1,1 @@
+"""The rooms, agreements and costs of the ray-tracing benchmark."""
