@@ -84,11 +84,17 @@ def _print_costs(given: _Run) -> None:
         traced, geometric = costs.reading_ms(street | keys)
         rows.append([label, f"{traced:.2f}", f"{geometric:.2f}", f"{traced / geometric:.2f}"])
     print_table("A reading in the street", ["receiver", "ms", "`geometric`, ms", "ratio"], rows)
-    whole_s, alone_s, peak_gb = costs.map_costs(street | {"motion": None}, given.map_side)
+    found = costs.map_costs(street | {"motion": None}, given.map_side)
+    ways = {
+        "as a map": found.whole_s,
+        "one by one, in one running tracer": found.alone_s,
+        "one by one, by moving the receiver": found.moved_s,
+    }
     print_table(
-        f"A map of {given.map_side} × {given.map_side} spots there, with a coupled board",
-        ["CPU seconds", "traced one by one", "ratio", "peak memory, GB"],
-        [[f"{whole_s:.0f}", f"{alone_s:.0f}", f"{whole_s / alone_s:.3f}", f"{peak_gb:.2f}"]],
+        f"{given.map_side} × {given.map_side} spots there, with a coupled board. The map took "
+        f"{found.peak_gb:.2f} GB",
+        ["", "CPU seconds", "the map's time over this"],
+        [[way, f"{each:.0f}", f"{found.whole_s / each:.3f}"] for way, each in ways.items()],
     )
 
 

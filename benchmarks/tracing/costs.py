@@ -5,17 +5,19 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.tracing.rooms import STILL, Table
-from risctl import ChannelOracle, build_oracle
+from risctl import ChannelOracle, Place, build_oracle
 from risctl.patterns import random_patterns
 from risctl.simulators.raytraced import coverage_map
 
 _READINGS = 100
 _ROUNDS = 5
 _ALONE = 40  # spots that are traced one by one
+_MOVES = 3
 _PLANE = {"x_m": (-30, 30), "y_m": (-8, 9)}
 
 
@@ -48,12 +50,19 @@ def reading_ms(table: Table) -> tuple[float, float]:
     return tuple(1000 * least / _READINGS)
 
 
-def map_costs(table: Table, side: int) -> tuple[float, float, float]:
-    """Seconds for a map, seconds for tracing its spots one by one, and the peak memory in GB.
+class MapCosts(NamedTuple):
+    """CPU seconds. Those of spots that go one by one are a sample's, scaled up."""
 
-    The spots that go one by one share a process, whose start is not counted. Their time is that of
-    a sample, scaled up. The memory adds this process's peak to the ray tracer's.
-    """
+    whole_s: float
+    #: One by one in a single ray tracer, whose start is not counted.
+    alone_s: float
+    #: One by one through `move_antennas`, which starts a ray tracer for each.
+    moved_s: float
+    #: This process's peak, and the ray tracer's on top.
+    peak_gb: float
+
+
+def map_costs(table: Table, side: int) -> MapCosts:
     with tempfile.TemporaryDirectory() as empty:
         room = build_oracle(table | {"cache": Path(empty)})
         whole_s = _cpu_s(lambda: coverage_map(room, spots=(side, side), **_PLANE))
@@ -65,4 +74,7 @@ def map_costs(table: Table, side: int) -> tuple[float, float, float]:
         tracer = room.settings.tracer()
         one_s = _cpu_s(lambda: tracer.traces(surveys[:1]))
         many_s = _cpu_s(lambda: tracer.traces(surveys[1:]))
-    return whole_s, (many_s - one_s) / _ALONE * side**2, peak_gb
+        places = [Place(azimuth_deg=10 * step, distance_m=2) for step in range(_MOVES)]
+        moves_s = _cpu_s(lambda: [room.move_antennas(rx=place) for place in places])
+    alone_s = (many_s - one_s) / _ALONE * side**2
+    return MapCosts(whole_s, alone_s, moves_s / _MOVES * side**2, peak_gb)

@@ -20,9 +20,9 @@ BOARD: Table = {
     "loads": [(load.real, load.imag) for load in LOADS],
     "coupling": 0,
 }
-STILL = 128  # readings before a receiver walks, which are not scored
+STILL = 64  # readings before a receiver walks, which are not scored
 STEP_M = 0.002  # for each reading
-_SHORT_WALK = 300  # readings
+_SHORT_WALK = 150  # readings
 _SPARES = 1  # placements drawn beyond those needed, as some are inside a car or a wall
 _HORN_DBI = 15
 
@@ -131,7 +131,7 @@ def _is_possible(table: Table) -> bool:
 
 def corner(folder: Path) -> Table:
     """An L-shaped corridor with the surface in its corner. The receiver leaves the horn's arm."""
-    way = (4.5, 1.6, 1.3), (1.6, 1.6, 1.3), (1.6, 7, 1.3)
+    way = (2.9, 1.6, 1.3), (1.6, 1.6, 1.3), (1.6, 5.6, 1.3)
     return BOARD | {
         "scene": scene_file("corridor", folder),
         "cache": folder,

@@ -26,7 +26,9 @@ from tests.running import RISCTL, until
 
 #: Commands that keep their terminal, or that search the network.
 _SPECIAL = re.compile(r"^(risctl (?:serve|demo|emulate|doctor --list).*)$", re.MULTILINE)
-_CALLS_A_SERVICE = re.compile(r"^(curl|python examples|risctl (?!study|doctor --config))", re.M)
+_CALLS_A_SERVICE = re.compile(
+    r"^(curl|python examples|risctl (?!study|coverage|doctor --config))", re.M
+)
 _NOWHERE = "http://:"  # so that nothing falls back on the default URL
 _SUBSTITUTES = {
     "curl ": "curl --fail --silent --show-error ",

@@ -35,13 +35,16 @@ def write_readings():
 
 @pytest.fixture
 def reader(tmp_path, monkeypatch):
-    """With the files that a lab would bring: its bench's config, a network, and readings."""
+    """With the files that a lab would bring: its configs, a network, and readings."""
     monkeypatch.chdir(tmp_path)
     # The examples' configs stay behind, since they name ports that are not the test's own.
     shutil.copytree(ROOT / "examples", "examples", ignore=shutil.ignore_patterns("*.toml"))
     chamber = build_oracle({"kind": "mnt", "elements": 100})
     Path("room.s102p").write_text("".join(write_touchstone(chamber.models, [5.53e9], "")))
     write_readings()
+    street = samples("toml", pages=[ROOT / "docs" / "ray-tracing.md"])[0]
+    Path("street.toml").write_text(street.code)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     room = build_oracle({"kind": "geometric", "snr_db": 30})
     with EmulatedBench(room) as bench, patch.dict(OPTIMIZERS), Reader() as reader:
         Path("lab.toml").write_text(bench.toml() + '\n[oracles.sim]\nkind = "mnt"\n')
