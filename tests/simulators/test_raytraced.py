@@ -139,8 +139,9 @@ def test_a_beam_from_its_geometry_reaches_the_receiver_through_an_emulated_bench
     beam = steer(room)
     typical = mean_gain(through_surface.measure_many(PATTERNS))
     assert mean_gain(through_surface.measure(beam)) > 10 * typical
-    with EmulatedBench(build_oracle(office | {"rows": 16, "columns": 16})) as emulated:
-        assert "frequency_hz = 5530000000" in emulated.toml()
+    board = build_oracle(office | {"rows": 16, "columns": 16})
+    with EmulatedBench(board) as emulated, build_oracle(emulated.table) as bench:
+        assert bench.measure(steer(board)) == pytest.approx(board.measure(steer(board)))
 
 
 def test_points_in_walls_and_closed_bodies_are_refused(office):
@@ -178,12 +179,13 @@ def test_what_sionna_refuses_is_explained(mesh, keys, message, office, tmp_path)
         build_oracle(office | {"scene": tmp_path / "floor.obj", "material": "brick"} | keys)
 
 
-def test_the_best_pattern_of_a_coupled_board_is_nearly_that_of_a_search(office):
-    (model,) = build_oracle(office).models
-    model = replace(model, s_rt=0 * model.s_rt)
+@pytest.mark.parametrize(("coupling", "share"), [(0, 1 - 1e-9), (0.5, 0.8)])
+def test_a_maps_best_pattern_is_as_good_as_a_search_or_nearly(coupling, share, office):
+    (model,) = build_oracle(office | {"coupling": coupling}).models
+    model = replace(model, s_rt=0.1 * model.s_rt)
     (pattern,), (gain,) = best_patterns(model)
     assert gain == pytest.approx(mean_gain(model.channel(pattern)))
-    assert gain > 0.95 * optimize(ModelOracle([model]), "tabu", seed=0).gain
+    assert gain > share * optimize(ModelOracle([model]), "tabu", seed=0).gain
 
 
 def test_a_map_holds_the_oracles_own_gain_and_the_command_writes_the_same(office, tmp_path):
@@ -220,5 +222,6 @@ def test_a_service_outlives_an_old_llvm_and_serves_a_cached_room(office, tmp_pat
         assert "which would crash it; install LLVM 19" in oracles["fresh"]["error"]
         with pytest.raises(InstrumentError, match="LLVM 19"):
             service.client.move_antennas("cached", rx=Place(distance_m=2))
-        assert service.client.optimize("cached", budget=20).state == "done"
+        assert service.client.optimize("cached", budget=20).state == "succeeded"
+        assert service.client.calibrate("cached", name="twin", budget=150).state == "succeeded"
     assert "Traceback" not in service.log.read_text()
