@@ -43,11 +43,11 @@ class Faults:
 
     @classmethod
     def of(cls, slopes: Values, errors: Floats | float, layout: SwitchLayout) -> Self:
-        errors = np.maximum(errors, np.full(len(slopes), 1e-14 * power(slopes).mean() + 1e-300))
+        variances = np.maximum(errors, np.full(len(slopes), _least_error(slopes)))
         sound = np.ones(len(slopes), bool)
         for _ in range(_PASSES):
-            expected = Expectation.of(slopes, errors, layout, sound)
-            found = cls(slopes, errors, expected, ~sound, np.zeros((0, 2), np.intp))
+            expected = Expectation.of(slopes, variances, layout, sound)
+            found = cls(slopes, variances, expected, ~sound, np.zeros((0, 2), np.intp))
             found = found._with_named_faults(layout)
             suspects = np.maximum(found.log_odds_dead, found._log_odds_inverted) > math.log(_ODDS)
             suspects[found.pairs] = True
@@ -60,7 +60,7 @@ class Faults:
         """With a second, independent measurement of these switches' slopes."""
         means = self.slopes.copy()
         errors = self.errors.copy()
-        error = max(error, 1e-14 * power(self.slopes).mean() + 1e-300)
+        error = max(error, _least_error(self.slopes))
         gain = errors[switches] / (errors[switches] + error)
         means[switches] += gain * (slopes - means[switches])
         errors[switches] = gain * error
@@ -72,11 +72,14 @@ class Faults:
 
         Where both are Rayleigh distributed, its density at zero is about ln(1 + variance / error)
         times as high (Salo and others, "The distribution of the product of independent Rayleigh
-        random variables", 2006). A line of sight takes that excess away.
+        random variables", 2006). Its real part has Laplace's distribution, which is √π times as
+        high. A line of sight takes that excess away.
         """
         variances = self.expected.variances
         unlit = np.exp(-power(self.expected.means) / variances)
-        fades = 1 + unlit * np.log1p(variances / self.errors)
+        has_phase = np.iscomplexobj(self.slopes)
+        excess = np.log1p(variances / self.errors) if has_phase else math.sqrt(math.pi) - 1
+        fades = 1 + unlit * excess
         gaussian = self._log_error(self.slopes, self.errors) - self._log_sound
         return np.asarray(gaussian - np.log(fades))
 
@@ -176,3 +179,8 @@ class Faults:
         distances = reals * power(misses) / variances
         logs = reals * np.log(variances) + (freedom + reals) * np.log1p(distances / freedom)
         return np.asarray(-logs / 2)
+
+
+def _least_error(slopes: Values) -> float:
+    """That of the arithmetic, for readings that have no noise."""
+    return 1e-14 * float(power(slopes).mean()) + 1e-300
