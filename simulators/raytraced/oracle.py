@@ -160,8 +160,8 @@ class RayTracedSettings(PlanarSettings):
             keys["tx"] = self._placed(self.tx, parse(Place, tx, ("tx",)))
         if rx is not None:
             first, *others = self.receivers()
-            first = self._placed(first, parse(Place, rx, ("rx",)))
-            keys["rx"] = (first, *others) if others else first
+            placed = self._placed(first, parse(Place, rx, ("rx",)))
+            keys["rx"] = (placed, *others) if others else placed
             keys["motion"] = None
         return parse(type(self), keys)
 

@@ -107,7 +107,7 @@ class _LoadedScene:
         target, source, _ = np.nonzero(valid)
 
         def each(tensor: Any) -> Array:
-            return np.array(tensor, float).reshape(valid.shape)[valid]
+            return np.asarray(np.array(tensor, float).reshape(valid.shape)[valid])
 
         lengths = each(paths.tau) * _LIGHT_M_PER_S
         images = lengths[:, None] * _directions(each(paths.theta_t), each(paths.phi_t))
@@ -163,7 +163,7 @@ class _LoadedScene:
         sides = np.where(from_behind, -shapes, shapes).reshape(-1, _PROBES)
         sides[~np.isfinite(distances)] = 0
         return {
-            "touching": (distances < 2 * _TOUCHING_M).any(axis=1),
+            "touching": np.asarray(distances.min(axis=1) < 2 * _TOUCHING_M),
             "shut_in": _shut_in(sides, len(sources)),
         }
 
