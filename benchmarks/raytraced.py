@@ -199,7 +199,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=_PARTS, default=list(_PARTS))
     parser.add_argument("--rooms", type=int, default=17, help="in each of the three scenes")
-    parser.add_argument("--other-boards", type=int, default=12, help="rooms for each other board")
+    parser.add_argument("--other-boards", type=int, default=10, help="rooms for each other board")
     parser.add_argument("--first-seed", type=int, default=_FIRST_SEED)
     parser.add_argument("--map-side", type=int, default=50)
     given = parser.parse_args()

@@ -14,7 +14,7 @@ from risctl.oracle import NULL_GAIN, OracleSettings, decibels
 from risctl.plots import require_matplotlib
 from risctl.settings import FieldError, blame, unknown
 
-from .coverage import Coverage, coverage_map
+from .coverage import CoverageMap, coverage_map
 
 Range = tuple[float, float] | None
 
@@ -78,7 +78,7 @@ def _chosen(config: Path, name: str | None) -> tuple[str, OracleSettings]:
     return name, rooms[name]
 
 
-def _summary(found: Coverage) -> str:
+def _summary(found: CoverageMap) -> str:
     free = np.isfinite(found.best_db)
     if not free.any():
         return "Every spot is inside a wall. Choose another height or other ranges."

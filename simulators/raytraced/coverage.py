@@ -30,7 +30,7 @@ _Count = Annotated[int, Field(ge=1)]
 
 
 @dataclass(frozen=True, eq=False)
-class Coverage:
+class CoverageMap:
     """Gains in dB, with a row for each y and a column for each x.
 
     A gain is NaN inside a wall, and −400 dB where no path leads.
@@ -101,7 +101,7 @@ def coverage_map(
     y_m: Sequence[float] | None = None,
     height_m: float | None = None,
     spots: Sequence[int] = (50, 50),
-) -> Coverage:
+) -> CoverageMap:
     """Put the first receiver of a `raytraced` oracle on each spot, at the middle of the band.
 
     By default the pattern is the best one for that receiver's own position, the plane is at its
@@ -135,7 +135,7 @@ def coverage_map(
         batch = free[first : first + _SPOTS_AT_ONCE]
         levels[:, batch] = in_decibels(_gains(settings, site, batch.tolist(), states))
     without_db, pattern_db, best_db = levels.reshape(3, len(y), len(x))
-    return Coverage(
+    return CoverageMap(
         x_m=x,
         y_m=y,
         height_m=plane.height_m,

@@ -26,7 +26,7 @@ _MARGIN_INCHES = 0.9
 
 
 def draw_coverage(coverage: Mapping[str, Any], path: str | os.PathLike[str] | None) -> Figure:
-    """`coverage` holds the fields of a `Coverage`."""
+    """`coverage` holds the fields of a `CoverageMap`."""
     left, right, bottom, top = coverage["extent_m"]
     depth = (top - bottom) / (right - left)
     if depth < 1 / _WIDE:
