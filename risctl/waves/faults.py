@@ -3,8 +3,7 @@
     sound            s = m + rest + error
     dead             s = error
     inverted         s = -m + rest + error
-    stuck together   two neighbours share one line, so that one has both slopes and the other none,
-                     or their lines touch, so that each has half of both
+    stuck together   two neighbours share one line, so that one has both slopes and the other none
 
 Each fault has a Bayes factor B against the switch being sound. A sound switch reaches B at most
 once in B times (Markov's inequality), and in practice several times less often. A fault is
@@ -139,8 +138,8 @@ class Faults:
         first, second = layout.neighbours.T
         together = self._log_odds_together(first, second)
         lead = together - alone[first] - alone[second]
-        # There are twice as many pairs as switches, and three ways to be stuck.
-        stuck = (together > self._threshold + math.log(6)) & (lead > math.log(6 * _ODDS))
+        # There are twice as many pairs as switches, and either switch of a pair may lead.
+        stuck = (together > self._threshold + math.log(4)) & (lead > math.log(4 * _ODDS))
         pairs: list[Indices] = []
         for pair in layout.neighbours[stuck][np.argsort(-together[stuck])]:
             if not np.isin(pair, pairs).any():
@@ -150,21 +149,16 @@ class Faults:
         return replace(self, inverted=named, pairs=np.array(pairs, np.intp).reshape(-1, 2))
 
     def _log_odds_together(self, first: Indices, second: Indices) -> Floats:
-        """By the sum of a pair's slopes, which is as expected, and by what ought to be zero."""
-        a = self.slopes[first]
-        b = self.slopes[second]
-        mean = self.expected.means[first] + self.expected.means[second]
+        """By the sum of a pair's slopes, which is as expected, and by the one that is zero."""
+        misses = self.slopes - self.expected.means
+        miss = misses[first] + misses[second]
         spread = self._spread[first] + self._spread[second]
-        of_sum = self._log_density(a + b - mean, spread)
-        ways = [
-            self._log_error(a, self.errors[first]),
-            self._log_error(b, self.errors[second]),
-            self._log_error((a - b) / 2, (self.errors[first] + self.errors[second]) / 4),
-        ]
+        of_sum = self._log_density(miss, spread)
+        silent = self._log_error(self.slopes, self.errors)
         sound = self._log_sound
-        odds = of_sum + np.max(ways, axis=0) - sound[first] - sound[second]
+        odds = of_sum + np.maximum(silent[first], silent[second]) - sound[first] - sound[second]
         # A sum that is two deviations off speaks of a strong echo, however well the rest fits.
-        return np.where(power(a + b - mean) < 2**2 * spread, odds, -np.inf)
+        return np.where(power(miss) < 2**2 * spread, odds, -np.inf)
 
     def _log_error(self, misses: Values, variances: Floats) -> Floats:
         return self._log_density(misses, variances, _FREEDOM_OF_ERRORS)
