@@ -21,7 +21,9 @@ ENUMERATED_KEYS = (
     "dialect",
     "encoding",
     "kind",
+    "mirror",
     "protocol",
+    "tile_order",
     "wiring",
 )
 

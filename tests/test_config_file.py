@@ -128,9 +128,10 @@ def test_every_key_with_fixed_choices_is_read_in_any_case():
     for group in ("oracles", "ris_protocols"):
         for name in plugins.available(group):
             for key, field in plugins.load(group, "kind", name).model_fields.items():
-                if get_origin(field.annotation) is Literal:
+                choices = get_args(field.annotation)
+                if get_origin(field.annotation) is Literal and isinstance(choices[0], str):
                     assert key in ENUMERATED_KEYS
-                    assert all(choice.islower() for choice in get_args(field.annotation))
+                    assert all(choice.islower() for choice in choices)
 
 
 @given(st.lists(st.sampled_from([*"\"'#=\\\n “”\u2019\u2212a", "TRUE", "0,5", "5 GHz", "path"])))
