@@ -42,6 +42,7 @@ def test_every_optimizer_and_objective_publishes_its_parameters(shared):
     assert "min_gain" in [each["name"] for each in shared.http.get("/v1/objectives").json()]
 
 
+@pytest.mark.slow
 def test_created_oracles_and_saved_patterns_survive_a_restart(lab, tmp_path):
     name = "<b>50% 'left'; ü?#"
     lab.client.create_oracle("room", **ROOM)

@@ -36,6 +36,7 @@ def test_a_twin_of_the_bench_finds_a_pattern_that_the_bench_confirms(lab, tmp_pa
     assert exported.measure(pattern) == pytest.approx(stored_s21([client.measure("twin", BITS)]))
 
 
+@pytest.mark.slow
 def test_earlier_jobs_and_their_exported_table_give_the_same_twin(shared, tmp_path):
     client = shared.client
     earlier = client.optimize("sim", "ds", budget=900, seed=1)
@@ -67,6 +68,7 @@ def test_a_twin_of_a_band_holds_the_frequency_asked_for(shared):
     assert result.predicted_gain_db == pytest.approx(result.objective_db, abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_twin_holds_a_whole_band_or_some_of_its_points(shared):
     client = shared.client
     whole = client.calibrate("band", name="whole", budget=300, seed=1)

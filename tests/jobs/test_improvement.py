@@ -118,6 +118,7 @@ def test_a_turntables_best_gain_is_its_peak(lab):
     assert recording.job.result.gain == pytest.approx(abs(true_s21(pattern).item()) ** 2, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_track_that_is_finished_after_an_interruption_has_its_findings(lab):
     job = lab.reach(lab.client.track("noisy", seed=1), 50)
     lab.kill()

@@ -97,6 +97,7 @@ def test_a_job_cancelled_during_a_bench_check_stays_cancelled(lab):
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="sends a POSIX signal")
+@pytest.mark.slow
 def test_a_cancel_survives_a_kill_and_the_queue_behind_it_is_held(lab, verifying):
     job = verifying
     second, third = (lab.client.submit("bench", SHORT) for _ in range(2))

@@ -52,6 +52,7 @@ def test_an_optimizer_of_the_library_runs_on_a_recording(shared):
     )
 
 
+@pytest.mark.slow
 def test_a_retried_request_never_measures_twice(lab):
     id = recording(lab)
     first = measure(lab, id, "a", pattern=ON).json()

@@ -101,6 +101,7 @@ def test_a_bench_that_is_off_at_start_shows_as_offline_with_the_reason(tmp_path)
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, getattr(signal, "SIGKILL", signal.SIGTERM)])
+@pytest.mark.slow
 def test_a_stopped_service_keeps_job_and_queue_and_moves_nothing_until_resume(lab, how):
     job, queued = lab.client.submit("bench", LONG, seed=1), lab.client.submit("bench", "cd")
     seen = list(lab.client.measurements(lab.reach(job, 10)))

@@ -67,6 +67,7 @@ def test_a_codebook_peaks_at_the_receiver_and_starts_a_search(shared):
     client.delete_oracle("hall")
 
 
+@pytest.mark.slow
 def test_a_list_too_long_for_a_request_goes_as_a_file(shared):
     many = random_patterns(np.random.default_rng(2), 20_000, 24)
     listed = ({"pattern": p, "tags": {"n": n, "code": "007"}} for n, p in enumerate(many))

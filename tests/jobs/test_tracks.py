@@ -41,6 +41,7 @@ def test_a_track_on_a_bench_follows_a_move_through_faults_a_pause_and_a_kill(tmp
         assert share_of_steered(bench.channel, job.result.pattern) > 0.6
 
 
+@pytest.mark.slow
 def test_a_track_ends_with_its_budget_or_its_duration_and_can_start_warm(shared):
     client = shared.client
     first = client.track(HALL, budget=300, seed=1)

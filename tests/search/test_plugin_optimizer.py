@@ -1,5 +1,7 @@
 import os
 
+import pytest
+
 from tests.running import RunningService
 
 PLUGIN = """
@@ -25,6 +27,7 @@ def install_plugin(tmp_path, monkeypatch, code):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
 
 
+@pytest.mark.slow
 def test_a_plug_in_adds_an_optimizer_and_a_broken_one_takes_nothing_down(tmp_path, monkeypatch):
     install_plugin(tmp_path, monkeypatch, PLUGIN)
     with RunningService(tmp_path / "service") as service:

@@ -127,6 +127,7 @@ def test_two_workers_give_the_numbers_of_one(finished, tmp_path, unplotted):
     assert results(tmp_path) == results(finished[0])
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_numbers_of_one_worker(finished, tmp_path, unplotted):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
     with LocalCluster(n_workers=2, threads_per_worker=2, processes=True, **local) as cluster:

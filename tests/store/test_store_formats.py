@@ -88,6 +88,7 @@ def test_an_auto_job_paused_by_the_first_release_goes_on_from_its_readings(tmp_p
 
 
 @pytest.mark.parametrize("kind", ["optimization", "track"])
+@pytest.mark.slow
 def test_an_auto_job_or_a_track_paused_by_the_second_release_goes_on_well(tmp_path, kind):
     served = restore("2-paused-auto-and-track", tmp_path / "data")
     (then,) = (export for export in served["jobs"] if export["job"]["kind"] == kind)
