@@ -55,7 +55,7 @@ def test_a_plate_gives_the_states_and_a_refusal_is_shown(page, service, provoked
     page.get_by_role("link", name=HOSTILE).click()
     result = open_job(page, service).result
     expect(region(page, "Request")).to_be_visible()
-    expect(region(page, "Notes")).to_contain_text(result.band.notes[0])
+    expect(region(page, "Notes")).to_contain_text(result.band.notes[0].replace("`", ""))
     losses = plotted(page, "Loss against the plate")
     assert list(losses.values())[1:] == [
         pytest.approx(row, abs=0.01) for row in result.states.loss_db

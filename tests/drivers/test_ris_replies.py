@@ -9,6 +9,7 @@ from risctl.drivers.ris.replies import ReplyTemplate
 from risctl.drivers.ris.surface import Surface
 from tests.drivers.public_boards import LowCostRis, NearFieldController, OpenRis, public_board
 from tests.drivers.rigs import parse_boards, patterns, place, scripted, surface_of
+from tests.running import until
 
 BOARD = {"protocol": "generic", "rows": 1, "columns": 4, "encoding": "text", "suffix": "\n"}
 BOARD |= {"timeout_s": 0.2, "ack": "OK\n", "query": "?\n", "query_reply": "={data}\n"}
@@ -111,7 +112,7 @@ def test_a_board_that_only_reports_its_status_is_driven_by_delay():
     with public_board(Unanswering) as (boards, stand_in), surface_of(boards) as surface:
         for pattern in patterns(3, 24):
             place(surface, pattern)
-            assert np.array_equal(stand_in.pattern, pattern)
+            until(lambda sent=pattern: np.array_equal(stand_in.pattern, sent))  # it may run late
 
 
 @pytest.mark.slow

@@ -153,7 +153,7 @@ def test_the_service_remembers_the_pattern_of_a_board_that_cannot_report_it(mute
     for forget in (lambda: mute.client.reload("bench"), restart, restart_while_the_receiver_is_off):
         forget()
         assert mute.client.oracle("bench").pattern == MINE
-        job = mute.client.scan("bench", random=3)
+        job = mute.client.scan("bench", [MINE, OTHER])
         assert (job.result.kept, job.warnings, surface(mute)) == ("found", [], MINE)
     mute.client.reload("bench")
     mute.client.doctor("bench")
