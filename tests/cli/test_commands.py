@@ -128,6 +128,7 @@ def test_help_shows_no_type_on_flags(in_process, command):
         ("[oracles.a\n", "line 1"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_config_is_named_without_a_traceback(tmp_path, config, words):
     (tmp_path / "lab.toml").write_text(config)
     refused = risctl("serve", "--config", "lab.toml", "--port", 0, cwd=tmp_path)

@@ -85,6 +85,7 @@ def test_a_scan_behind_a_tuned_pattern_says_why_its_improvement_is_negative(shar
     ("baseline", "factors"),
     [("random", {5: 30}), ("random", {3: 30, 9: 20}), ("off", {1: 1.3e-19}), ("off", {1: 10})],
 )
+@pytest.mark.slow
 def test_a_burst_or_a_zero_in_the_baseline_does_not_move_the_improvement(lab, baseline, factors):
     request = {"budget": 30, "seed": 1, "baseline": baseline}
     sound = lab.client.optimize("bench", "cd", **request)

@@ -73,6 +73,7 @@ def test_each_retry_shows_on_the_job(shared):
     assert shared.http.get(f"/v1/jobs/{job.id}/retries").json()["items"] == job.retries
 
 
+@pytest.mark.slow
 def test_a_lost_bench_interrupts_the_job_and_comes_back(lab):
     job = lab.reach(lab.client.submit("bench", LONG, seed=1), 10)
     lab.bench.switch_off()

@@ -55,6 +55,7 @@ def test_a_long_replay_shows_its_progress(shared):
     assert client.wait(client.cancel(job)).result.stop_reason == "cancelled"
 
 
+@pytest.mark.slow
 def test_a_job_refuses_another_quantity_and_stores_other_changes(lab):
     client, job = lab.client, paused(lab, ENDLESS, 5)
     for keys, words in (({"parameter": "S11"}, "is S11"), ({"frequency_hz": 5.6e9}, "frequencies")):

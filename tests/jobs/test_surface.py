@@ -114,6 +114,7 @@ def test_a_resumed_scan_puts_back_a_pattern_that_was_chosen_during_its_pause(tun
     assert (cancelled(tuned, job).result.kept, surface(tuned)) == ("found", OTHER)
 
 
+@pytest.mark.slow
 def test_a_resumed_scan_does_not_take_a_power_cut_for_a_choice(lab):
     lab.client.set_pattern("bench", MINE)
     job = lab.reach(submit(lab, "scan"), 3)

@@ -169,6 +169,7 @@ def test_more_realizations_extend_a_study(finished, tmp_path, computed):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@pytest.mark.slow
 def test_ctrl_c_stops_cleanly_and_the_same_command_resumes(tmp_path, monkeypatch, computed):
     command = [sys.executable, "-m", "risctl", "study", *SMALL, "--realizations", "50000"]
     with subprocess.Popen(

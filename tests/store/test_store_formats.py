@@ -138,6 +138,7 @@ def test_the_third_format_tells_the_pattern_of_a_board_that_cannot_report_it(tmp
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_request_that_is_retried_after_an_upgrade_gets_its_job(tmp_path, sample, retries):
     served = restore(sample, tmp_path / "data")
     with RunningService(tmp_path) as service:
